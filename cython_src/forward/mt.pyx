@@ -1,0 +1,123 @@
+"""Magnetotelluric response of flat layers, vectorised across frequencies.
+
+Mandolesi et al. (2018) eqs. 2 and 3, with their misprints corrected. Time factor exp(+i w t),
+z down, no displacement currents; Z = Ex/Hy in ohm, with a phase of +45 degrees on a half-space.
+
+The recursion runs upwards on w = Z / sqrt(i omega mu0), which is s = sqrt(rho) in the half-space:
+
+    w <- (w + s t) / (1 + t w / s),   t = tanh((1 + i) h / delta),
+
+for a layer of thickness h and skin depth delta = sqrt(2 rho / (omega mu0)).
+w is carried as a fraction, so most layers cost no division.
+"""
+
+from libc.math cimport M_LN10, M_LOG10E, M_PI, exp
+from libc.string cimport memcpy
+
+from hpcinv._native.solver cimport Earth, LayerCache, Solver, look_up
+from hpcinv._native.vector cimport LANES, splat, vangle, vec, vectors_for, vlog, vtanh
+
+import numpy as np
+
+from hpcinv.constants import MU0
+
+cdef enum:
+    DIVIDE_EVERY = 8  # layers; each can scale the fraction by the root of the resistivity contrast
+
+
+cdef struct Fraction:
+    vec top_re, top_im, bottom_re, bottom_im
+
+
+cdef inline void reduce(Fraction* w) noexcept nogil:
+    cdef vec inverse = splat(1.0) / (w.bottom_re * w.bottom_re + w.bottom_im * w.bottom_im)
+    cdef vec re = (w.top_re * w.bottom_re + w.top_im * w.bottom_im) * inverse
+    w.top_im = (w.top_im * w.bottom_re - w.top_re * w.bottom_im) * inverse
+    w.top_re = re
+    w.bottom_re = splat(1.0)
+    w.bottom_im = splat(0.0)
+
+
+cdef inline void climb(Fraction* w, vec s, vec inverse_s, vec t_re, vec t_im) noexcept nogil:
+    cdef vec a_re = w.bottom_re * s, a_im = w.bottom_im * s
+    cdef vec b_re = w.top_re * inverse_s, b_im = w.top_im * inverse_s
+    w.top_re = w.top_re + a_re * t_re - a_im * t_im
+    w.top_im = w.top_im + a_re * t_im + a_im * t_re
+    w.bottom_re = w.bottom_re + b_re * t_re - b_im * t_im
+    w.bottom_im = w.bottom_im + b_re * t_im + b_im * t_re
+
+
+cdef class MTSolver(Solver):
+    """Predicts Re Z then Im Z (ohm), or log10 apparent resistivity then phase (degrees)."""
+
+    cdef int count, vectors
+    cdef bint rho_phase
+    cdef vec* root  # sqrt(omega mu0 / 2)
+    cdef Fraction* w
+    cdef vec* first
+    cdef vec* second
+    cdef LayerCache cache
+
+    def __init__(self, frequency, bint rho_phase):
+        self.count = len(frequency)
+        self.size = 2 * self.count
+        self.vectors = vectors_for(self.count)
+        self.rho_phase = rho_phase
+        self.root = <vec*>self.padded(np.sqrt(M_PI * MU0 * np.asarray(frequency)), 1.0)
+        self.w = <Fraction*>self.reserve(4 * LANES * self.vectors)
+        self.first = <vec*>self.reserve(LANES * self.vectors)
+        self.second = <vec*>self.reserve(LANES * self.vectors)
+        self.cache = LayerCache(LANES * (2 * self.vectors + 2))
+
+    cdef int predict(self, const Earth* earth, double* out) except -1 nogil:
+        cdef int i, j, vectors = self.vectors
+        cdef Fraction* w = self.w
+        cdef const vec* terms
+        cdef vec inverse_s, s = splat(exp(0.5 * M_LN10 * earth.log10_resistivity[earth.n - 1]))
+        for i in range(vectors):
+            w[i].top_re = s
+            w[i].bottom_re = splat(1.0)
+            w[i].top_im = splat(0.0)
+            w[i].bottom_im = splat(0.0)
+        for j in range(earth.n - 2, -1, -1):
+            terms = self.layer_terms(earth.thickness[j], earth.log10_resistivity[j])
+            s = terms[0]
+            inverse_s = terms[1]
+            for i in range(vectors):
+                climb(&w[i], s, inverse_s, terms[2 * i + 2], terms[2 * i + 3])
+            if j % DIVIDE_EVERY == 0:  # j = 0 leaves w itself in the numerator
+                for i in range(vectors):
+                    reduce(&w[i])
+        self.write(out)
+        return 1
+
+    cdef inline const vec* layer_terms(self, double thickness, double log10_rho) noexcept nogil:
+        """s, 1/s, then the real and imaginary part of t for each vector."""
+        cdef double* slot
+        if look_up(self.cache, thickness, log10_rho, &slot):
+            return <vec*>slot
+        cdef vec* terms = <vec*>slot
+        cdef double s = exp(0.5 * M_LN10 * log10_rho), inverse_s = 1.0 / s
+        cdef vec x
+        cdef int i
+        terms[0] = splat(s)
+        terms[1] = splat(inverse_s)
+        for i in range(self.vectors):
+            x = self.root[i] * (2.0 * thickness * inverse_s)
+            vtanh(x, x, &terms[2 * i + 2], &terms[2 * i + 3])
+        return terms
+
+    cdef inline void write(self, double* out) noexcept nogil:
+        cdef vec re, im
+        cdef int i
+        for i in range(self.vectors):
+            re = self.w[i].top_re
+            im = self.w[i].top_im
+            if self.rho_phase:  # rho_a = |Z|^2 / (omega mu0) = |w|^2
+                self.first[i] = vlog(re * re + im * im) * M_LOG10E
+                self.second[i] = 45.0 + vangle(re, im) * (180.0 / M_PI)
+            else:
+                self.first[i] = self.root[i] * (re - im)
+                self.second[i] = self.root[i] * (re + im)
+        memcpy(out, self.first, self.count * sizeof(double))
+        memcpy(out + self.count, self.second, self.count * sizeof(double))

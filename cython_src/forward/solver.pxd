@@ -1,0 +1,61 @@
+# What a forward solver is, to the sampler.
+
+from libc.stdint cimport uint64_t
+
+from hpcinv._native.memory cimport Owner
+
+
+# Flat layers from the top down; the last is the half-space. A solver reads only what it needs.
+cdef struct Earth:
+    int n
+    double* thickness  # m; the half-space's is 0
+    double* log10_resistivity  # ohm m
+    double* vp  # km/s
+    double* vs  # km/s
+    double* density  # g/cm3
+    double height  # of an airborne system, m
+
+cdef enum:
+    EARTH_ROWS = 5  # the arrays of an Earth, in the order above
+
+
+cdef inline void point_at(Earth* earth, double* table, Py_ssize_t stride) noexcept nogil:
+    earth.thickness = table
+    earth.log10_resistivity = table + stride
+    earth.vp = table + 2 * stride
+    earth.vs = table + 3 * stride
+    earth.density = table + 4 * stride
+
+
+cdef class Solver(Owner):
+    cdef readonly int size  # how many numbers it predicts
+
+    # Fill out[:size] and return 1, or return 0 if this earth has no response; -1 is an exception.
+    # The result must depend on `earth` alone, to the last bit, whatever was solved before:
+    # exact resume and independence of the rank count rest on that.
+    cdef int predict(self, const Earth* earth, double* out) except -1 nogil
+
+
+# Terms that depend on one layer's thickness and value alone, found again by those two numbers.
+# A step changes one or two layers, so the rest are hits; no accept or reject has to be reported.
+cdef class LayerCache(Owner):
+    cdef double* keys
+    cdef double* terms
+    cdef Py_ssize_t stride
+    cdef int shift
+
+
+cdef inline bint look_up(
+    LayerCache cache, double thickness, double value, double** terms
+) noexcept nogil:
+    """Point `terms` at the layer's slot. On False the caller must fill it before the next call."""
+    cdef uint64_t mixed = (<uint64_t*>&thickness)[0] * 0x9E3779B97F4A7C15ULL
+    mixed = ((mixed >> 29) ^ mixed ^ (<uint64_t*>&value)[0]) * 0xBF58476D1CE4E5B9ULL
+    cdef Py_ssize_t slot = mixed >> cache.shift
+    cdef double* key = cache.keys + 2 * slot
+    terms[0] = cache.terms + slot * cache.stride
+    if key[0] == thickness and key[1] == value:
+        return True
+    key[0] = thickness
+    key[1] = value
+    return False

@@ -1,0 +1,73 @@
+"""The base of all forward solvers, and the bridge to those written in Python."""
+
+from libc.math cimport NAN, isfinite
+from libc.string cimport memcpy
+
+import numpy as np
+
+cdef enum:
+    CACHE_DOUBLES = 32768  # 256 kB, so that a cache stays within a core's second-level cache
+
+
+cdef class Solver(Owner):
+    cdef int predict(self, const Earth* earth, double* out) except -1 nogil:
+        with gil:
+            raise NotImplementedError
+
+    def __call__(self, const double[:, ::1] layers, double height=NAN):
+        """The response, or None. Rows: thickness, log10 resistivity, vp, vs, density."""
+        if layers.shape[0] != EARTH_ROWS or layers.shape[1] < 1:
+            raise ValueError("expected five rows and at least one layer")
+        cdef Earth earth
+        earth.n = layers.shape[1]
+        earth.height = height
+        point_at(&earth, <double*>&layers[0, 0], earth.n)
+        response = np.zeros(self.size + 1)
+        cdef double[::1] out = response
+        return response[:self.size] if self.predict(&earth, &out[0]) else None
+
+
+cdef class PythonSolver(Solver):
+    """Lets the sampler use a Python callable that behaves like Solver.__call__."""
+
+    cdef object function
+
+    def __init__(self, function, int size):
+        self.function = function
+        self.size = size
+
+    cdef int predict(self, const Earth* earth, double* out) except -1 nogil:
+        with gil:
+            return self.call(earth, out)
+
+    cdef int call(self, const Earth* earth, double* out) except -1:
+        table = np.empty((EARTH_ROWS, earth.n))
+        cdef double[:, ::1] rows = table
+        cdef size_t i, row = earth.n * sizeof(double)
+        memcpy(&rows[0, 0], earth.thickness, row)
+        memcpy(&rows[1, 0], earth.log10_resistivity, row)
+        memcpy(&rows[2, 0], earth.vp, row)
+        memcpy(&rows[3, 0], earth.vs, row)
+        memcpy(&rows[4, 0], earth.density, row)
+        result = self.function(table, earth.height)
+        if result is None:
+            return 0
+        cdef const double[::1] response = result
+        if response.shape[0] != self.size:
+            raise ValueError(f"expected {self.size} values, got {response.shape[0]}")
+        for i in range(<size_t>self.size):
+            if not isfinite(response[i]):
+                return 0
+            out[i] = response[i]
+        return 1
+
+
+cdef class LayerCache(Owner):
+    def __init__(self, Py_ssize_t doubles_per_layer):
+        cdef int bits = 4
+        self.stride = doubles_per_layer
+        while bits < 10 and (self.stride << (bits + 1)) <= CACHE_DOUBLES:
+            bits += 1
+        self.shift = 64 - bits
+        self.keys = self.padded(np.full(2 << bits, NAN), NAN)
+        self.terms = self.reserve(self.stride << bits)

@@ -1,0 +1,163 @@
+"""The step loop. It knows no physics and no kind of model."""
+
+cimport cython
+from libc.math cimport INFINITY, exp, isnan, log, sqrt
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
+
+from hpcinv._native.rng cimport next_word, uniform
+from hpcinv._native.target cimport Header
+
+import numpy as np
+
+TALLY_FIELDS = ("step", "lessons", "proposed", "accepted", "unsolved")
+
+cdef enum:
+    MENU_BITS = 10  # moves are drawn from a table of 1024 entries
+
+
+cdef class Move(Owner):
+    def __init__(self, str name, double weight, double first_step=0.0, double largest_step=0.0):
+        self.name = name
+        self.weight = weight
+        self.memory = {}
+        self.needs_forward = True
+        self.first_step = first_step
+        self.largest_step = largest_step
+        self.wanted_acceptance = 0.35
+
+    cdef double propose(self, Stream* stream) noexcept nogil:
+        return -INFINITY
+
+    cdef void watch(self) noexcept nogil:
+        pass
+
+    def retune(self):
+        """Turn what has been watched into a proposal. Called a few times, in burn-in alone."""
+
+
+cdef inline void tune(Move move, bint accepted) noexcept nogil:
+    """Robbins-Monro steps towards the wanted acceptance."""
+    cdef Tally* tally = move.tally
+    tally.lessons += 1.0
+    tally.step *= exp((accepted - move.wanted_acceptance) / sqrt(10.0 + tally.lessons))
+    tally.step = min(max(tally.step, 1e-9 * move.largest_step), move.largest_step)
+
+
+@cython.final
+cdef class Chain(Owner):
+    """One Markov chain at one temperature.
+
+    Its path depends on the step count alone, not on how advance() calls divide the steps.
+    """
+
+    cdef readonly Target target
+    cdef readonly list moves
+    cdef readonly object tallies, random_state
+    cdef public double beta  # 1 / temperature
+    cdef public long long step
+    cdef long long burn_in, thin
+    cdef Stream* stream
+    cdef void** all_moves
+    cdef void** menu
+    cdef int move_count, menu_size
+
+    def __init__(self, Target target not None, moves, seed, long long burn_in, long long thin):
+        if thin < 1 or not moves:
+            raise ValueError("a chain needs a move, and a thinning of at least 1")
+        self.target = target
+        self.moves = list(moves)
+        self.move_count = len(moves)
+        self.beta = 1.0
+        self.burn_in = burn_in
+        self.thin = thin
+        self.random_state = seed.generate_state(4, np.uint64)
+        cdef uint64_t[::1] words = self.random_state
+        self.stream = <Stream*>&words[0]
+        self.tallies = np.zeros((len(moves), len(TALLY_FIELDS)))
+        cdef double[:, ::1] rows = self.tallies
+        cdef Move move
+        # Each weight is rounded by itself, so that equal weights stay exactly equal.
+        unit = sum([move.weight for move in moves]) / (1 << MENU_BITS)
+        menu = []
+        for i, move in enumerate(moves):
+            move.tally = <Tally*>&rows[i, 0]
+            move.tally.step = move.first_step
+            menu += [move] * max(1, round(move.weight / unit))
+        self.all_moves = self.addresses(moves)
+        self.menu = self.addresses(menu)
+        self.menu_size = len(menu)
+
+    def advance(self, long long until, double[:, ::1] draws=None):
+        """Run to step `until`. Write each kept state to a row of `draws`; return how many."""
+        cdef Py_ssize_t kept = 0, width = len(self.target.state)
+        cdef long long next_draw = until + 1
+        if draws is not None:
+            next_draw = self.burn_in + self.thin * (self.draws_by(self.step) + 1)
+            wanted = self.draws_by(until) - self.draws_by(self.step)
+            if draws.shape[0] < wanted or draws.shape[1] != width:
+                raise ValueError("no room for the draws")
+        with nogil:
+            while self.step < until:
+                self.take_step()
+                self.step += 1
+                if self.step == next_draw:
+                    memcpy(&draws[kept, 0], self.target.current, width * sizeof(double))
+                    kept += 1
+                    next_draw += self.thin
+        return kept
+
+    cdef inline long long draws_by(self, long long step) noexcept nogil:
+        return max(step - self.burn_in, 0) // self.thin
+
+    cdef inline int take_step(self) except -1 nogil:
+        cdef void* move = self.menu[((next_word(self.stream) >> 32) * self.menu_size) >> 32]
+        cdef double log_ratio = (<Move>move).propose(self.stream), needed
+        cdef bint solved = False, unsolved = False, accepted = False
+        if isnan(log_ratio):
+            return 0
+        if log_ratio > -INFINITY:
+            log_ratio += self.target.prior_change()
+        if log_ratio > -INFINITY:
+            # Green (1995): accept if u < ratio (L'/L)^beta. Drawing u first gives the solver a
+            # level at which it may give up.
+            needed = (<Header*>self.target.current).log_likelihood
+            needed += (log(uniform(self.stream)) - log_ratio) / self.beta
+            solved = (<Move>move).needs_forward
+            if solved:
+                unsolved = not self.target.solve(needed)
+            else:
+                self.target.rescore()
+            accepted = not unsolved and self.target.head.log_likelihood > needed
+        self.account(<Move>move, accepted, unsolved)
+        if accepted:
+            self.target.commit(solved)
+        else:
+            self.target.roll_back(solved)
+        return 0
+
+    cdef inline void account(self, Move move, bint accepted, bint unsolved) noexcept nogil:
+        cdef int i
+        if self.step >= self.burn_in:
+            move.tally.proposed += 1.0
+            move.tally.accepted += accepted
+            move.tally.unsolved += unsolved
+            return
+        if move.largest_step > 0.0:
+            tune(move, accepted)
+        if accepted:
+            for i in range(self.move_count):
+                (<Move>self.all_moves[i]).watch()
+
+    def uniform(self):
+        """The next number of this chain's stream."""
+        return uniform(self.stream)
+
+    def preview(self, int index):
+        """Propose move `index` and take it back: (candidate, log move ratio, log prior ratio)."""
+        cdef Move move = self.moves[index]
+        cdef double log_ratio = move.propose(self.stream)
+        cdef double prior = self.target.prior_change() if log_ratio > -INFINITY else -INFINITY
+        candidate = self.target.trial_state.copy()
+        self.target.roll_back(False)
+        return candidate, log_ratio, prior

@@ -1,0 +1,66 @@
+"""Moves of single numbers with a uniform prior, such as those of a noise model."""
+
+from libc.math cimport INFINITY, NAN, exp, log
+
+from hpcinv._native.chain cimport Move
+from hpcinv._native.rng cimport Stream, between, jump
+from hpcinv._native.target cimport Target
+
+
+cdef class ScalarMove(Move):
+    cdef Target target
+    cdef double* value
+    cdef double* gate
+    cdef double low, high
+
+    def __init__(self, name, weight, Target target not None, int index, bounds, int gate=-1,
+                 bint needs_forward=False):
+        """`index` and `gate` are places in the state; the number exists while the gate is not 0."""
+        if not (0 <= index < target.model_start and gate < target.model_start):
+            raise IndexError("not a scalar of the state")
+        self.low, self.high = bounds
+        super().__init__(name, weight, 0.2, 1.0)
+        self.needs_forward = needs_forward
+        self.target = target
+        self.value = target.trial + index
+        self.gate = target.trial + gate if gate >= 0 else NULL
+
+    cdef inline double inside(self, double log_ratio) noexcept nogil:
+        return log_ratio if self.low < self.value[0] < self.high else -INFINITY
+
+
+cdef class Walk(ScalarMove):
+    """Add a step."""
+
+    cdef double propose(self, Stream* stream) noexcept nogil:
+        if self.gate != NULL and self.gate[0] == 0.0:
+            return NAN
+        self.value[0] += (self.high - self.low) * self.tally.step * jump(stream)
+        return self.inside(0.0)
+
+
+cdef class Stretch(ScalarMove):
+    """Multiply by a factor, which is then the Jacobian."""
+
+    cdef double propose(self, Stream* stream) noexcept nogil:
+        cdef double log_factor = log(self.high / self.low) * self.tally.step * jump(stream)
+        self.value[0] *= exp(log_factor)
+        return self.inside(log_factor)
+
+
+cdef class Switch(ScalarMove):
+    """Turn the number off, or on with a draw from its prior (Guo et al. 2019).
+
+    Both have the same prior odds, and the draw's density cancels the prior's: the ratio is 1.
+    """
+
+    def __init__(self, name, weight, target, index, bounds, int gate):
+        if gate < 0:
+            raise IndexError("a switch needs a gate")
+        super().__init__(name, weight, target, index, bounds, gate)
+        self.first_step = self.largest_step = 0.0
+
+    cdef double propose(self, Stream* stream) noexcept nogil:
+        self.gate[0] = 1.0 - self.gate[0]
+        self.value[0] = between(stream, self.low, self.high) if self.gate[0] else 0.0
+        return 0.0

@@ -1,0 +1,45 @@
+# What a chain samples: a posterior, with a current state and a trial state.
+#
+# A state is one flat array of doubles, so it is swapped, sent and saved as it is:
+#
+#     Header | one NoiseState per data set | the earth model | predicted data
+#
+# Between steps the trial equals the state. A move edits the trial, and the chain then calls
+# commit() or roll_back().
+
+from hpcinv._native.memory cimport Owner
+from hpcinv._native.noise cimport NoiseState
+
+
+cdef struct Header:
+    double log_likelihood
+    double log_prior  # up to a constant
+    double heading  # for round trips: 1 if last at the cold end of a ladder, -1 if at the hot
+    double n_layers
+    double vp_vs
+    double height
+
+
+cdef class Target(Owner):
+    cdef readonly object state, trial_state
+    cdef readonly int model_start, predicted_start
+    cdef double* current
+    cdef double* trial
+    cdef Header* head  # of the trial, as is `noise`
+    cdef NoiseState* noise
+    cdef int data_sets  # those that count; 0 when sampling the prior
+    cdef void** noise_models
+
+    # log prior(trial) - log prior(state); -inf outside the prior.
+    cdef double prior_change(self) noexcept nogil
+
+    # Predict the trial's data and set its log-likelihood. Return 0 if it has no response.
+    # A log-likelihood that is sure to fall short of `needed` may be left as -inf.
+    cdef int solve(self, double needed) except -1 nogil
+
+    # Set the trial's log-likelihood from the sums that it already holds.
+    cdef void rescore(self) noexcept nogil
+
+    # `solved` says whether solve() has run since the last of these calls.
+    cdef void commit(self, bint solved) noexcept nogil
+    cdef void roll_back(self, bint solved) noexcept nogil

@@ -1,0 +1,35 @@
+"""Bayesian inversion of layered-earth geophysical data."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from hpcinv import forward
+    from hpcinv.data.mt import read_mt
+    from hpcinv.errors import InputError
+    from hpcinv.job import invert
+    from hpcinv.results.ensemble import Ensemble, load
+
+__version__ = "0.1.0"
+__all__ = ["Ensemble", "InputError", "forward", "invert", "load", "read_mt"]
+
+# Imported on first use: the command line must set up threads and signals before NumPy loads.
+_HOMES = {
+    "Ensemble": "results.ensemble",
+    "InputError": "errors",
+    "invert": "job",
+    "load": "results.ensemble",
+    "read_mt": "data.mt",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "forward":
+        return import_module("hpcinv.forward")
+    if name in _HOMES:
+        return getattr(import_module(f"hpcinv.{_HOMES[name]}"), name)
+    raise AttributeError(f"module 'hpcinv' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

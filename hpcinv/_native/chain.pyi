@@ -1,0 +1,28 @@
+from collections.abc import Sequence
+
+from numpy.random import SeedSequence
+
+from hpcinv._native.target import Target
+from hpcinv.arrays import Array, Arrays
+
+TALLY_FIELDS: tuple[str, ...]
+
+class Move:
+    name: str
+    weight: float
+    memory: Arrays
+    def retune(self) -> None: ...
+
+class Chain:
+    target: Target
+    moves: list[Move]
+    tallies: Array
+    random_state: Array
+    beta: float
+    step: int
+    def __init__(
+        self, target: Target, moves: Sequence[Move], seed: SeedSequence, burn_in: int, thin: int
+    ) -> None: ...
+    def advance(self, until: int, draws: Array | None = None) -> int: ...
+    def uniform(self) -> float: ...
+    def preview(self, index: int) -> tuple[Array, float, float]: ...

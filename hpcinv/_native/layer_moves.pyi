@@ -1,0 +1,27 @@
+from hpcinv._native.chain import Move
+from hpcinv._native.layered import Layered
+
+class Value(Move):
+    def __init__(
+        self, name: str, weight: float, model: Layered, p: int, half_space: bool
+    ) -> None: ...
+
+class Trade(Move):
+    def __init__(self, name: str, weight: float, model: Layered, p: int) -> None: ...
+
+class Squeeze(Move):
+    def __init__(self, name: str, weight: float, model: Layered, p: int) -> None: ...
+
+class Shift(Move):
+    def __init__(self, name: str, weight: float, model: Layered, keep: int = -1) -> None: ...
+
+class Splitter:
+    def __init__(
+        self, model: Layered, keep: int = -1, spread: float = 0.0, log_from: float = 0.0
+    ) -> None: ...
+
+class Birth(Move):
+    def __init__(self, name: str, weight: float, splitter: Splitter) -> None: ...
+
+class Death(Birth): ...
+class Recreate(Birth): ...

@@ -1,0 +1,8 @@
+from hpcinv._native.noise import Residuals
+from hpcinv.arrays import Array
+
+class PlainResiduals(Residuals):
+    def __init__(self, observed: Array, error: Array) -> None: ...
+
+class SerialResiduals(PlainResiduals):
+    def __init__(self, observed: Array, error: Array, starts: Array) -> None: ...

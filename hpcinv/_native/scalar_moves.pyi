@@ -1,0 +1,18 @@
+from hpcinv._native.chain import Move
+from hpcinv._native.target import Target
+
+class ScalarMove(Move):
+    def __init__(
+        self,
+        name: str,
+        weight: float,
+        target: Target,
+        index: int,
+        bounds: tuple[float, ...],
+        gate: int = -1,
+        needs_forward: bool = False,
+    ) -> None: ...
+
+class Walk(ScalarMove): ...
+class Stretch(ScalarMove): ...
+class Switch(ScalarMove): ...

@@ -1,0 +1,191 @@
+"""From a TOML file or a dict to the schema, with messages that name the key at fault."""
+
+import math
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import numpy as np
+from msgspec import inspect
+
+from hpcinv import limits
+from hpcinv.config.schema import Run
+from hpcinv.data.text import read_text
+from hpcinv.errors import InputError, suggestion
+
+RunSource = str | os.PathLike[str] | Mapping[str, Any]
+
+_LENGTH = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(k?m)\s*", re.IGNORECASE)
+_TYPE_WORDS = {
+    "float": "a number",
+    "int": "a whole number",
+    "str": "text in quotes",
+    "bool": "true or false",
+    "array": "a list",
+    "object": "a table",
+}
+
+
+def read_run(source: RunSource) -> tuple[Run, Path]:
+    """The run, and the folder that its paths are relative to."""
+    if isinstance(source, Mapping):
+        return _convert(source, "run"), Path.cwd()
+    path = Path(source)
+    text = read_text(path, limits.RUN_FILE_BYTES)
+    try:
+        table = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}{_toml_hint(text, error)}") from None
+    return _convert(table, str(path)), path.resolve().parent
+
+
+def _toml_hint(text: str, error: Exception) -> str:
+    where = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(where[1]) - 1] if where else ""
+    for pattern, hint in (
+        ("[\u201c\u201d\u2018\u2019]", "use straight quotes"),
+        (r'"[^"]*\\', "write paths with / or in single quotes"),
+        (r"=\s*\d+,\d", "write decimals with a point"),
+        (r"=\s*(True|False|TRUE|FALSE)", "write true and false in lower case"),
+        (r"\d[dD][+-]?\d", "write exponents with e"),
+        (r"=\s*[\d.]*\s*[A-Za-z]", "text, and a length with its unit, go in quotes"),
+    ):
+        if re.search(pattern, line):
+            return f"; {hint}"
+    return ""
+
+
+def _convert(table: Mapping[str, Any], origin: str) -> Run:
+    try:
+        return msgspec.convert(_tidy(table, inspect.type_info(Run), ""), Run)
+    except InputError as error:
+        raise InputError(f"{origin}: {error}") from None
+    except msgspec.ValidationError as error:
+        cause, _, place = str(error).partition(" - at `$.")
+        raise InputError(f"{origin}: {place.rstrip('`') or 'top level'}: {_plain(cause)}") from None
+
+
+def _plain(cause: str) -> str:
+    """msgspec's message, with words in place of type names."""
+
+    def words(match: re.Match[str]) -> str:
+        names = [name for name in match[1].split(" | ") if name != "null"]
+        return " or ".join(_TYPE_WORDS.get(name, f"'{name}'") for name in names)
+
+    cause = re.sub(r"`([^`]*)`", words, cause).replace("Object missing required field", "needs")
+    return cause[0].lower() + cause[1:]
+
+
+def _options(kind: inspect.Type) -> list[inspect.Type]:
+    """The types that a value may have, with None and annotations left out."""
+    if isinstance(kind, inspect.Metadata):
+        return _options(kind.type)
+    if isinstance(kind, inspect.UnionType):
+        return [option for member in kind.types for option in _options(member)]
+    return [] if isinstance(kind, inspect.NoneType) else [kind]
+
+
+def _is_length(kind: inspect.Type) -> bool:
+    if isinstance(kind, inspect.UnionType):
+        return any(_is_length(member) for member in kind.types)
+    return isinstance(kind, inspect.Metadata) and kind.extra_json_schema == {"title": "length"}
+
+
+def _tidy(value: Any, kind: inspect.Type, key: str) -> Any:
+    """Refuse unknown keys, and bring lengths, letter case and NumPy values to the schema's form."""
+    options = _options(kind)
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, os.PathLike):
+        value = os.fspath(value)
+    if isinstance(value, Mapping):
+        if tables := [o for o in options if isinstance(o, inspect.StructType)]:
+            return _tidy_table(value, tables, key)
+        if key == "data":  # [data] for [[data]]
+            return _tidy([value], kind, key)
+    if isinstance(value, list | tuple):
+        return _tidy_list(list(value), options, key)
+    if isinstance(value, str):
+        return _tidy_text(value, kind, key)
+    if isinstance(value, float):
+        if not math.isfinite(value):
+            raise InputError(f"{key}: {value} is not a finite number")
+        if value.is_integer() and any(isinstance(o, inspect.IntType) for o in options):
+            return int(value)  # steps = 1e6
+    return value
+
+
+def _tidy_table(value: Mapping[str, Any], tables: list[inspect.StructType], key: str) -> Any:
+    prefix = f"{key}." if key else ""
+    given = {str(name).lower(): item for name, item in value.items() if item is not None}
+    if len({str(name).lower() for name in value}) < len(value):
+        raise InputError(f"{key or 'top level'}: a key is given twice, in different letter case")
+    table, tidy = tables[0], {}
+    if table.tag_field:  # the first kind is the default
+        kinds = {str(t.tag): t for t in tables}
+        tidy["kind"] = _choose(str(given.pop("kind", table.tag)), list(kinds), f"{prefix}kind")
+        table = kinds[tidy["kind"]]
+    fields = {f.name: f.type for f in table.fields}
+    for name, item in given.items():
+        if name not in fields:
+            raise InputError(f"unknown key '{prefix}{name}'; {_advice(name, [*fields, *tidy])}")
+        tidy[name] = _tidy(item, fields[name], prefix + name)
+    return tidy
+
+
+def _advice(name: str, known: list[str]) -> str:
+    """Where an unknown key belongs, or what it resembles."""
+    for section in _options_by_name(inspect.type_info(Run)).items():
+        if name == section[0]:
+            return "it belongs at the top of the file, above the first table"
+        for table in section[1]:
+            if name in _options_by_name(table):
+                kind = f' of kind "{table.tag}"' if getattr(table, "tag", None) else ""
+                return f"it belongs in [{section[0]}]{kind}"
+    return suggestion(name, dict.fromkeys(known))
+
+
+def _options_by_name(table: inspect.Type) -> dict[str, list[Any]]:
+    fields = table.fields if isinstance(table, inspect.StructType) else ()
+    return {f.name: _options(getattr(f.type, "item_type", f.type)) for f in fields}
+
+
+def _tidy_list(items: list[Any], options: list[inspect.Type], key: str) -> list[Any]:
+    for option in options:
+        if isinstance(option, inspect.ListType):
+            return [_tidy(item, option.item_type, f"{key}[{i}]") for i, item in enumerate(items)]
+        if isinstance(option, inspect.VarTupleType):
+            if len(items) != 2:
+                raise InputError(f"{key}: expected [low, high], got {len(items)} values")
+            low, high = (_tidy(item, option.item_type, key) for item in items)
+            if isinstance(low, int | float) and isinstance(high, int | float):
+                whole = isinstance(_options(option.item_type)[0], inspect.IntType)
+                if low > high or (low == high and not whole):
+                    raise InputError(f"{key}: expected [low, high], got [{low}, {high}]")
+            return [low, high]
+    return items
+
+
+def _tidy_text(text: str, kind: inspect.Type, key: str) -> Any:
+    options = _options(kind)
+    if _is_length(kind) and (match := _LENGTH.fullmatch(text)):
+        return float(match[1]) * (1000.0 if match[2].lower() == "km" else 1.0)
+    if "\0" in text:
+        raise InputError(f"{key}: text cannot hold a NUL character")
+    if any(isinstance(o, inspect.StrType) for o in options):
+        return text
+    if _is_length(kind):
+        raise InputError(f"{key}: '{text}' is not a length; write metres, or such as \"60 km\"")
+    words = [str(w) for o in options if isinstance(o, inspect.LiteralType) for w in o.values]
+    return _choose(text, words, key) if words else text
+
+
+def _choose(text: str, words: list[str], key: str) -> str:
+    for word in words:
+        if word.lower() == text.strip().lower():
+            return word
+    raise InputError(f"{key}: unknown value '{text}'; {suggestion(text, words)}")

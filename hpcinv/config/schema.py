@@ -1,0 +1,126 @@
+"""Every key of the run file. docs/run-file.md explains them.
+
+None stands for a default that depends on the data or on other keys. hpcinv.prepare fills those
+in, and the resolved form is stored with the results.
+"""
+
+from typing import Annotated, Literal, TypeVar
+
+from msgspec import Meta, Struct, field
+
+from hpcinv import limits
+
+T = TypeVar("T")
+
+Positive = Annotated[float, Meta(gt=0)]
+Count = Annotated[int, Meta(ge=1)]
+Steps = Annotated[int, Meta(ge=1, le=limits.STEPS)]
+# [low, high]. Not tuple[T, T]: msgspec 0.23 crashes on that in a union with a bounded number.
+Pair = Annotated[tuple[T, ...], Meta(min_length=2, max_length=2)]
+LayerCount = Annotated[int, Meta(ge=1, le=limits.LAYERS)]
+Frequency = Annotated[float, Meta(ge=limits.FREQUENCY[0], le=limits.FREQUENCY[1])]
+LogResistivity = Annotated[
+    float, Meta(ge=limits.LOG10_RESISTIVITY[0], le=limits.LOG10_RESISTIVITY[1])
+]
+# A number of metres, or a string such as "60 km".
+Length = Annotated[float, Meta(gt=0, le=limits.DEPTH, title="length")]
+LengthOrZero = Annotated[float, Meta(ge=0, le=limits.DEPTH, title="length")]
+Correlation = Annotated[float, Meta(ge=-1, le=1)]
+CorrelationLaw = Literal["none", "ar1", "exponential"]
+
+
+class Table(Struct, kw_only=True, forbid_unknown_fields=True):
+    """A table of the run file."""
+
+
+class Noise(Table):
+    scale: Positive | Pair[Positive] | Literal["implicit"] = 1.0
+    correlation: CorrelationLaw = "none"
+    r: Correlation | Pair[Correlation] | None = None
+    switch: bool = False
+
+
+class Simulation(Table):
+    """What `hpcinv simulate` writes for a data set."""
+
+    span: Pair[float]
+    count: Annotated[int, Meta(ge=1, le=limits.DATA_PER_SET // 2)]
+    error: Positive
+    correlation: CorrelationLaw = "none"
+    r: Annotated[float, Meta(gt=-1, lt=1)] = 0.0
+
+
+class Data(Table, kw_only=True, tag_field="kind"):
+    file: str
+    name: str = ""
+    noise: Noise = field(default_factory=Noise)
+    simulate: Simulation | None = None
+
+    @property
+    def kind(self) -> str:
+        return str(self.__struct_config__.tag)
+
+
+class MTData(Data, tag="mt"):
+    mode: Literal["average", "xy", "yx", "det"] | None = None
+    fit: Literal["impedance", "rho_phase"] | None = None
+    frequencies: Pair[Annotated[float, Meta(ge=0)]] | None = None
+    error_floor: Annotated[float, Meta(ge=0, lt=1)] | None = None
+    units: Literal["ohm", "mV/km/nT"] | None = None
+
+
+AnyData = MTData
+
+
+class Model(Table, tag_field="kind"):
+    max_depth: Length | None = None
+
+    @property
+    def kind(self) -> str:
+        return str(self.__struct_config__.tag)
+
+
+class LayersModel(Model, tag="layers"):
+    layers: LayerCount | Pair[LayerCount] = (1, 30)
+    min_thickness: LengthOrZero = 0.0
+    depth_prior: Literal["uniform", "log"] = "uniform"
+    min_depth: LengthOrZero | None = None
+    log10_resistivity: Pair[LogResistivity] | None = None
+
+
+AnyModel = LayersModel
+
+
+class Sampler(Table):
+    chains: Annotated[int, Meta(ge=1, le=limits.CHAINS)] | None = None
+    steps: Steps | None = None
+    burn_in: Annotated[int, Meta(ge=0, le=limits.STEPS)] | None = None
+    thin: Steps | None = None
+    prior_only: bool = False
+    checkpoint_seconds: Positive = 600.0
+
+
+class Results(Table):
+    """The depths at which profiles are stored and drawn."""
+
+    depth_points: Annotated[int, Meta(ge=2, le=limits.DEPTH_POINTS)] = 201
+    depth_scale: Literal["linear", "log"] | None = None
+
+
+class Reference(Table):
+    """A true or borehole model: drawn over the posterior, and the earth of `hpcinv simulate`."""
+
+    label: str = "reference"
+    thickness: list[Length] = []
+    resistivity: list[Positive] | None = None
+
+
+class Run(Table):
+    data: Annotated[list[AnyData], Meta(min_length=1)]
+    title: str = ""
+    seed: Annotated[int, Meta(ge=0)] = 1
+    output: Annotated[str, Meta(min_length=1)] = "out"
+    model: AnyModel = field(default_factory=LayersModel)
+    sampler: Sampler = field(default_factory=Sampler)
+    results: Results = field(default_factory=Results)
+    reference: Reference | None = None

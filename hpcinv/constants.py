@@ -1,0 +1,6 @@
+"""Physical constants."""
+
+import math
+
+MU0 = 1.25663706127e-6  # H/m, CODATA 2022
+OHM_PER_FIELD_UNIT = 4e-4 * math.pi  # an impedance of 1 mV/km/nT, in ohm

@@ -1,0 +1,1 @@
+"""Readers: each turns one file format into plain arrays in known units."""

@@ -1,0 +1,75 @@
+"""Text and numbers as editors, spreadsheets and Fortran programs write them."""
+
+import codecs
+import math
+import re
+from pathlib import Path
+
+from hpcinv import limits
+from hpcinv.errors import InputError
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d+)?", re.IGNORECASE | re.ASCII)
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LOOKALIKES = str.maketrans({"\u2212": "-", "\u00a0": " ", "\ufeff": None, "\x1a": None})
+
+
+def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError(f"{path}: is a folder, not a file")
+        with path.open("rb") as file:
+            too_big = path.stat().st_size > limit
+            raw = b"" if too_big else file.read(limit + 1)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    if too_big or len(raw) > limit:
+        raise InputError(f"{path}: larger than the limit of {limit // 2**20} MB")
+    if not raw.strip():
+        raise InputError(f"{path}: the file is empty")
+    return raw
+
+
+def read_text(path: Path, limit: int = limits.FILE_BYTES) -> str:
+    """The file's text, whatever its encoding, with \\n ending each line."""
+    raw = read_bytes(path, limit)
+    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
+        raise InputError(f"{path}: is a workbook or an archive; save or unpack it as text")
+    try:
+        text = raw.decode(_encoding(raw))
+    except UnicodeDecodeError:
+        # Code pages agree on digits and signs, so a wrong guess can alter only a name.
+        text = raw.decode("cp1252", errors="replace")
+    return re.sub(r"\r\r?\n?", "\n", text).translate(_LOOKALIKES)
+
+
+def _encoding(raw: bytes) -> str:
+    for mark, name in _MARKS:
+        if raw.startswith(mark):
+            return name
+    start = raw[:400]
+    for zeros, name in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
+        if zeros.count(0) > 0.9 * len(zeros) > 0:
+            return name
+    return "utf-8"
+
+
+def number(word: str) -> float | None:
+    """The finite number that `word` spells, Fortran's D exponent included; else None."""
+    if not _NUMBER.fullmatch(word):
+        return None
+    value = float(word.lower().replace("d", "e"))
+    return value if math.isfinite(value) else None
+
+
+def required_number(word: str, where: str) -> float:
+    """As number(), with NaN allowed; `where` names the file and line for the message."""
+    if word.lower().lstrip("+-") == "nan":
+        return math.nan
+    if (value := number(word)) is None:
+        raise InputError(f"{where}: '{word[:40]}' is not a number")
+    return value

@@ -1,0 +1,8 @@
+"""The forward solvers, with their arguments checked.
+
+Layers run from the top down. `thickness` is in metres and omits the half-space.
+"""
+
+from hpcinv.forward.electromagnetic import mt
+
+__all__ = ["mt"]

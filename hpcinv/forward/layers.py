@@ -1,0 +1,57 @@
+"""Layered earths as the compiled solvers take them, and the checks on their arguments."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hpcinv import limits
+from hpcinv.arrays import Array
+from hpcinv.errors import InputError
+
+ROWS = ("thickness", "log10_resistivity", "vp", "vs", "density")
+
+
+def layer_table(thickness: Array, **properties: Array) -> Array:
+    """One row for each of ROWS, NaN where it is not given, and one column for each layer."""
+    table = np.full((len(ROWS), len(thickness) + 1), np.nan)
+    for name, values in {"thickness": np.append(thickness, 0.0), **properties}.items():
+        table[ROWS.index(name)] = values
+    return table
+
+
+def checked(
+    name: str, values: ArrayLike, bounds: tuple[float, float], unit: str, count: int | None = None
+) -> Array:
+    """`values` as a flat array of floats within `bounds`, and of length `count` if given."""
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError
+        array = np.atleast_1d(np.asarray(values, dtype=float))
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} must be real numbers") from None
+    if array.ndim > 1:
+        raise InputError(f"{name} must be a flat list, not of shape {array.shape}")
+    if count not in (None, len(array)):
+        reason = "" if count == 1 else " (thickness omits the half-space)"
+        raise InputError(f"{name} has {len(array)} values, expected {count}{reason}")
+    if len(array) > limits.DATA_PER_SET:
+        raise InputError(f"{name} has more than {limits.DATA_PER_SET} values")
+    outside = ~((array >= bounds[0]) & (array <= bounds[1]))
+    if outside.any():
+        raise InputError(
+            f"{name} must lie from {bounds[0]:g} to {bounds[1]:g} {unit}, got {array[outside][0]:g}"
+        )
+    return array
+
+
+def checked_thickness(thickness: ArrayLike) -> Array:
+    array = checked("thickness", thickness, (0.0, limits.DEPTH), "m")
+    if len(array) >= limits.LAYERS:
+        raise InputError(f"more than {limits.LAYERS} layers")
+    return array
+
+
+def resistive_layers(thickness: ArrayLike, resistivity: ArrayLike) -> Array:
+    metres = checked_thickness(thickness)
+    low, high = limits.LOG10_RESISTIVITY
+    rho = checked("resistivity", resistivity, (10**low, 10**high), "ohm m", len(metres) + 1)
+    return layer_table(metres, log10_resistivity=np.log10(rho))

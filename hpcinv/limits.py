@@ -1,0 +1,13 @@
+"""The largest input that is accepted. docs/data-formats.md lists these for users."""
+
+FILE_BYTES = 512 * 2**20
+RUN_FILE_BYTES = 2**20
+DATA_PER_SET = 20_000  # of one sounding or trace
+LAYERS = 1000
+CHAINS = 100_000
+TEMPERATURES = 1000
+STEPS = 10**15
+DEPTH_POINTS = 10_000
+DEPTH = 6.371e6  # m
+LOG10_RESISTIVITY = (-8.0, 20.0)  # ohm m; within these the solvers cannot overflow
+FREQUENCY = (1e-9, 1e9)  # Hz

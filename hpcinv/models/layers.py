@@ -1,0 +1,160 @@
+"""An unknown number of layers, described by their interfaces (Mandolesi et al. 2018)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from msgspec.structs import replace
+
+from hpcinv._native.chain import Chain, Move
+from hpcinv._native.layered import CELL_FIELDS, Layered
+from hpcinv._native.solver import Solver
+from hpcinv.arrays import Array, Arrays
+from hpcinv.config.schema import LayersModel
+from hpcinv.errors import InputError
+from hpcinv.methods.base import Reach
+from hpcinv.models import repertoire
+from hpcinv.models.base import UNITS, EarthModel, Layout
+from hpcinv.models.depths import depth_grid, profiles, round_depth
+from hpcinv.models.noise import NoiseModel
+from hpcinv.models.partition import Partition
+from hpcinv.models.state import N_LAYERS
+from hpcinv.problem import Problem
+
+START_ATTEMPTS = 1000
+BATCH_VALUES = 2**21
+
+
+def partition_of(settings: LayersModel) -> Partition:
+    assert settings.max_depth is not None and settings.min_depth is not None
+    layers = settings.layers
+    return Partition(
+        (layers[0], layers[1]) if isinstance(layers, tuple) else (layers, layers),
+        settings.min_depth,
+        settings.max_depth,
+        settings.min_thickness,
+        settings.depth_prior == "log",
+        {name: bounds for name in UNITS if (bounds := getattr(settings, name, None))},
+    )
+
+
+class Layers(EarthModel):
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self.prior = partition_of(problem.run.model)
+        self.properties = list(self.prior.bounds)
+        self.noise = [NoiseModel(data, i) for i, data in enumerate(problem.data)]
+
+    @staticmethod
+    def resolve(settings: LayersModel, reach: Reach) -> LayersModel:
+        max_depth = settings.max_depth or round_depth(reach.deepest)
+        min_depth = settings.min_depth
+        if settings.depth_prior == "log" and min_depth == 0:
+            raise InputError('model.min_depth must be above zero with depth_prior = "log"')
+        if min_depth is None:
+            shallowest = round_depth(min(reach.shallowest, max_depth / 10))
+            min_depth = shallowest if settings.depth_prior == "log" else 0.0
+        bounds = {name: getattr(settings, name) or wide for name, wide in reach.bounds.items()}
+        settings = replace(settings, max_depth=max_depth, min_depth=min_depth, **bounds)
+        prior = partition_of(settings)
+        if min_depth >= max_depth:
+            raise InputError(
+                f"model.min_depth ({min_depth:g} m) must be less than max_depth ({max_depth:g} m)"
+            )
+        if prior.bottom(prior.positions(prior.layers[1])) <= prior.top * (1 + 1e-6):
+            raise InputError(
+                f"model: {prior.layers[1]} layers of min_thickness {prior.min_gap:g} m do not fit "
+                f"above max_depth {max_depth:g} m"
+            )
+        return settings
+
+    def describe(self) -> str:
+        prior = self.prior
+        parts = [
+            f"{prior.layers[0]} to {prior.layers[1]} layers",
+            f"interfaces {'log-' * prior.log_depth}uniform from {prior.min_depth:,.10g} to "
+            f"{prior.max_depth:,.10g} m",
+            *([f"at least {prior.min_gap:g} m apart"] if prior.min_gap else []),
+            *(f"{name} from {low:g} to {high:g}" for name, (low, high) in prior.bounds.items()),
+        ]
+        return ", ".join(parts)
+
+    def chain(self, solvers: list[Solver], seed: np.random.SeedSequence) -> Chain:
+        target = Layered(
+            self.prior,
+            solvers,
+            [noise.residuals() for noise in self.noise],
+            [noise.likelihood() for noise in self.noise],
+            self.problem.run.sampler.prior_only,
+        )
+        moves: list[Move] = repertoire.layer_moves(target, self.prior, self.problem.shallowest)
+        for noise in self.noise:
+            moves += noise.moves(target)
+        schedule = self.problem.schedule
+        return Chain(target, moves, seed, schedule.burn_in, schedule.thin)
+
+    def start(self, chain: Chain, solvers: list[Solver], rng: np.random.Generator) -> None:
+        """A draw from the prior among its simpler models, which fit the data soonest."""
+        fewest, most = self.prior.layers
+        for _ in range(START_ATTEMPTS):
+            layers = int(rng.integers(fewest, min(fewest + 5, most) + 1))
+            if chain.target.start(self.draw_state(chain, layers, rng)):
+                return
+        raise InputError(
+            f"none of {START_ATTEMPTS} models drawn from the prior has a forward response"
+        )
+
+    def draw_state(self, chain: Chain, layers: int, rng: np.random.Generator) -> Array:
+        """A state whose parameters are drawn from the prior, given the layer count."""
+        state = np.zeros_like(chain.target.state)
+        state[N_LAYERS] = layers
+        cells = self.cells(state, chain.target.model_start)[:layers]
+        positions = self.prior.draw_positions(layers, rng)
+        cells[layers - len(positions) :, 0] = positions
+        for name, bounds in self.prior.bounds.items():
+            cells[:, CELL_FIELDS.index(name)] = rng.uniform(*bounds, layers)
+        for noise in self.noise:
+            noise.draw_start(state, rng)
+        return state
+
+    def cells(self, states: Array, model_start: int) -> Array:
+        """A view of one state or several as (..., layer, CELL_FIELDS)."""
+        shape = (self.prior.layers[1], len(CELL_FIELDS))
+        flat = states[..., model_start : model_start + shape[0] * shape[1]]
+        return flat.reshape(*states.shape[:-1], *shape)
+
+    def pack(self, states: Array, model_start: int) -> Arrays:
+        """The layers of all draws, end to end."""
+        counts = states[:, N_LAYERS].astype(np.int32)
+        used = self.cells(states, model_start)[np.arange(self.prior.layers[1]) < counts[:, None]]
+        names = ["position", *self.properties]
+        return {"n_layers": counts} | {n: used[:, CELL_FIELDS.index(n)].copy() for n in names}
+
+    def unpack(self, draws: Arrays) -> Iterator[Arrays]:
+        depth, most = depth_grid(self.problem), self.prior.layers[1]
+        offsets = np.r_[0, np.cumsum(draws["n_layers"])]
+        size = BATCH_VALUES // (len(depth) + 4 * most)
+        for start in range(0, len(draws["n_layers"]), size):
+            counts = draws["n_layers"][start : start + size]
+            padded = {}
+            for name in ["position", *self.properties]:
+                padded[name] = np.full((len(counts), most), np.nan)
+                span = slice(offsets[start], offsets[start + len(counts)])
+                padded[name][np.arange(most) < counts[:, None]] = draws[name][span]
+            interfaces = padded["position"][:, 1:]
+            batch = {"n_layers": counts, "interface_depth": interfaces}
+            for name in self.properties:
+                batch[f"layer_{name}"] = padded[name]
+                batch[name] = profiles(interfaces, padded[name], depth).astype(np.float32)
+            yield batch
+
+    def layout(self) -> Layout:
+        layout: Layout = {"n_layers": ((), ""), "interface_depth": (("interface",), "m")}
+        for name in self.properties:
+            layout[f"layer_{name}"] = (("layer",), UNITS[name])
+            layout[name] = (("depth",), UNITS[name])
+        return layout
+
+    def coordinates(self) -> Arrays:
+        most = self.prior.layers[1]
+        depth = depth_grid(self.problem)
+        return {"interface": np.arange(most - 1), "layer": np.arange(most), "depth": depth}

@@ -1,0 +1,111 @@
+"""A data set's noise model: its checks, its compiled likelihood, and its moves."""
+
+import numpy as np
+from msgspec.structs import replace
+
+from hpcinv import _native
+from hpcinv._native import noise as compiled
+from hpcinv._native.chain import Move
+from hpcinv._native.scalar_moves import Stretch, Switch, Walk
+from hpcinv._native.target import Target
+from hpcinv.arrays import Array
+from hpcinv.config.schema import Noise
+from hpcinv.errors import InputError
+from hpcinv.models.state import noise_index
+from hpcinv.problem import DataSet
+
+_LAWS = {
+    "none": compiled.Law.INDEPENDENT,
+    "ar1": compiled.Law.AR1,
+    "exponential": compiled.Law.EXPONENTIAL,
+}
+_DEFAULT_R = {"ar1": (-0.5, 1.0), "exponential": (0.0, 0.98)}
+MOVE_WEIGHT = 3.0  # where the moves of the earth add up to about 100
+
+
+def resolve_noise(noise: Noise, key: str) -> Noise:
+    if noise.correlation == "none":
+        if noise.r is not None or noise.switch:
+            raise InputError(f'{key}: r and switch need a law, such as correlation = "ar1"')
+        return noise
+    r = _DEFAULT_R[noise.correlation] if noise.r is None else noise.r
+    if noise.switch and not isinstance(r, tuple):
+        raise InputError(f"{key}: switch = true needs a range for r, such as [-0.5, 1.0]")
+    if noise.correlation != "ar1" and r in (-1.0, 1.0):
+        raise InputError(f"{key}: r = {r:g} makes the covariance singular")
+    return replace(noise, r=r)
+
+
+class NoiseModel:
+    """The noise of data set number `index` of a run."""
+
+    def __init__(self, data: DataSet, index: int) -> None:
+        self.data = data
+        self.index = index
+        self.settings = data.settings.noise
+
+    def likelihood(self) -> compiled.Noise:
+        count = self.data.observed.size
+        return compiled.Noise(
+            _LAWS[self.settings.correlation],
+            self.settings.scale == "implicit",
+            count,
+            count - len(self.data.series),
+            2 * np.log(self.data.error).sum(),
+        )
+
+    def residuals(self) -> compiled.Residuals:
+        observed, error = self.data.observed, self.data.error
+        if self.settings.correlation == "none":
+            return _native.residuals.PlainResiduals(observed, error)
+        starts = np.zeros(len(observed), dtype=bool)
+        starts[[span.start for span in self.data.spans()]] = True
+        return _native.residuals.SerialResiduals(observed, error, starts)
+
+    def moves(self, target: Target) -> list[Move]:
+        name, scale, r = self.data.name, self.settings.scale, self.settings.r
+        moves: list[Move] = []
+        if isinstance(scale, tuple):
+            moves.append(
+                Stretch(f"{name} noise scale", MOVE_WEIGHT, target, self._at("scale"), scale)
+            )
+        if isinstance(r, tuple):
+            where = (MOVE_WEIGHT, target, self._at("correlation"), r, self._at("switched_on"))
+            moves.append(Walk(f"{name} noise correlation", *where))
+            if self.settings.switch:
+                moves.append(Switch(f"{name} correlation on/off", *where))
+        return moves
+
+    def draw_start(self, state: Array, rng: np.random.Generator) -> None:
+        """Write a draw from the prior into `state`."""
+        scale, r = self.settings.scale, self.settings.r or 0.0
+        on = not self.settings.switch or rng.random() < 0.5
+        state[self._at("scale")] = 1.0 if isinstance(scale, str) else draw_uniform(scale, rng)
+        state[self._at("switched_on")] = on
+        state[self._at("correlation")] = draw_uniform(r, rng) if on else 0.0
+
+    def unknowns(self) -> dict[str, int]:
+        """The noise parameters that vary from draw to draw, and where they lie in the state."""
+        varies = {
+            "scale": not isinstance(self.settings.scale, float),
+            "correlation": isinstance(self.settings.r, tuple),
+        }
+        return {f"{self.data.name}_noise_{k}": self._at(k) for k in varies if varies[k]}
+
+    def _at(self, name: str) -> int:
+        return noise_index(self.index, name)
+
+
+def draw_uniform(prior: float | tuple[float, ...], rng: np.random.Generator) -> float:
+    """A draw from [low, high], or the fixed value."""
+    return rng.uniform(prior[0], prior[1]) if isinstance(prior, tuple) else prior
+
+
+def correlated_noise(law: str, r: float, count: int, rng: np.random.Generator) -> Array:
+    """One series of noise at unit scale, under the same laws that the likelihood has."""
+    noise = rng.standard_normal(count)
+    if law != "none":
+        innovation = 1.0 if law == "ar1" else np.sqrt(1 - r**2)
+        for i in range(1, count):
+            noise[i] = r * noise[i - 1] + innovation * noise[i]
+    return noise

@@ -1,0 +1,73 @@
+"""The prior on a partition of depth: how many cells, where, and with what values."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import lgamma
+
+import numpy as np
+
+from hpcinv.arrays import Array
+
+
+@dataclass(frozen=True)
+class Partition:
+    """The layer count is uniform. Given it, the sorted positions are uniform in depth or in its
+    logarithm, over all arrangements that keep `min_gap` between them and from the surface.
+    """
+
+    layers: tuple[int, int]
+    min_depth: float
+    max_depth: float
+    min_gap: float
+    log_depth: bool
+    bounds: dict[str, tuple[float, float]]
+
+    def positions(self, layers: int) -> int:
+        """How many positions a model of so many layers has."""
+        return layers - 1
+
+    @property
+    def top(self) -> float:
+        return max(self.min_depth, self.min_gap)
+
+    def bottom(self, positions: int) -> float:
+        """Less their gaps, y[i] = z[i] - i min_gap, positions range freely from top to here."""
+        return self.max_depth - max(positions - 1, 0) * self.min_gap
+
+    @cached_property
+    def log_normaliser(self) -> Array:
+        """By layer count, the log of the integral of the positions' unnormalised density.
+
+        Leaving it out would let a minimum thickness tilt the prior towards few layers.
+        """
+        counts = [max(self.positions(n), 0) for n in range(self.layers[1] + 1)]
+        if self.log_depth and self.min_gap:
+            return self._integrate(counts[-1])[counts]
+        spans = [self.bottom(m) - self.top for m in counts]
+        if self.log_depth:
+            spans = [np.log(self.max_depth / self.top)] * len(counts)
+        return np.array([m * np.log(s) - lgamma(m + 1) for m, s in zip(counts, spans, strict=True)])
+
+    def _integrate(self, most: int) -> Array:
+        """F[m](y) = integral from top to y of F[m-1](t) dt / (t + (m-1) min_gap), at bottom(m).
+
+        F grows like a high power of u = ln(y / top), so each interval of a geometric grid in u is
+        integrated as a power law, in logarithms.
+        """
+        u = np.log(self.max_depth / self.top) * np.geomspace(1e-9, 1, 20_000)
+        y, log_u = self.top * np.exp(u), np.log(u)
+        log_f, result = np.zeros_like(u), np.zeros(most + 1)
+        for m in range(1, most + 1):
+            integrand = log_f + log_u + np.log(y / (y + (m - 1) * self.min_gap))  # per ln u
+            rise = np.diff(integrand)
+            pieces = integrand[1:] + np.log(-np.expm1(-rise) / rise * np.diff(log_u))
+            log_f = np.logaddexp.accumulate(np.r_[integrand[0] - np.log(m), pieces])
+            result[m] = np.interp(np.log(np.log(self.bottom(m) / self.top)), log_u, log_f)
+        return result
+
+    def draw_positions(self, layers: int, rng: np.random.Generator) -> Array:
+        """Positions inside the prior; an exact draw, unless it is logarithmic and has a gap."""
+        count = self.positions(layers)
+        shares, top, bottom = np.sort(rng.random(count)), self.top, self.bottom(count)
+        free = top * (bottom / top) ** shares if self.log_depth else top + (bottom - top) * shares
+        return free + self.min_gap * np.arange(count)

@@ -1,0 +1,12 @@
+"""Where the named numbers lie in a chain's flat state (cython_src/sampler/target.pxd)."""
+
+from hpcinv._native.noise import NOISE_FIELDS
+from hpcinv._native.target import HEADER_FIELDS
+
+LOG_LIKELIHOOD = HEADER_FIELDS.index("log_likelihood")
+HEADING = HEADER_FIELDS.index("heading")
+N_LAYERS = HEADER_FIELDS.index("n_layers")
+
+
+def noise_index(data_set: int, name: str) -> int:
+    return len(HEADER_FIELDS) + data_set * len(NOISE_FIELDS) + NOISE_FIELDS.index(name)

@@ -1,0 +1,106 @@
+"""The one module that knows MPI. Without a launcher it loads no MPI library."""
+
+import os
+import sys
+import time
+import traceback
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from hpcinv.errors import Failure, InputError
+from hpcinv.parallel.launcher import launched
+
+T = TypeVar("T")
+
+SPIN_SECONDS = 2e-3
+LONGEST_NAP = 5e-3
+
+
+class Ranks:
+    """A group of ranks. With no communicator it stands in for a group of one."""
+
+    def __init__(self, communicator: Any = None) -> None:
+        self._comm = communicator
+        self.rank: int = communicator.Get_rank() if communicator else 0
+        self.size: int = communicator.Get_size() if communicator else 1
+        self._shared_failure: BaseException | None = None
+
+    def barrier(self) -> None:
+        if self.size > 1:
+            wait_until(self._comm.Ibarrier().Test)
+
+    def gather_all(self, value: T) -> list[T]:
+        """Every rank's value, on every rank."""
+        self.barrier()
+        return self._comm.allgather(value) if self.size > 1 else [value]
+
+    def from_first(self, work: Callable[[], T]) -> T:
+        """Do `work` on rank 0 alone. All ranks get its result, or raise its Failure."""
+        outcome: Any = None
+        if self.rank == 0:
+            try:
+                outcome = work()
+            except Failure as failure:
+                outcome = failure
+        if self.size > 1:
+            self.barrier()
+            shared = self._comm.bcast(outcome)
+            outcome = outcome if self.rank == 0 else shared
+        if isinstance(outcome, Failure):
+            self._shared_failure = outcome
+            raise outcome
+        return outcome
+
+    @contextmanager
+    def ending_together(self) -> Iterator[None]:
+        """If this rank fails alone, end the whole job; the others would wait for it for ever."""
+        try:
+            yield
+        except BaseException as error:
+            if self.size == 1 or error is self._shared_failure:
+                raise
+            if isinstance(error, Failure):
+                message, status = f"{error}\n", error.exit_status
+            else:
+                message, status = traceback.format_exc(), 1
+            print(f"hpcinv: rank {self.rank}: {message}", end="", file=sys.stderr, flush=True)
+            time.sleep(0.2)  # for the launcher to pass the message on
+            self._comm.Abort(status)
+
+
+def wait_until(done: Callable[[], object]) -> None:
+    """Spin briefly, then sleep. A blocking MPI call would burn a core, and hold off signals."""
+    start = time.perf_counter()
+    while not done():
+        waited = time.perf_counter() - start
+        if waited > SPIN_SECONDS:
+            time.sleep(min(waited / 50, LONGEST_NAP))
+        else:
+            os.sched_yield()
+
+
+def world() -> Ranks:
+    """All ranks of the job."""
+    size, _, launcher = launched() or (1, 0, "")
+    if size == 1 and "mpi4py.MPI" not in sys.modules:
+        return Ranks()
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RuntimeWarning)  # of the mismatch that is named below
+            from mpi4py import MPI
+    except (ImportError, RuntimeError) as error:
+        raise InputError(
+            f"started by {launcher}, but no MPI library can be loaded "
+            f"({str(error).splitlines()[0]}). "
+            "Load your site's MPI module, or on a laptop: pip install mpich"
+        ) from None
+    if size > 1 and MPI.COMM_WORLD.Get_size() == 1:
+        library = " ".join(MPI.Get_library_version().splitlines()[0].split(",")[0].split())
+        raise InputError(
+            f"{launcher} started {size} processes, but the MPI library ({library}) sees each as a "
+            "job of its own. Use the mpirun that belongs to this library, or give srun a "
+            "matching --mpi option (pmi2 for MPICH, pmix for Open MPI)"
+        )
+    return Ranks(MPI.COMM_WORLD.Dup())

@@ -1,0 +1,38 @@
+"""Progress: a bar on a terminal, plain timestamped lines anywhere else."""
+
+import sys
+import time
+
+from hpcinv.log import duration, log
+from hpcinv.parallel.launcher import output_is_terminal
+
+
+class Progress:
+    def __init__(self, done: int, total: int, unit: str) -> None:
+        self._first, self._total, self._unit = done, total, unit
+        self._start = time.monotonic()
+        self._next_line = 5.0
+        self._bar = None
+        if output_is_terminal():
+            from tqdm import tqdm
+
+            self._bar = tqdm(
+                total=total, initial=done, unit=f" {unit}", unit_scale=total > 9999, ncols=79, nrows=24,
+                file=sys.stdout, leave=False,
+            )  # fmt: skip
+
+    def show(self, done: int) -> None:
+        elapsed = time.monotonic() - self._start
+        if self._bar is not None:
+            self._bar.update(done - self._bar.n)
+        elif elapsed > self._next_line and self._first < done < self._total:
+            self._next_line = elapsed + min(max(elapsed / 2, 5.0), 300.0)
+            left = elapsed * (self._total - done) / (done - self._first)
+            log.info(
+                f"{done:,} of {self._total:,} {self._unit} ({done / self._total:.0%}), "
+                f"about {duration(left)} to go"
+            )
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()

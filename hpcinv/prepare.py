@@ -1,0 +1,98 @@
+"""From a run file to a Problem: read the data, check everything, and fill in the defaults."""
+
+import re
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from hpcinv.config.schema import AnyData, Reference, Run, Sampler
+from hpcinv.errors import InputError
+from hpcinv.methods import method_of
+from hpcinv.methods.base import Reach
+from hpcinv.models import MODELS
+from hpcinv.models.depths import round_depth
+from hpcinv.models.noise import resolve_noise
+from hpcinv.problem import DataSet, Problem
+
+FEWEST_CHAINS = 4
+TOTAL_DRAWS = 20_000  # by default; but at least 1000 from each chain
+
+
+def prepare(run: Run, folder: Path, ranks: int = 1) -> Problem:
+    data = [_load(settings, folder, f"data[{i}]") for i, settings in enumerate(named(run.data))]
+    reach = _joint_reach(data)
+    model = MODELS[run.model.kind].resolve(run.model, reach)
+    assert model.max_depth is not None
+    if run.reference:
+        check_reference(run.reference)
+    shallowest = model.min_depth or round_depth(min(reach.shallowest, model.max_depth / 10))
+    wide = model.depth_prior == "log" or model.max_depth > 1000 * shallowest
+    resolved = replace(
+        run,
+        title=run.title or ", ".join(dict.fromkeys(Path(d.settings.file).stem for d in data)),
+        data=[d.settings for d in data],
+        model=model,
+        sampler=_resolve_sampler(run.sampler, data, ranks),
+        results=replace(
+            run.results, depth_scale=run.results.depth_scale or ("log" if wide else "linear")
+        ),
+    )
+    return Problem(resolved, data, shallowest)
+
+
+def named(data: list[AnyData]) -> list[AnyData]:
+    """Give each data set a name of its own: by default its kind, then such as mt2."""
+    names: list[str] = []
+    for i, settings in enumerate(data):
+        twins = sum(earlier.kind == settings.kind for earlier in data[:i])
+        name = settings.name or settings.kind + (str(twins + 1) if twins else "")
+        if not re.fullmatch(r"\w[\w.-]{0,59}", name):
+            raise InputError(
+                f"data[{i}].name: '{name}' becomes part of variable and file names, so it may hold "
+                "up to 60 letters, digits, and _ . - only; free text goes in title"
+            )
+        if name in names:
+            raise InputError(f"data[{i}].name: two data sets are named '{name}'")
+        names.append(name)
+    return [replace(settings, name=name) for settings, name in zip(data, names, strict=True)]
+
+
+def check_reference(reference: Reference) -> None:
+    layers = len(reference.thickness) + 1
+    if reference.resistivity is None:
+        raise InputError("reference: needs resistivity")
+    if len(reference.resistivity) != layers:
+        raise InputError(
+            f"reference: {layers - 1} thicknesses need {layers} values of resistivity, "
+            "the last for the half-space"
+        )
+
+
+def _load(settings: AnyData, folder: Path, key: str) -> DataSet:
+    settings = replace(settings, noise=resolve_noise(settings.noise, f"{key}.noise"))
+    return method_of(settings).load(settings, folder)
+
+
+def _joint_reach(data: list[DataSet]) -> Reach:
+    reaches = [method_of(d.settings).reach(d) for d in data]
+    bounds: dict[str, tuple[float, float]] = {}
+    for reach in reaches:
+        for name, (low, high) in reach.bounds.items():
+            so_far = bounds.get(name, (low, high))
+            bounds[name] = (float(min(low, so_far[0])), float(max(high, so_far[1])))
+    return Reach(min(r.shallowest for r in reaches), max(r.deepest for r in reaches), bounds)
+
+
+def _resolve_sampler(sampler: Sampler, data: list[DataSet], ranks: int) -> Sampler:
+    chains = sampler.chains or max(FEWEST_CHAINS, ranks)
+    step_seconds = sum(method_of(d.settings).step_seconds for d in data)
+    steps = sampler.steps or (10_000_000 if step_seconds < 5e-6 else 1_000_000)
+    burn_in = steps // 5 if sampler.burn_in is None else sampler.burn_in
+    if burn_in >= steps:
+        raise InputError(f"sampler: burn_in ({burn_in:,}) must be less than steps ({steps:,})")
+    thin = sampler.thin or max(1, (steps - burn_in) // max(1000, TOTAL_DRAWS // chains))
+    if thin > steps - burn_in:
+        raise InputError(
+            f"sampler: thin ({thin:,}) keeps no draw of the {steps - burn_in:,} after burn-in"
+        )
+    return replace(sampler, chains=chains, steps=steps, burn_in=burn_in, thin=thin)

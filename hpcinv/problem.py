@@ -1,0 +1,82 @@
+"""A checked run with its data: all that a rank, the merge and the report need to know."""
+
+from typing import Any
+
+import msgspec
+import numpy as np
+from msgspec import Struct
+
+from hpcinv.arrays import Array
+from hpcinv.config.schema import AnyData, Run
+
+
+class Series(Struct):
+    """A curve within a data set, such as the phases. Noise is correlated only along a series."""
+
+    label: str
+    unit: str
+    axis: np.ndarray  # frequency, period or time, in the order of the data
+
+
+class DataSet(Struct):
+    """Real numbers as they are fitted, one series after another."""
+
+    settings: AnyData
+    observed: np.ndarray
+    error: np.ndarray  # one standard deviation, before the noise scale
+    series: list[Series]
+    notes: list[str] = []
+    warnings: list[str] = []
+
+    @property
+    def name(self) -> str:
+        return self.settings.name
+
+    @property
+    def axis(self) -> Array:
+        return np.concatenate([series.axis for series in self.series])
+
+    def spans(self) -> list[slice]:
+        """Where each series lies among the data."""
+        ends = np.cumsum([len(series.axis) for series in self.series]).tolist()
+        return [slice(start, end) for start, end in zip([0, *ends], ends, strict=False)]
+
+
+class Schedule(Struct, frozen=True):
+    """The sampler's counts, with all defaults filled in."""
+
+    chains: int
+    steps: int
+    burn_in: int
+    thin: int
+
+    def draws_by(self, step: int) -> int:
+        """How many draws a chain has kept when it reaches `step`."""
+        return max(step - self.burn_in, 0) // self.thin
+
+
+class Problem(Struct):
+    run: Run  # resolved
+    data: list[DataSet]
+    shallowest: float  # m; the finest structure near the surface that the data might resolve
+
+    @property
+    def schedule(self) -> Schedule:
+        sampler = self.run.sampler
+        return Schedule(*(getattr(sampler, name) for name in Schedule.__struct_fields__))
+
+    @property
+    def max_depth(self) -> float:
+        assert self.run.model.max_depth is not None
+        return self.run.model.max_depth
+
+    def to_json(self) -> bytes:
+        return msgspec.json.encode(self, enc_hook=_plain)
+
+    @classmethod
+    def from_json(cls, text: bytes | str) -> "Problem":
+        return msgspec.json.decode(text, type=cls, dec_hook=lambda _, v: np.array(v, dtype=float))
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist()

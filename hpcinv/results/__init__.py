@@ -1,0 +1,1 @@
+"""Reading a posterior: diagnostics, summaries, figures and the report."""

@@ -1,0 +1,88 @@
+"""Has a run converged?"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from hpcinv.arrays import Array
+from hpcinv.log import rounded
+from hpcinv.models.base import EarthModel
+from hpcinv.results.mixing import rhat_and_ess
+
+GOOD_RHAT, GOOD_ESS = 1.01, 400
+FAIR_RHAT, FAIR_ESS = 1.05, 100
+PROBES = 50  # depths at which a profile is checked
+
+
+class Samples(Protocol):
+    model: EarthModel
+    depth: Array
+
+    def scalars(self) -> list[str]: ...
+
+    def by_chain(self, name: str) -> Array: ...
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """For each quantity in `names`, its R-hat and its bulk effective sample size."""
+
+    names: list[str]
+    rhat: Array
+    ess: Array
+
+    @property
+    def max_rhat(self) -> float:
+        return float(self.rhat.max())
+
+    @property
+    def min_ess(self) -> float:
+        return float(self.ess.min())
+
+    @property
+    def converged(self) -> bool:
+        return self.max_rhat < GOOD_RHAT and self.min_ess >= GOOD_ESS
+
+    @property
+    def grade(self) -> str:
+        if self.converged:
+            return "Converged"
+        fair = self.max_rhat < FAIR_RHAT and self.min_ess >= FAIR_ESS
+        return "NOT YET CONVERGED" if fair else "NOT CONVERGED"
+
+    @property
+    def verdict(self) -> str:
+        if np.isnan(self.rhat).any():
+            return "NOT CONVERGED: too few draws to tell. Raise steps."
+        figures = (
+            f"largest R-hat {self.max_rhat:.3f} ({self.names[self.rhat.argmax()]}), "
+            f"smallest ESS {self.min_ess:,.0f} ({self.names[self.ess.argmin()]})"
+        )
+        wanted = f" Wanted: R-hat under {GOOD_RHAT} and ESS of {GOOD_ESS}. Raise steps."
+        advice = {
+            "Converged": "",
+            "NOT YET CONVERGED": f" Medians are usable, the ends of intervals are rough.{wanted}",
+            "NOT CONVERGED": f" Do not use these results.{wanted}",
+        }
+        return f"{self.grade}: {figures}.{advice[self.grade]}"
+
+
+def diagnose(samples: Samples) -> Diagnostics:
+    names, figures = [], []
+    for labels, values in _quantities(samples):
+        names += labels
+        figures.append(rhat_and_ess(values.reshape(*values.shape[:2], -1)))
+    return Diagnostics(names, *np.concatenate(figures, axis=1))
+
+
+def _quantities(samples: Samples) -> Iterator[tuple[list[str], Array]]:
+    for name in ["log_likelihood", *samples.scalars()]:
+        values = samples.by_chain(name)
+        if np.ptp(values):  # else it is fixed
+            yield [name], values
+    step = -(-len(samples.depth) // PROBES)
+    places = [f"{rounded(depth)} m" for depth in samples.depth[::step]]
+    for name in samples.model.properties:
+        yield [f"{name} at {place}" for place in places], samples.by_chain(name)[..., ::step]

@@ -1,0 +1,61 @@
+"""The public face of a merged posterior."""
+
+import os
+from functools import cached_property
+from pathlib import Path
+
+from hpcinv.arrays import Arrays
+from hpcinv.errors import InputError
+from hpcinv.results.diagnostics import Diagnostics, diagnose
+from hpcinv.results.posterior import Posterior
+from hpcinv.results.summary import summarise
+from hpcinv.storage.folder import OutputFolder
+
+
+class Ensemble:
+    """The posterior of one run. Its groups map variable names to NumPy arrays."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self._file = Posterior(Path(path))
+        self.path = self._file.path
+        self.depth = self._file.depth
+        self.posterior = self._file.variables
+        self.sample_stats = self._file.stats
+        self.observed_data = self._file.group("observed_data")
+        self.posterior_predictive = self._file.group("posterior_predictive")
+
+    def __repr__(self) -> str:
+        return f"<Ensemble of {self._file.chains} chains x {self._file.draws} draws: {self.path}>"
+
+    @cached_property
+    def diagnostics(self) -> Diagnostics:
+        """R-hat and effective sample sizes, with a verdict."""
+        return diagnose(self._file)
+
+    @property
+    def converged(self) -> bool:
+        return self.diagnostics.converged
+
+    def summary(self, name: str | None = None) -> Arrays:
+        """Mean, std, mode, median and the 68 % and 95 % intervals of a property, by depth."""
+        values = self._file.pooled(name or self._file.model.properties[0])
+        return {"depth": self.depth} | summarise(values)
+
+    def report(self) -> Path:
+        """Write report.html, figures/ and summary.csv beside the posterior."""
+        from hpcinv.results.report import write_report  # brings in matplotlib
+
+        return write_report(self._file, self.diagnostics)
+
+
+def load(output_or_file: str | os.PathLike[str]) -> Ensemble:
+    """Open a run's output folder, or its posterior.h5."""
+    path = Path(output_or_file)
+    if path.is_dir():
+        folder = OutputFolder(path)
+        if not folder.posterior.exists() and folder.segment_files():
+            raise InputError(f"{path}: has not been merged yet; run 'hpcinv merge {path}'")
+        path = folder.posterior
+    if not path.exists():
+        raise InputError(f"{path}: no such file")
+    return Ensemble(path)

@@ -1,0 +1,85 @@
+"""The posterior by depth."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import PowerNorm
+from matplotlib.figure import Figure
+
+from hpcinv.arrays import Array
+from hpcinv.config.schema import Reference
+from hpcinv.results.figures import style
+from hpcinv.results.posterior import Posterior
+from hpcinv.results.summary import summarise
+
+VALUE_BINS = 120
+
+
+def profile_figure(posterior: Posterior, name: str) -> Figure:
+    layered = "interface_depth" in posterior.variables
+    ratios = [3, 1] if layered else [1]
+    figure, ((axes, *beside),) = style.new_figure(
+        1, len(ratios), 5.8, sharey=True, width_ratios=ratios
+    )
+    values, depth = posterior.pooled(name), posterior.depth
+    logarithmic = posterior.problem.run.results.depth_scale == "log"
+    unit = style.depth_axis(axes, depth[0], depth[-1], logarithmic)
+    edges = np.linspace(values.min(), values.max() + 1e-6, VALUE_BINS + 1, dtype=float)
+    density = np.array([np.histogram(column, edges, density=True)[0] for column in values.T])
+    mesh = axes.pcolormesh(
+        style.on_axis(name, edges), style.edges_of(depth) / unit, density, cmap="Blues",
+        norm=PowerNorm(0.5, 0, np.quantile(density.max(axis=1), 0.95)), rasterized=True,
+    )  # fmt: skip
+    figure.colorbar(
+        mesh, ax=[axes, *beside], label="Probability density", extend="max", aspect=35, pad=0.02
+    )
+    style.property_axis(axes, name, edges[0], edges[-1])
+    _draw_statistics(axes, name, values, depth / unit)
+    draw_reference(axes, posterior.problem.run.reference, name, depth, unit)
+    if layered:
+        _draw_interfaces(beside[0], posterior, unit)
+    style.legend_below(figure, axes)
+    return figure
+
+
+def _draw_statistics(axes: Axes, name: str, values: Array, depth: Array) -> None:
+    curves = {key: style.on_axis(name, curve) for key, curve in summarise(values).items()}
+    axes.plot(curves["median"], depth, color="black", label="median")
+    axes.plot(curves["mean"], depth, color=style.ORANGE, label="mean")
+    axes.plot(curves["mode"], depth, ".", color=style.GREEN, markersize=2, label="mode")
+    for share, dashes in (("68", "--"), ("95", ":")):
+        for side, label in (("low", f"{share} %"), ("high", None)):
+            axes.plot(curves[side + share], depth, dashes, color="black", lw=0.8, label=label)
+
+
+def draw_reference(
+    axes: Axes, reference: Reference | None, name: str, depth: Array, unit: float
+) -> None:
+    values = getattr(reference, name.removeprefix("log10_"), None)
+    if reference is None or values is None:
+        return
+    ends = np.clip(np.r_[0, np.cumsum(reference.thickness), np.inf], depth[0], depth[-1])
+    corners = np.repeat(values, 2), np.repeat(ends, 2)[1:-1] / unit
+    axes.plot(*corners, color="crimson", label=f" {reference.label}")
+
+
+def _draw_interfaces(axes: Axes, posterior: Posterior, unit: float) -> None:
+    """The share of the draws with an interface in each depth bin."""
+    edges = np.unique(np.r_[posterior.depth[::2], posterior.depth[-1]])
+    interfaces = posterior.pooled("interface_depth")
+    bins = np.searchsorted(edges, interfaces)  # NaN falls past the end
+    first_in_bin = np.diff(bins, axis=1, prepend=-1) > 0
+    share = np.bincount(bins[first_in_bin], minlength=len(edges) + 1)[1:-1] / len(interfaces)
+    axes.stairs(share, edges / unit, orientation="horizontal", fill=True, color=style.BLUE)
+    # Wide bins catch more interfaces, so show what as many would give with no depth preferred.
+    settings = posterior.problem.run.model
+    even = np.maximum(edges, settings.min_depth or 0.0)
+    even = np.log(even) if settings.depth_prior == "log" else even
+    missed = 1 - np.diff(even) / (even[-1] - even[0])
+    counts = np.bincount(np.isfinite(interfaces).sum(axis=1)) / len(interfaces)
+    chance = 1 - np.polynomial.polynomial.polyval(missed, counts)
+    axes.plot(chance, (edges[1:] + edges[:-1]) / (2 * unit), color=style.ORANGE, label="by chance")
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), borderaxespad=0)
+    axes.set(xlabel="Interface\nprobability per bin", xlim=(0, None))
+    if reference := posterior.problem.run.reference:
+        for interface in np.cumsum(reference.thickness):
+            axes.axhline(interface / unit, color="crimson", linewidth=0.7, linestyle="--")

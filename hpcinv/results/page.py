@@ -1,0 +1,80 @@
+"""A self-contained HTML page. Every piece of text is escaped on its way in."""
+
+import base64
+import io
+import warnings
+from collections.abc import Iterable, Sequence
+from html import escape
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from hpcinv import __version__
+from hpcinv.storage.files import write_file
+
+_STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #1b1b1b; background: white;
+       max-width: 56rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
+h2 { margin-top: 2.2rem; border-bottom: 1px solid #ddd }
+img { max-width: 100% } figure { margin: 1.5rem 0 }
+figcaption, footer { color: #555; font-size: .9rem }
+table { border-collapse: collapse; margin: 1rem 0; font-variant-numeric: tabular-nums }
+th, td { padding: .2rem .8rem; border-bottom: 1px solid #e3e3e3; text-align: right }
+th:first-child, td:first-child { text-align: left }
+pre { background: #f5f5f5; padding: 1rem; overflow-x: auto; font-size: .85rem }
+.good, .bad { padding: .7rem 1rem; border-left: .4rem solid }
+.good { background: #e6f4ee; border-color: #009e73 }
+.bad { background: #fdeae2; border-color: #c22; font-weight: 600 }
+"""
+
+
+class Page:
+    def __init__(self, title: str, figure_folder: Path | None) -> None:
+        self._title = escape(title)
+        self._figure_folder = figure_folder
+        self._parts = [f"<h1>{self._title}</h1>"]
+
+    def heading(self, text: str) -> None:
+        self._parts.append(f"<h2>{escape(text)}</h2>")
+
+    def paragraph(self, text: str) -> None:
+        self._parts.append(f"<p>{escape(text)}</p>")
+
+    def banner(self, text: str, good: bool) -> None:
+        self._parts.append(f'<p class="{"good" if good else "bad"}">{escape(text)}</p>')
+
+    def listing(self, summary: str, text: str) -> None:
+        self._parts.append(
+            f"<details><summary>{escape(summary)}</summary><pre>{escape(text)}</pre></details>"
+        )
+
+    def table(self, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+        def line(tag: str, cells: Sequence[object]) -> str:
+            return f"<tr>{''.join(f'<{tag}>{escape(str(cell))}</{tag}>' for cell in cells)}</tr>"
+
+        lines = [line("th", header), *(line("td", row) for row in rows)]
+        self._parts.append("\n".join(["<table>", *lines, "</table>"]))
+
+    def figure(self, name: str, figure: Figure, caption: str) -> None:
+        """Embed the figure, and save it as NAME.png."""
+        image = io.BytesIO()
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script
+            figure.savefig(image, format="png")
+        if self._figure_folder:
+            write_file(self._figure_folder / f"{name}.png", image.getvalue())
+        source = "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()
+        self._parts.append(
+            f'<figure><img alt="{escape(name)}" src="{source}">'
+            f"<figcaption>{escape(caption)}</figcaption></figure>"
+        )
+
+    def write(self, path: Path) -> Path:
+        head = (
+            '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
+            '<meta name="viewport" content="width=device-width, initial-scale=1">'
+            f"<title>{self._title}</title><style>{_STYLE}</style></head><body>"
+        )
+        foot = f"<footer><p>hpcinv {__version__}</p></footer></body></html>\n"
+        write_file(path, "\n".join([head, *self._parts, foot]).encode())
+        return path

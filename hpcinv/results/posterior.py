@@ -1,0 +1,85 @@
+"""Reading posterior.h5."""
+
+import math
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from hpcinv.arrays import Array
+from hpcinv.errors import InputError, suggestion
+from hpcinv.models import model_of
+from hpcinv.problem import Problem
+from hpcinv.storage.files import open_hdf5
+
+SAMPLE_VALUES = 2**24  # summaries thin the draws so that one variable holds no more than this
+
+
+class Variables(Mapping[str, Array]):
+    """One group of posterior.h5. Each array is read when it is asked for."""
+
+    def __init__(self, path: Path, group: str) -> None:
+        self._path, self._group = path, group
+        with open_hdf5(path, "posterior") as file:
+            self.shapes = {name: item.shape for name, item in file.get(group, {}).items()}
+
+    def __getitem__(self, name: str) -> Array:
+        return self._read(name, ())
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.shapes
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.shapes)
+
+    def __len__(self) -> int:
+        return len(self.shapes)
+
+    def thinned(self, name: str, stride: int) -> Array:
+        """Every `stride`-th draw of each chain."""
+        return self._read(name, np.s_[:, ::stride])
+
+    def _read(self, name: str, selection: object) -> Array:
+        if name not in self.shapes:
+            raise KeyError(f"no '{name}' in {self._group}; {suggestion(name, self.shapes)}")
+        with open_hdf5(self._path, "posterior") as file:
+            dataset = file[self._group][name]
+            return (dataset.asstr() if h5py.check_string_dtype(dataset.dtype) else dataset)[
+                selection
+            ]
+
+
+class Posterior:
+    """A merged file, with the problem that it answers."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path.absolute()
+        try:
+            with open_hdf5(path, "posterior") as file:
+                self.problem = Problem.from_json(file.attrs["problem"])
+            self.variables = self.group("posterior")
+            self.stats = self.group("sample_stats")
+        except (OSError, KeyError, RuntimeError) as error:
+            raise InputError(f"{path}: cannot be read as a posterior: {error}") from None
+        self.model = model_of(self.problem)
+        self.depth = self.variables["depth"]
+        self.chains, self.draws = self.stats.shapes["log_likelihood"]
+        largest = max(math.prod(shape) for shape in self.variables.shapes.values())
+        self.stride = max(1, min(math.ceil(largest / SAMPLE_VALUES), self.draws // 20))
+
+    def group(self, name: str) -> Variables:
+        return Variables(self.path, name)
+
+    def by_chain(self, name: str) -> Array:
+        """A variable or statistic as (chain, draw, ...), thinned to a bounded size."""
+        return (self.stats if name in self.stats else self.variables).thinned(name, self.stride)
+
+    def pooled(self, name: str) -> Array:
+        """The same, with all chains on one axis."""
+        values = self.by_chain(name)
+        return values.reshape(values.shape[0] * values.shape[1], *values.shape[2:])
+
+    def scalars(self) -> list[str]:
+        """The names of the variables that have one number per draw."""
+        return [name for name, shape in self.variables.shapes.items() if len(shape) == 2]

@@ -1,0 +1,131 @@
+"""The report of one run."""
+
+from pathlib import Path
+
+import msgspec
+import numpy as np
+
+from hpcinv.log import rounded
+from hpcinv.methods import method_of
+from hpcinv.models.layers import Layers
+from hpcinv.problem import DataSet
+from hpcinv.results.diagnostics import Diagnostics
+from hpcinv.results.figures import style
+from hpcinv.results.figures.chains import layer_count_figure, trace_figure
+from hpcinv.results.figures.fit import fit_figure, residual_figure
+from hpcinv.results.figures.profile import profile_figure
+from hpcinv.results.page import Page
+from hpcinv.results.posterior import Posterior
+from hpcinv.results.residuals import Fit
+from hpcinv.results.summary import misfits, summarise, write_summary
+
+TABLE_ROWS = 10
+
+
+def write_report(posterior: Posterior, diagnostics: Diagnostics) -> Path:
+    folder, run = posterior.path.parent, posterior.problem.run
+    write_summary(posterior, folder / "summary.csv")
+    page = Page(run.title, folder / "figures")
+    page.banner(diagnostics.verdict, diagnostics.converged)
+    if run.sampler.prior_only:
+        page.banner("This run sampled the prior alone: the data were not used.", good=False)
+    page.paragraph(
+        f"{posterior.chains} chains of {posterior.draws:,} draws. "
+        f"Prior: {posterior.model.describe()}."
+    )
+    with style.styled():
+        _add_earth(page, posterior)
+        if not run.sampler.prior_only:
+            for data in posterior.problem.data:
+                _add_fit(page, posterior, data)
+        _add_sampling(page, posterior, diagnostics)
+    page.listing(
+        "The run, with all defaults", msgspec.json.format(msgspec.json.encode(run)).decode()
+    )
+    return page.write(folder / "report.html")
+
+
+def _add_earth(page: Page, posterior: Posterior) -> None:
+    page.heading("The earth")
+    for name in posterior.model.properties:
+        page.figure(
+            f"profile_{name}",
+            profile_figure(posterior, name),
+            "Posterior density at each depth. Where it spreads over the whole prior, the data "
+            "say nothing. The median and the mean are summaries, not models that fit the data.",
+        )
+        _add_depth_table(page, posterior, name)
+    if isinstance(posterior.model, Layers):
+        figure = layer_count_figure(posterior, posterior.model.prior.layers)
+        page.figure("layers", figure, "The number of layers, against its prior.")
+
+
+def _add_depth_table(page: Page, posterior: Posterior, name: str) -> None:
+    chosen = np.unique(np.linspace(0, len(posterior.depth) - 1, TABLE_ROWS + 1).astype(int))
+    columns = {
+        key: [rounded(value) for value in style.on_axis(name, values)]
+        for key, values in summarise(posterior.pooled(name)[:, chosen]).items()
+    }
+    rows = [
+        [
+            rounded(depth),
+            *(columns[key][i] for key in ("mean", "mode", "median")),
+            *(f"{columns['low' + s][i]} \u2013 {columns['high' + s][i]}" for s in ("68", "95")),
+        ]
+        for i, depth in enumerate(posterior.depth[chosen])
+    ]
+    mean = "geometric mean" if name.startswith("log10") else "mean"
+    page.paragraph(f"{style.LABELS[name]} by depth; summary.csv has every depth.")
+    page.table(["depth (m)", mean, "mode", "median", "68 %", "95 %"], rows)
+
+
+def _add_fit(page: Page, posterior: Posterior, data: DataSet) -> None:
+    page.heading(f"Data: {data.name}")
+    page.paragraph(
+        f"{method_of(data.settings).describe(data)}. Chi-squared per datum, over the stated "
+        f"errors: {misfits(posterior)[data.name]:.3g} (median of the draws)."
+    )
+    for note in data.notes:
+        page.paragraph(f"Note: {note}.")
+    for warning in data.warnings:
+        page.banner(f"Warning: {warning}.", good=False)
+    fit = Fit(posterior, data)
+    page.figure(
+        f"fit_{data.name}",
+        fit_figure(fit),
+        f"The data, and the responses of {len(fit.predicted)} draws. About 95 % of the data "
+        "should lie in the wide band. Error bars include the median noise scale.",
+    )
+    page.figure(
+        f"residuals_{data.name}",
+        residual_figure(fit),
+        "Residuals over their errors. Long runs of one sign point to correlated noise, or to "
+        "an earth that is not layered.",
+    )
+
+
+def _add_sampling(page: Page, posterior: Posterior, diagnostics: Diagnostics) -> None:
+    page.heading("Sampling")
+    page.paragraph(f"The worst of the {len(diagnostics.names)} quantities that were checked:")
+    worst = dict.fromkeys([*np.argsort(-diagnostics.rhat)[:3], *np.argsort(diagnostics.ess)[:3]])
+    page.table(
+        ["quantity", "R-hat", "ESS"],
+        [
+            (diagnostics.names[i], f"{diagnostics.rhat[i]:.3f}", f"{diagnostics.ess[i]:,.0f}")
+            for i in worst
+        ],
+    )
+    page.figure(
+        "traces",
+        trace_figure(posterior),
+        "The chains after burn-in. They should overlap, with no drift.",
+    )
+    moves = posterior.group("moves")
+    counts = (moves[name].sum(axis=0) for name in ("proposed", "accepted", "unsolved"))
+    page.table(
+        ["move", "proposed", "accepted", "no forward response"],
+        [
+            (name, f"{proposed:,}", f"{accepted / max(proposed, 1):.1%}", f"{unsolved:,}")
+            for name, proposed, accepted, unsolved in zip(moves["move"], *counts, strict=True)
+        ],
+    )

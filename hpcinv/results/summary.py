@@ -1,0 +1,66 @@
+"""Statistics of a posterior, and the CSV files that hold them."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from hpcinv.arrays import Array, Arrays
+from hpcinv.results.posterior import Posterior
+from hpcinv.storage.files import write_file
+
+QUANTILES = {"median": 0.5, "low68": 0.16, "high68": 0.84, "low95": 0.025, "high95": 0.975}
+MODE_BINS = 50
+
+
+def summarise(values: Array) -> Arrays:
+    """Statistics over the first axis. Intervals are equal-tailed."""
+    quantiles = dict(
+        zip(QUANTILES, np.quantile(values, list(QUANTILES.values()), axis=0), strict=True)
+    )
+    moments = {"mean": values.mean(axis=0, dtype=float), "std": values.std(axis=0, dtype=float)}
+    return moments | {"mode": np.apply_along_axis(_mode, 0, values)} | quantiles
+
+
+def _mode(values: Array) -> float:
+    """The peak of a lightly smoothed histogram."""
+    low, high = np.quantile(values.astype(float), [0.005, 0.995])
+    if high - low < 1e-9:
+        return low
+    counts, edges = np.histogram(values.astype(float), MODE_BINS, (low, high))
+    peak = np.convolve(counts, [1, 2, 1], "same").argmax()
+    return (edges[peak] + edges[peak + 1]) / 2
+
+
+def misfits(posterior: Posterior) -> dict[str, float]:
+    """For each data set, the median over the draws of chi-squared per datum."""
+    return {
+        data.name: float(np.median(posterior.pooled(f"{data.name}_chi2"))) / data.observed.size
+        for data in posterior.problem.data
+        if f"{data.name}_chi2" in posterior.stats
+    }
+
+
+def write_summary(posterior: Posterior, path: Path) -> None:
+    rows: list[list[object]] = []
+    for name in posterior.model.properties:
+        columns = summarise(posterior.pooled(name))
+        for i, depth in enumerate(posterior.depth):
+            rows.append([name, depth, *(column[i] for column in columns.values())])
+    write_csv(path, ["variable", "depth_m", *columns], rows)
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in [header, *rows])
+    write_file(path, text.getvalue().encode())
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, str):  # a spreadsheet would run text that starts like a formula
+        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+    if isinstance(value, float | np.floating):
+        return "" if np.isnan(value) else f"{value:.{6 if abs(float(value)) < 1e3 else 10}g}"
+    return value

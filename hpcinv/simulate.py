@@ -1,0 +1,48 @@
+"""Synthetic data from the earth in a run file's [reference] table."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from hpcinv.arrays import Array
+from hpcinv.config.schema import Reference, Run
+from hpcinv.errors import InputError
+from hpcinv.forward.layers import resistive_layers
+from hpcinv.methods import method_of
+from hpcinv.models.noise import correlated_noise
+from hpcinv.prepare import check_reference, named
+from hpcinv.storage.files import write_file
+
+
+def simulate(run: Run, folder: Path, force: bool = False) -> list[Path]:
+    """Write the file of each data set that has a `simulate` key."""
+    planned = [(i, data, data.simulate) for i, data in enumerate(named(run.data)) if data.simulate]
+    if not planned:
+        raise InputError(
+            "no [[data]] table says what to simulate; add such as "
+            "simulate = { span = [0.1, 1000], count = 41, error = 0.05 }"
+        )
+    if run.reference is None:
+        raise InputError("simulate needs a [reference] table that states the earth")
+    layers, texts = _layers(run.reference), {}
+    for i, data, plan in planned:
+        path = folder / data.file
+        if (path.exists() and not force) or path in texts:
+            raise InputError(f"{path}: exists already; --force overwrites it")
+        if plan.r and plan.correlation == "none":
+            raise InputError(f'data[{i}].simulate: r needs a law, such as correlation = "ar1"')
+        rng = np.random.default_rng([run.seed, i])
+        noise = partial(correlated_noise, plan.correlation, plan.r, rng=rng)
+        columns = method_of(data).simulate(data, plan, layers, noise)
+        rows = [",".join(f"{x:.10g}" for x in row) for row in zip(*columns.values(), strict=True)]
+        texts[path] = "\n".join([",".join(columns), *rows, ""])
+    for path, text in texts.items():
+        write_file(path, text.encode())
+    return list(texts)
+
+
+def _layers(reference: Reference) -> Array:
+    check_reference(reference)
+    assert reference.resistivity is not None
+    return resistive_layers(reference.thickness, reference.resistivity)

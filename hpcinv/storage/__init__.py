@@ -1,0 +1,1 @@
+"""The files of an output folder. docs/output-format.md describes them."""

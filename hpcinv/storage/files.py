@@ -1,0 +1,75 @@
+"""Files that are written once: under a temporary name, synced, then renamed."""
+
+import io
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import h5py
+
+from hpcinv import __version__
+from hpcinv.errors import Failure, InputError
+
+FORMAT_VERSION = 1
+UNFINISHED = ".unfinished"
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary path that becomes `path` if the block succeeds."""
+    temporary = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}{UNFINISHED}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield temporary
+        _sync(temporary)
+        os.replace(temporary, path)
+        with suppress(OSError):  # some file systems cannot sync a folder
+            _sync(path.parent)
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno else error
+        raise Failure(f"cannot write {path}: {cause}. Earlier files are intact") from None
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def _sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def write_file(path: Path, content: bytes | memoryview) -> None:
+    with replacing(path) as temporary:
+        temporary.write_bytes(content)
+
+
+def stamp(file: h5py.File, kind: str) -> None:
+    file.attrs.update(format=f"hpcinv {kind}", format_version=FORMAT_VERSION, version=__version__)
+
+
+@contextmanager
+def writing_small_hdf5(path: Path, kind: str) -> Iterator[h5py.File]:
+    """Built in memory, so that the HDF5 library never meets a full disk."""
+    image = io.BytesIO()
+    with h5py.File(image, "w", libver="v110") as file:  # with checksums on its metadata
+        stamp(file, kind)
+        yield file
+    write_file(path, image.getbuffer())
+
+
+def open_hdf5(path: Path, kind: str) -> h5py.File:
+    """Open a file of ours for reading. Raises OSError if it is damaged."""
+    file = h5py.File(path, "r", locking=False)
+    if file.attrs.get("format") != f"hpcinv {kind}":
+        file.close()
+        raise OSError(f"not an hpcinv {kind} file")
+    if file.attrs["format_version"] > FORMAT_VERSION:
+        version = file.attrs["version"]
+        file.close()
+        raise InputError(f"{path} was written by hpcinv {version}, in a newer format: upgrade")
+    return file

@@ -1,0 +1,94 @@
+"""Segments: what one rank saves at one checkpoint, its draws together with its chains' states."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from hpcinv.arrays import Array, Arrays
+from hpcinv.storage.files import open_hdf5, writing_small_hdf5
+
+PREDICTIONS = 500  # a run keeps the predicted data of at least so many of its draws
+
+
+@dataclass
+class Piece:
+    """One temperature of one chain, over the steps from `start` to `end`."""
+
+    chain: int
+    rung: int
+    start: int
+    end: int
+    moves: list[str]
+    memory: Arrays  # at `end`
+    draws: Arrays
+
+
+@dataclass(frozen=True)
+class Entry:
+    """Where a piece is stored."""
+
+    path: Path
+    chain: int
+    rung: int
+    start: int
+    end: int
+
+    def read(self, part: str) -> Arrays:
+        """The piece's "draws" or its "memory"."""
+        with open_hdf5(self.path, "segment") as file:
+            return read_arrays(file[f"{self.chain}.{self.rung}/{part}"])
+
+    def move_names(self) -> list[str]:
+        with open_hdf5(self.path, "segment") as file:
+            return json.loads(file[f"{self.chain}.{self.rung}"].attrs["moves"])
+
+
+def prediction_stride(draw: Array, chains: int) -> Array:
+    """Predicted data are kept for each draw whose number is a multiple of this.
+
+    It doubles as a chain grows, so the last draw's stride always picks an evenly spaced subset
+    of those that were kept, however far a run is extended.
+    """
+    per_chain = max(4, PREDICTIONS // chains)
+    return 1 << (np.frexp(np.maximum(draw // per_chain, 1))[1].astype(np.int64) - 1)
+
+
+def write_arrays(group: h5py.Group, arrays: Arrays) -> None:
+    for name, array in arrays.items():
+        group.create_dataset(name, data=array, fletcher32=array.size > 0)
+
+
+def read_arrays(group: h5py.Group) -> Arrays:
+    return {name: dataset[()] for name, dataset in group.items()}
+
+
+class SegmentWriter:
+    """Names a rank's segments START-RANK-NUMBER.h5, so that no two writers share a name."""
+
+    def __init__(self, folder: Path, start: int, rank: int) -> None:
+        self._stem = folder / f"{start:04d}-{rank:05d}"
+        self._count = 0
+
+    def next_path(self) -> Path:
+        self._count += 1
+        return Path(f"{self._stem}-{self._count:05d}.h5")
+
+    def write(self, pieces: list[Piece]) -> None:
+        with writing_small_hdf5(self.next_path(), "segment") as file:
+            write_arrays(
+                file, {"pieces": np.array([(p.chain, p.rung, p.start, p.end) for p in pieces])}
+            )
+            for piece in pieces:
+                group = file.create_group(f"{piece.chain}.{piece.rung}")
+                group.attrs["moves"] = json.dumps(piece.moves)
+                write_arrays(group.create_group("memory"), piece.memory)
+                write_arrays(group.create_group("draws"), piece.draws)
+
+
+def read_entries(path: Path) -> list[Entry]:
+    """A segment's table of contents. Raises OSError or KeyError if it is damaged."""
+    with open_hdf5(path, "segment") as file:
+        return [Entry(path, *row) for row in file["pieces"][()].tolist()]

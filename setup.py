@@ -1,0 +1,79 @@
+"""Build the Cython sources of cython_src/ into the package hpcinv._native.
+
+Sources that use the vector type are built once per instruction set, and
+hpcinv._native picks one at run time. HPCINV_DEBUG=1 adds bounds checks and
+AddressSanitizer.
+"""
+
+import os
+import platform
+import shutil
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+SOURCES = Path("cython_src")
+DEBUG = os.environ.get("HPCINV_DEBUG") == "1"
+STAGE = Path("build", "cython-debug" if DEBUG else "cython")
+PACKAGE = STAGE / "hpcinv" / "_native"
+
+INSTRUCTION_SETS: dict[str, list[str]] = {"baseline": []}
+if platform.machine().lower() in ("x86_64", "amd64"):
+    INSTRUCTION_SETS["avx2"] = ["-mavx2", "-mfma"]
+    INSTRUCTION_SETS["avx512"] = ["-mavx512f", "-mavx512dq", "-mfma"]
+
+SANITIZE = ["-fsanitize=address"] if DEBUG else []
+FLAGS = ["-fno-strict-aliasing", "-fno-math-errno", "-Wno-unused-function"]
+FLAGS += ["-O1", "-g", *SANITIZE] if DEBUG else ["-O3", "-g0"]
+
+
+def extension(name: str, sources: list[str], flags: list[str]) -> Extension:
+    return Extension(
+        f"hpcinv._native.{name}",
+        sources,
+        include_dirs=[str(PACKAGE)],
+        extra_compile_args=FLAGS + flags,
+        extra_link_args=SANITIZE,
+    )
+
+
+def staged_extensions() -> list[Extension]:
+    """Copy the sources to where their module names say they are, and list them."""
+    PACKAGE.mkdir(parents=True, exist_ok=True)
+    (PACKAGE.parent / "__init__.py").touch()
+    (PACKAGE / "__init__.py").touch()
+    for header in [*SOURCES.rglob("*.pxd"), *SOURCES.rglob("*.h")]:
+        shutil.copy2(header, PACKAGE)
+    modules = [extension("_shared", [str(PACKAGE / "_shared.c")], [])]
+    for source in sorted(SOURCES.rglob("*.pyx")):
+        variants: dict[str, list[str]] = {source.stem: []}
+        if "from hpcinv._native.vector cimport" in source.read_text():
+            variants = {f"{source.stem}_{n}": f for n, f in INSTRUCTION_SETS.items()}
+        for name, flags in variants.items():
+            copy = shutil.copy2(source, PACKAGE / f"{name}.pyx")
+            modules.append(extension(name, [str(copy)], flags))
+    return modules
+
+
+if __name__ == "__main__":
+    setup(
+        ext_modules=cythonize(
+            staged_extensions(),
+            include_path=[str(STAGE)],
+            shared_utility_qualified_name="hpcinv._native._shared",
+            compiler_directives={
+                "language_level": 3,
+                "boundscheck": DEBUG,
+                "initializedcheck": DEBUG,
+                "wraparound": False,
+                "cdivision": True,
+                "auto_pickle": False,
+                "binding": False,
+            },
+        ),
+        options={
+            "build": {"build_base": "build/debug" if DEBUG else "build"},
+            "build_ext": {"parallel": os.cpu_count()},
+        },
+    )

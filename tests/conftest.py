@@ -1,0 +1,19 @@
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import pytest
+
+from hpcinv._native import instruction_sets
+
+
+@pytest.fixture(params=instruction_sets())
+def simd(request, monkeypatch):
+    """Run the test once on each instruction set of this machine."""
+    monkeypatch.setenv("HPCINV_SIMD", request.param)
+    return request.param
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)

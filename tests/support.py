@@ -1,0 +1,132 @@
+"""What several test modules need: run descriptions, launchers and comparisons."""
+
+import csv
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import hpcinv
+from hpcinv.config.parse import read_run
+from hpcinv.examples import write_example
+from hpcinv.models.depths import profiles
+from hpcinv.prepare import prepare
+from hpcinv.results.mixing import rhat_and_ess
+
+ROOT = Path(__file__).parent.parent
+REFERENCE = ROOT / "tests" / "reference"
+FIELD = ROOT.parent / "shared" / "field"
+needs_field = pytest.mark.skipif(
+    not FIELD.is_dir(), reason="third-party field data are not in ../shared/field"
+)
+
+MPIRUN = shutil.which("mpirun", path=f"{Path(sys.executable).parent}:{os.environ['PATH']}")
+MPI_ENVIRONMENT = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+}
+
+
+def rows(path):
+    with open(path) as file:
+        return list(csv.DictReader(file))
+
+
+def example(name, **changes):
+    """An example as a dict with absolute data paths. A dict in `changes` updates a table."""
+    path = write_example(name, Path(name).absolute())
+    run = tomllib.loads(path.read_text())
+    for data in run["data"]:
+        data["file"] = str(path.parent / data["file"])
+    for key, value in changes.items():
+        if key == "data" and isinstance(value, dict):
+            run["data"][0] |= value
+        else:
+            run[key] = run.get(key, {}) | value if isinstance(value, dict) else value
+    return run
+
+
+def problem_of(run, ranks=1):
+    return prepare(*read_run(run), ranks)
+
+
+def _toml(value):
+    if isinstance(value, dict):
+        pairs = (f"{json.dumps(k)} = {_toml(v)}" for k, v in value.items() if v is not None)
+        return "{" + ", ".join(pairs) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_toml, value)) + "]"
+    return json.dumps(value, ensure_ascii=False)
+
+
+def write_run(run, path="hpcinv.toml"):
+    Path(path).write_text("".join(f"{key} = {_toml(value)}\n" for key, value in run.items()))
+    return str(path)
+
+
+def start(*words, ranks=None, program=("-m", "hpcinv"), env=None, **options):
+    launcher = [MPIRUN, "-n", str(ranks)] if ranks else []
+    return subprocess.Popen(
+        [*launcher, sys.executable, *program, *map(str, words)],
+        env=os.environ | MPI_ENVIRONMENT | (env or {}),
+        text=True,
+        **{"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+        | options,
+    )
+
+
+def finish(process, status=0):
+    """Wait for a process, check its exit status, and return all that it printed."""
+    try:
+        out, err = process.communicate(timeout=300)
+    except subprocess.TimeoutExpired:
+        process.terminate()
+        raise
+    assert process.returncode == status, out + err
+    return out + err
+
+
+def command(*words, status=0, **options):
+    return finish(start(*words, **options), status)
+
+
+def assert_same_samples(first, second):
+    a, b = hpcinv.load(first), hpcinv.load(second)
+    for group in ("posterior", "sample_stats", "posterior_predictive"):
+        assert list(getattr(a, group)) == list(getattr(b, group))
+        for name, values in getattr(a, group).items():
+            np.testing.assert_array_equal(values, getattr(b, group)[name], err_msg=name)
+    assert np.ptp(a.sample_stats["log_likelihood"]) > 0
+
+
+def at_depth(ensemble, name, depth):
+    """(chain, draw) values of a layered posterior at one depth."""
+    interfaces, values = (ensemble.posterior[n] for n in ("interface_depth", f"layer_{name}"))
+    flat = profiles(np.concatenate(interfaces), np.concatenate(values), np.array([depth]))
+    return flat.reshape(values.shape[:2])
+
+
+def assert_is_mandolesi2_posterior(ensemble):
+    """Means, spreads and quantiles agree within four standard errors of both samplers."""
+    for row in rows(REFERENCE / "mt" / "mandolesi2_posterior.csv"):
+        if row["depth_m"]:
+            values = at_depth(ensemble, row["variable"], float(row["depth_m"]))
+        else:
+            values = ensemble.posterior["n_layers"]
+        ess = rhat_and_ess(values)[1]
+        assert ess > 500
+        error = np.sqrt(1 / ess + 1 / float(row["ess"]))
+        assert abs(values.mean() - float(row["mean"])) < 4 * error * float(row["std"]), row
+        squares = (values - values.mean()) ** 2
+        assert abs(squares.mean() - float(row["std"]) ** 2) < 4 * error * squares.std(), row
+        for key, share in (("q05", 0.05), ("q50", 0.5), ("q95", 0.95)):
+            slack = 4 * error * np.sqrt(share * (1 - share))
+            below, up_to = np.mean(values < float(row[key])), np.mean(values <= float(row[key]))
+            assert below - slack < share < up_to + slack, (row, key)

@@ -1,0 +1,59 @@
+import re
+from pathlib import Path
+
+import pytest
+from support import example, problem_of
+
+from hpcinv import InputError
+from hpcinv.problem import Problem
+
+
+def test_a_data_file_alone_is_enough():
+    problem = problem_of({"data": example("mandolesi2")["data"]}, ranks=7)
+    assert 20_000 < problem.max_depth < 60_000  # two skin depths at 0.1 Hz and 200 ohm m
+    assert problem.run.model.log10_resistivity == (0, 5)
+    assert problem.schedule.chains == 7
+
+
+def test_problem_survives_storage():
+    problem = problem_of(example("coprod1"))
+    assert Problem.from_json(problem.to_json()).to_json() == problem.to_json()
+
+
+def test_lengths_case_and_exponents():
+    run = example("mandolesi2", model={"max_depth": "2.5 KM", "Depth_Prior": "Log"})
+    problem = problem_of(run | {"sampler": {"steps": 1e5}})
+    assert (problem.max_depth, problem.run.model.depth_prior) == (2500, "log")
+    assert problem.schedule.steps == 100_000
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"model": {"max_dept": 5}}, "unknown key 'model.max_dept'; did you mean 'max_depth'?"),
+        ({"model": {"steps": 5}}, "it belongs in [sampler]"),
+        ({"sampler": {"seed": 5}}, "at the top of the file"),
+        ({"model": {"max_depth": "5 miles"}}, "model.max_depth: '5 miles' is not a length"),
+        ({"model": {"max_depth": -1}}, "model.max_depth: expected a number > 0"),
+        ({"model": {"layers": [9, 2]}}, "model.layers: expected [low, high]"),
+        ({"model": {"min_thickness": 200}}, "101 layers of min_thickness 200 m do not fit"),
+        ({"model": {"depth_prior": "log", "min_depth": 0}}, "min_depth must be above zero"),
+        ({"sampler": {"steps": 10, "burn_in": 10}}, "burn_in (10) must be less than steps"),
+        ({"sampler": {"steps": 100, "thin": 1000}}, "keeps no draw"),
+        ({"data": {"mode": "te"}}, "data[0].mode: unknown value 'te'"),
+        ({"data": {"frequencies": [2000, 3000]}}, "the band 2000 to 3000 Hz is empty"),
+        ({"data": {"error_floor": 5}}, "data[0].error_floor: expected a number < 1"),
+        ({"data": {"file": "absent.edi"}}, "absent.edi: No such file"),
+        ({"data": {"name": "a/b"}}, "data[0].name"),
+        ({"reference": {"resistivity": [1]}}, "4 thicknesses need 5 values"),
+    ],
+)
+def test_mistakes_are_named(changes, cause):
+    with pytest.raises(InputError, match=re.escape(cause)):
+        problem_of(example("mandolesi2", **changes))
+
+
+def test_toml_errors_name_the_line():
+    Path("run.toml").write_text("seed = 1\n[model]\nmax_depth = 60 km\n")
+    with pytest.raises(InputError, match=r"run.toml.*line 3.*in quotes"):
+        problem_of("run.toml")
