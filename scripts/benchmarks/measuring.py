@@ -1,0 +1,72 @@
+"""Ratios, and timed runs of hpcinv."""
+
+import time
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import hpcinv
+from hpcinv.arrays import Array
+from hpcinv.config.parse import read_run
+from hpcinv.examples import write_example
+from hpcinv.log import rounded
+from hpcinv.models.depths import profiles
+from hpcinv.parallel.mpi import Ranks
+from hpcinv.parallel.sampling import sample
+from hpcinv.prepare import prepare
+from hpcinv.results.mixing import rhat_and_ess
+from hpcinv.storage.folder import OutputFolder
+from hpcinv.storage.merge import merge
+from hpcinv.storage.segments import SegmentWriter
+
+
+@dataclass
+class Ratio:
+    what: str
+    ours: float
+    peer: float
+    at_least: float = 0.0
+    at_most: float = np.inf
+
+    @property
+    def met(self) -> bool:
+        return self.at_least <= self.ours / self.peer <= self.at_most
+
+    def __str__(self) -> str:
+        goal = f"at least {self.at_least:g}" if self.at_least else f"at most {self.at_most:g}"
+        goal = "" if goal == "at most inf" else f"  ({goal}: {'met' if self.met else 'MISSED'})"
+        ours, peer, ratio = (rounded(x) for x in (self.ours, self.peer, self.ours / self.peer))
+        return f"  {self.what}: {ours} against {peer} = {ratio}x{goal}"
+
+
+def example(name: str) -> dict[str, Any]:
+    """Write an example into the working directory, and return its run file as a dict."""
+    return tomllib.loads(write_example(name, Path(), force=True).read_text())
+
+
+def timed_run(run: dict[str, Any]) -> tuple[hpcinv.Ensemble, float]:
+    """The result, and the CPU seconds of start, burn-in, sampling and saving."""
+    problem, folder = prepare(*read_run(run)), OutputFolder("out")
+    folder.clear()
+    writer = SegmentWriter(folder.segments, folder.record_start(problem, 1, ""), 0)
+    began = time.process_time()
+    sample(problem, Ranks(), writer)
+    seconds = time.process_time() - began
+    return hpcinv.load(merge(folder)), seconds
+
+
+def probed(ensemble: hpcinv.Ensemble, name: str, depths: Array) -> Array:
+    """(chain, draw, quantity): a property at some depths, then the layer count."""
+    posterior = ensemble.posterior
+    chains = zip(posterior["interface_depth"], posterior[f"layer_{name}"], strict=True)
+    return np.dstack([[profiles(*chain, depths) for chain in chains], posterior["n_layers"]])
+
+
+def lowest_ess(label: str, values: Array) -> float:
+    rhat, ess = rhat_and_ess(values)
+    means = np.array2string(values.mean(axis=(0, 1)), precision=2, threshold=10)
+    print(f"  {label}: lowest ESS {ess.min():.0f}, largest R-hat {rhat.max():.3f}, means {means}")
+    return float(ess.min())
