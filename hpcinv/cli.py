@@ -29,11 +29,13 @@ def check(arguments: Arguments) -> None:
     from hpcinv.describe import data_table, log_cost, log_problem
     from hpcinv.prepare import prepare
 
-    problem = prepare(*read_run(arguments.run_file), arguments.ranks)
+    run, folder = read_run(arguments.run_file)
+    ranks = arguments.ranks or run.sampler.workers + 1
+    problem = prepare(run, folder, ranks)
     for data in problem.data:
         print(data_table(data), end="\n\n")
-    log_problem(problem, arguments.ranks)
-    log_cost(problem, arguments.ranks)
+    log_problem(problem, ranks)
+    log_cost(problem, ranks)
 
 
 def merge(arguments: Arguments) -> None:
@@ -50,7 +52,15 @@ def report(arguments: Arguments) -> None:
     from hpcinv.results.conclusion import conclude
     from hpcinv.results.ensemble import load
 
-    conclude(load(arguments.output).path, report=True)
+    path = load(arguments.output).path
+    if arguments.compare:
+        from hpcinv.results.comparison import write_comparison
+        from hpcinv.results.posterior import Posterior
+
+        other = Posterior(load(arguments.compare).path)
+        log.info(f"comparison: {write_comparison(Posterior(path), other)}")
+    else:
+        conclude(path, report=True)
 
 
 def example(arguments: Arguments) -> None:
@@ -105,9 +115,10 @@ def _parser() -> tuple[_Parser, list[str]]:
     sub.add_argument("--no-report", action="store_true", help="stop after the merge")
     sub.add_argument("--force", action="store_true", help="discard earlier results and start again")
     sub = command(check, "RUN.toml")
-    sub.add_argument("-n", "--ranks", type=_count, default=1, help="the rank count to plan for")
+    sub.add_argument("-n", "--ranks", type=_count, help="the rank count to plan for")
     command(merge, "OUT")
-    command(report, "OUT")
+    sub = command(report, "OUT")
+    sub.add_argument("compare", metavar="OTHER", nargs="?", help="lay this run beside OUT instead")
     sub = command(example)
     sub.add_argument("name", metavar="NAME", nargs="?")
     sub.add_argument("folder", metavar="DIR", nargs="?", help="default: NAME")

@@ -2,14 +2,17 @@
 
 import time
 
+import numpy as np
+
+from hpcinv._native.chain import Chain
 from hpcinv.log import duration, log
-from hpcinv.methods import method_of
+from hpcinv.methods import method_of, solvers_of
 from hpcinv.models import model_of
 from hpcinv.parallel.layout import RankLayout
-from hpcinv.parallel.replica import Replica
 from hpcinv.problem import DataSet, Problem
 
 TRIAL_SECONDS = 1.0
+MESSAGE_SECONDS = 5e-5  # to send a model to a worker, and take back its response
 
 
 def log_problem(problem: Problem, ranks: int) -> None:
@@ -33,27 +36,39 @@ def data_table(data: DataSet) -> str:
     """The data as they will be fitted."""
     lines = [f"{'series':<28}{method_of(data.settings).axis_label:>16}{'value':>14}{'error':>14}"]
     for series, span in zip(data.series, data.spans(), strict=True):
-        label = f"{series.label} ({series.unit})"
+        label = series.title
         for x, value, error in zip(series.axis, data.observed[span], data.error[span], strict=True):
             lines.append(f"{label:<28}{x:16.6g}{value:14.6g}{error:14.4g}")
     return "\n".join(lines)
 
 
+def trial_chain(problem: Problem) -> Chain:
+    """A started chain. Making one shows whether the solvers work at all."""
+    model = model_of(problem)
+    chain = model.chain(solvers_of(problem), np.random.SeedSequence(problem.run.seed))
+    model.start(chain, np.random.default_rng(problem.run.seed))
+    return chain
+
+
 def log_cost(problem: Problem, ranks: int) -> None:
     """Estimate time and disk from the first second of a chain."""
-    model, schedule = model_of(problem), problem.schedule
-    replica = Replica(model, [method_of(d.settings).solver(d.settings, d) for d in problem.data], 0)
-    replica.start()
-    began, step = time.perf_counter(), 0
-    while (seconds := time.perf_counter() - began) < TRIAL_SECONDS and step < schedule.steps:
-        step = min(step + 1 + step // 2, schedule.steps)
-        replica.chain.advance(step)
-    busiest = len(RankLayout.of(problem, ranks).held_by(0))
-    target = replica.chain.target
-    packed = model.pack(target.state[None], target.model_start)
+    chain, schedule, layout = trial_chain(problem), problem.schedule, RankLayout.of(problem, ranks)
+    began = time.perf_counter()
+    while (seconds := time.perf_counter() - began) < TRIAL_SECONDS:
+        chain.advance(chain.step + 1 + chain.step // 2)
+    alone = shared = seconds / chain.step
+    if layout.workers:
+        shared = alone / (layout.workers + 1) + MESSAGE_SECONDS * (1 + layout.workers / 5)
+        gain = f"a step takes {alone * 1e6:,.0f} us alone, and about {shared * 1e6:,.0f} us shared"
+        if shared > alone:
+            log.warning(f"workers would slow this run down: {gain}. Set workers = 0")
+        else:
+            log.info(f"workers help: {gain}, if the solver's cost is all in its frequencies")
+    target = chain.target
+    packed = model_of(problem).pack(target.state[None], target.model_start)
     draw_bytes = 8 * target.model_start + sum(array.nbytes for array in packed.values())
     megabytes = 3e-6 * draw_bytes * schedule.chains * schedule.draws_by(schedule.steps)
     log.info(
-        f"expect about {duration(busiest * schedule.steps * seconds / step)} with a core for each "
-        f"rank ({step / seconds:,.0f} steps a second here), and {megabytes + 1:,.0f} MB of disk"
+        f"expect about {duration(len(layout.held_by(0)) * schedule.steps * shared)} with a core "
+        f"for each rank ({1 / shared:,.0f} steps/s here), and {megabytes + 1:,.0f} MB of disk"
     )

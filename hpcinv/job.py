@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from hpcinv import __version__, _native
 from hpcinv.config.parse import RunSource, read_run
-from hpcinv.describe import log_problem
+from hpcinv.describe import log_problem, trial_chain
 from hpcinv.errors import InputError
 from hpcinv.log import duration, log
 from hpcinv.parallel.mpi import Ranks, world
@@ -46,6 +46,7 @@ def _open(source: RunSource, ranks: Ranks, force: bool) -> tuple[Problem, Output
     run, home = read_run(source)
     problem = prepare(run, home, ranks.size)
     instruction_set = _native.instruction_set()
+    trial_chain(problem)
     folder = OutputFolder(home / run.output)
     if force:
         folder.clear()

@@ -13,7 +13,7 @@ class _Lines(logging.Handler):
 
 
 log = logging.getLogger("hpcinv")
-log.setLevel(logging.INFO)
+log.setLevel(log.level or logging.INFO)
 _handler = _Lines()
 _handler.setFormatter(logging.Formatter("%(asctime)s", "%Y-%m-%d %H:%M:%S"))
 log.addHandler(_handler)

@@ -1,5 +1,6 @@
 """From a run file to a Problem: read the data, check everything, and fill in the defaults."""
 
+import math
 import re
 from pathlib import Path
 
@@ -15,6 +16,8 @@ from hpcinv.models.noise import resolve_noise
 from hpcinv.problem import DataSet, Problem
 
 FEWEST_CHAINS = 4
+DEFAULT_STEPS = ((5e-6, 10_000_000), (5e-4, 1_000_000), (math.inf, 100_000))  # by a step's seconds
+SCAN_SECONDS = 1e-3  # of steps between swaps, which dwarfs the cost of a message
 TOTAL_DRAWS = 20_000  # by default; but at least 1000 from each chain
 
 
@@ -75,18 +78,23 @@ def _load(settings: AnyData, folder: Path, key: str) -> DataSet:
 
 def _joint_reach(data: list[DataSet]) -> Reach:
     reaches = [method_of(d.settings).reach(d) for d in data]
-    bounds: dict[str, tuple[float, float]] = {}
-    for reach in reaches:
-        for name, (low, high) in reach.bounds.items():
-            so_far = bounds.get(name, (low, high))
-            bounds[name] = (float(min(low, so_far[0])), float(max(high, so_far[1])))
+    bounds: dict[str, tuple[float, float] | None] = {}
+    for name in dict.fromkeys(name for reach in reaches for name in reach.bounds):
+        ends = [end for reach in reaches for end in reach.bounds.get(name) or ()]
+        bounds[name] = (min(ends), max(ends)) if ends else None
     return Reach(min(r.shallowest for r in reaches), max(r.deepest for r in reaches), bounds)
 
 
 def _resolve_sampler(sampler: Sampler, data: list[DataSet], ranks: int) -> Sampler:
-    chains = sampler.chains or max(FEWEST_CHAINS, ranks)
+    rungs, group = _checked_rungs(sampler), sampler.workers + 1
+    if ranks % group:
+        raise InputError(
+            f"sampler: workers = {sampler.workers} makes groups of {group} ranks, and there are "
+            f"{ranks}; give -n a multiple of {group}"
+        )
+    chains = sampler.chains or max(FEWEST_CHAINS, math.ceil(ranks / group / rungs))
     step_seconds = sum(method_of(d.settings).step_seconds for d in data)
-    steps = sampler.steps or (10_000_000 if step_seconds < 5e-6 else 1_000_000)
+    steps = sampler.steps or next(steps for cost, steps in DEFAULT_STEPS if step_seconds < cost)
     burn_in = steps // 5 if sampler.burn_in is None else sampler.burn_in
     if burn_in >= steps:
         raise InputError(f"sampler: burn_in ({burn_in:,}) must be less than steps ({steps:,})")
@@ -95,4 +103,23 @@ def _resolve_sampler(sampler: Sampler, data: list[DataSet], ranks: int) -> Sampl
         raise InputError(
             f"sampler: thin ({thin:,}) keeps no draw of the {steps - burn_in:,} after burn-in"
         )
-    return replace(sampler, chains=chains, steps=steps, burn_in=burn_in, thin=thin)
+    return replace(
+        sampler,
+        chains=chains,
+        steps=steps,
+        burn_in=burn_in,
+        thin=thin,
+        swap_every=sampler.swap_every or max(5, round(SCAN_SECONDS / step_seconds)),
+        start=sampler.start or "prior",
+    )
+
+
+def _checked_rungs(sampler: Sampler) -> int:
+    ladder = sampler.temperatures
+    if sampler.max_temperature and (isinstance(ladder, list) or ladder == 1):
+        raise InputError("sampler: max_temperature needs a count of temperatures, such as 6")
+    if isinstance(ladder, int):
+        return ladder
+    if ladder[0] != 1 or sorted(set(ladder)) != ladder:
+        raise InputError("sampler.temperatures must start at 1 and rise")
+    return len(ladder)

@@ -17,6 +17,10 @@ class Series(Struct):
     unit: str
     axis: np.ndarray  # frequency, period or time, in the order of the data
 
+    @property
+    def title(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
 
 class DataSet(Struct):
     """Real numbers as they are fitted, one series after another."""
@@ -27,6 +31,8 @@ class DataSet(Struct):
     series: list[Series]
     notes: list[str] = []
     warnings: list[str] = []
+    source: str | None = None  # of a user's solver; only rank 0 reads files
+    folder: str = ""  # where that solver's own imports lie
 
     @property
     def name(self) -> str:
@@ -64,6 +70,17 @@ class Problem(Struct):
     def schedule(self) -> Schedule:
         sampler = self.run.sampler
         return Schedule(*(getattr(sampler, name) for name in Schedule.__struct_fields__))
+
+    @property
+    def rungs(self) -> int:
+        return len(self.first_temperatures())
+
+    def first_temperatures(self) -> list[float]:
+        """The given ladder, or the geometric one that tuning starts from."""
+        given, hottest = self.run.sampler.temperatures, self.run.sampler.max_temperature
+        if isinstance(given, list):
+            return given
+        return np.geomspace(1.0, hottest or min(1.5 ** (given - 1), 1e4), given).tolist()
 
     @property
     def max_depth(self) -> float:

@@ -34,7 +34,7 @@ def simulate(run: Run, folder: Path, force: bool = False) -> list[Path]:
             raise InputError(f'data[{i}].simulate: r needs a law, such as correlation = "ar1"')
         rng = np.random.default_rng([run.seed, i])
         noise = partial(correlated_noise, plan.correlation, plan.r, rng=rng)
-        columns = method_of(data).simulate(data, plan, layers, noise)
+        columns = method_of(data).simulate(data, plan, layers, noise, folder)
         rows = [",".join(f"{x:.10g}" for x in row) for row in zip(*columns.values(), strict=True)]
         texts[path] = "\n".join([",".join(columns), *rows, ""])
     for path, text in texts.items():

@@ -12,7 +12,7 @@ import sys
 import tempfile
 from contextlib import chdir
 
-SUITES = ["mt"]
+SUITES = ["mt", "parallel"]
 
 
 def main() -> int:

@@ -15,14 +15,15 @@ from support import example, problem_of
 
 from hpcinv._native.chain import Chain
 from hpcinv._native.layered import CELL_FIELDS
-from hpcinv.methods import method_of
+from hpcinv.methods import solvers_of
 from hpcinv.models import model_of
 from hpcinv.models.state import N_LAYERS
 
 DRAWS, STEPS, LEVEL = 4000, 40, 1e-5
 SMALL = {"max_depth": 1000, "layers": [1, 6], "log10_resistivity": [0, 2]}
+NOISE = {"scale": [0.2, 5], "correlation": "ar1", "switch": True}
 PRIORS = {
-    "uniform": ("mandolesi2", {"model": SMALL}),
+    "uniform": ("mandolesi2", {"model": SMALL, "data": {"noise": NOISE}}),
     "gap": ("mandolesi2", {"model": SMALL | {"min_thickness": 60}}),
     "log": ("mandolesi2", {"model": SMALL | {"depth_prior": "log", "min_depth": 20}}),
     "log gap": (
@@ -40,8 +41,7 @@ def model_for(prior):
 
 
 def full_chain(model):
-    solvers = [method_of(d.settings).solver(d.settings, d) for d in model.problem.data]
-    return model.chain(solvers, np.random.SeedSequence(0))
+    return model.chain(solvers_of(model.problem), np.random.SeedSequence(0))
 
 
 def kernels(prior):
@@ -105,6 +105,10 @@ def p_value(prior, moved, model_start):
 def chain_of(prior, names):
     full = full_chain(model_for(prior))
     moves = [move for move in full.moves if move.name in names]
+    if moves[0].memory:  # it learns its proposal in burn-in
+        full.target.adopt(exact_states(prior, 2)[0])
+        full.advance(50_000)
+        moves[0].retune()
     chain = Chain(full.target, moves, np.random.SeedSequence(3), 0, 1)
     chain.tallies[:, 0] *= 3  # long steps, for a bias to show soon
     return chain

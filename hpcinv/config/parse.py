@@ -102,7 +102,14 @@ def _tidy(value: Any, kind: inspect.Type, key: str) -> Any:
         value = value.tolist()
     if isinstance(value, os.PathLike):
         value = os.fspath(value)
+    if callable(value) and key.endswith(".solver"):  # every rank finds it again by this name
+        return f"{value.__module__}:{getattr(value, '__qualname__', '')}"
     if isinstance(value, Mapping):
+        if key.endswith(".options"):
+            return {
+                name: _tidy(item, inspect.AnyType(), f"{key}.{name}")
+                for name, item in value.items()
+            }
         if tables := [o for o in options if isinstance(o, inspect.StructType)]:
             return _tidy_table(value, tables, key)
         if key == "data":  # [data] for [[data]]

@@ -4,7 +4,7 @@ None stands for a default that depends on the data or on other keys. hpcinv.prep
 in, and the resolved form is stored with the results.
 """
 
-from typing import Annotated, Literal, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
 from msgspec import Meta, Struct, field
 
@@ -69,7 +69,16 @@ class MTData(Data, tag="mt"):
     units: Literal["ohm", "mV/km/nT"] | None = None
 
 
-AnyData = MTData
+class CustomData(Data, tag="custom", kw_only=True):
+    solver: str
+    complex: bool = False
+    properties: Annotated[list[Literal["log10_resistivity"]], Meta(min_length=1)] = field(
+        default_factory=lambda: ["log10_resistivity"]
+    )
+    options: dict[str, Any] = {}
+
+
+AnyData = MTData | CustomData
 
 
 class Model(Table, tag_field="kind"):
@@ -96,6 +105,14 @@ class Sampler(Table):
     steps: Steps | None = None
     burn_in: Annotated[int, Meta(ge=0, le=limits.STEPS)] | None = None
     thin: Steps | None = None
+    temperatures: (
+        Annotated[int, Meta(ge=1, le=limits.TEMPERATURES)]
+        | Annotated[list[Positive], Meta(min_length=1, max_length=limits.TEMPERATURES)]
+    ) = 1
+    max_temperature: Annotated[float, Meta(gt=1)] | None = None
+    swap_every: Steps | None = None
+    workers: Annotated[int, Meta(ge=0)] = 0
+    start: Literal["prior", "best_fit"] | None = None
     prior_only: bool = False
     checkpoint_seconds: Positive = 600.0
 

@@ -2,14 +2,22 @@
 
 from typing import Any
 
+from hpcinv._native.solver import Solver
 from hpcinv.config.schema import Data
 from hpcinv.methods.base import Method
+from hpcinv.methods.custom import Custom
 from hpcinv.methods.mt import MT
+from hpcinv.problem import Problem
 
 METHODS: dict[str, Method[Any]] = {
     "mt": MT(),
+    "custom": Custom(),
 }
 
 
 def method_of(settings: Data) -> Method[Any]:
     return METHODS[settings.kind]
+
+
+def solvers_of(problem: Problem) -> list[Solver]:
+    return [method_of(data.settings).solver(data) for data in problem.data]

@@ -4,11 +4,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Generic, TypeVar, cast
+
+import numpy as np
+from msgspec.structs import replace
 
 from hpcinv._native.solver import Solver
 from hpcinv.arrays import Array, Arrays
 from hpcinv.config.schema import Data, Simulation
+from hpcinv.errors import InputError
 from hpcinv.problem import DataSet
 
 Settings = TypeVar("Settings", bound=Data)
@@ -23,7 +27,8 @@ class Reach:
 
     shallowest: float  # m
     deepest: float  # m
-    bounds: dict[str, tuple[float, float]]  # a wide prior for each property that the data sense
+    # A wide prior for each property that the data sense; None where the user must give one.
+    bounds: dict[str, tuple[float, float] | None]
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,9 @@ class Method(ABC, Generic[Settings]):
     falling_axis = False
     step_seconds: float  # the rough cost of a step, which sets the default length of a run
 
+    def settings_of(self, data: DataSet) -> Settings:
+        return cast(Settings, data.settings)
+
     @abstractmethod
     def load(self, settings: Settings, folder: Path) -> DataSet:
         """Read and check the data. The result's settings have their defaults filled in."""
@@ -54,9 +62,7 @@ class Method(ABC, Generic[Settings]):
     def curves(self, data: DataSet, values: Array, error: Array) -> list[Curve]:
         """Observed or predicted values, in the form that people are used to seeing."""
         return [
-            Curve(
-                f"{series.label} ({series.unit})", series.axis, values[..., span], error[..., span]
-            )
+            Curve(series.title, series.axis, values[..., span], error[..., span])
             for series, span in zip(data.series, data.spans(), strict=True)
         ]
 
@@ -64,10 +70,26 @@ class Method(ABC, Generic[Settings]):
     def reach(self, data: DataSet) -> Reach: ...
 
     @abstractmethod
-    def solver(self, settings: Settings, data: DataSet) -> Solver: ...
+    def solver(self, data: DataSet) -> Solver: ...
+
+    def share_places(self, data: DataSet, part: int, parts: int) -> Array:
+        """Which data the solver of one of several shares adds to."""
+        return np.concatenate([np.arange(s.start, s.stop)[part::parts] for s in data.spans()])
+
+    def share_solver(self, data: DataSet, part: int, parts: int) -> Solver:
+        """A solver for every `parts`-th frequency, which balances the cost."""
+        series = [replace(series, axis=series.axis[part::parts]) for series in data.series]
+        return self.solver(replace(data, series=series))
 
     @abstractmethod
     def simulate(
-        self, settings: Settings, plan: Simulation, layers: Array, noise: NoiseSource
+        self, settings: Settings, plan: Simulation, layers: Array, noise: NoiseSource, folder: Path
     ) -> Arrays:
         """Noisy data over `layers`, as the named columns of a table that load() reads."""
+
+
+def log_spaced(plan: Simulation) -> Array:
+    """The rising frequencies or periods of a simulation."""
+    if plan.span[0] <= 0:
+        raise InputError("simulate.span must lie above zero")
+    return np.geomspace(plan.span[0], plan.span[1], plan.count)

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from msgspec.structs import replace
 
-from hpcinv import _native, forward
+from hpcinv import _native, forward, limits
 from hpcinv._native.solver import Solver
 from hpcinv.arrays import Array, Arrays
 from hpcinv.config.schema import MTData, Simulation
@@ -13,7 +13,7 @@ from hpcinv.constants import MU0, OHM_PER_FIELD_UNIT
 from hpcinv.data.mt import read_mt
 from hpcinv.data.sounding import Sounding, apparent_resistivity
 from hpcinv.errors import InputError
-from hpcinv.methods.base import Curve, Method, NoiseSource, Reach
+from hpcinv.methods.base import Curve, Method, NoiseSource, Reach, log_spaced
 from hpcinv.problem import DataSet, Series
 
 PROCESSED_FILE_FLOOR = 0.05
@@ -55,8 +55,7 @@ class MT(Method[MTData]):
         )
 
     def describe(self, data: DataSet) -> str:
-        settings, frequency = data.settings, data.series[0].axis
-        assert isinstance(settings, MTData)
+        settings, frequency = self.settings_of(data), data.series[0].axis
         floor = (
             f"error floor {100 * settings.error_floor:g} %"
             if settings.error_floor
@@ -71,7 +70,7 @@ class MT(Method[MTData]):
     def curves(self, data: DataSet, values: Array, error: Array) -> list[Curve]:
         frequency = data.series[0].axis
         (first, second), errors = np.split(values, 2, axis=-1), np.split(error, 2)
-        if data.series[0].label == "Re Z":
+        if self.settings_of(data).fit == "impedance":
             z = first + 1j * second
             first, second = _log_rho_phase(z, frequency)
             errors = [LOG10_RHO_PER_RELATIVE_Z * errors[0] / abs(z), np.degrees(errors[1] / abs(z))]
@@ -84,18 +83,20 @@ class MT(Method[MTData]):
         frequency = data.series[0].axis
         rho = 10 ** self.curves(data, data.observed, data.error)[0].values
         skin_depth = np.sqrt(rho / (np.pi * MU0 * frequency))
-        bounds = np.floor(np.log10(rho.min())) - 1.0, np.ceil(np.log10(rho.max())) + 2.0
+        lowest, highest = limits.LOG10_RESISTIVITY
+        bounds = (
+            max(float(np.floor(np.log10(rho.min()))) - 1, lowest),
+            min(float(np.ceil(np.log10(rho.max()))) + 2, highest),
+        )
         return Reach(skin_depth.min() / 10, 2 * skin_depth.max(), {"log10_resistivity": bounds})
 
-    def solver(self, settings: MTData, data: DataSet) -> Solver:
-        return _native.mt.MTSolver(data.series[0].axis, settings.fit == "rho_phase")
+    def solver(self, data: DataSet) -> Solver:
+        return _native.mt.MTSolver(data.series[0].axis, self.settings_of(data).fit == "rho_phase")
 
     def simulate(
-        self, settings: MTData, plan: Simulation, layers: Array, noise: NoiseSource
+        self, settings: MTData, plan: Simulation, layers: Array, noise: NoiseSource, folder: Path
     ) -> Arrays:
-        if plan.span[0] <= 0:
-            raise InputError("simulate.span must be frequencies above zero")
-        frequency = np.geomspace(plan.span[1], plan.span[0], plan.count)
+        frequency = log_spaced(plan)[::-1]
         z = forward.mt(layers[0, :-1], 10 ** layers[1], frequency)
         sigma = plan.error * np.abs(z)
         return {

@@ -6,11 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from hpcinv import limits
 from hpcinv._native.chain import Chain
 from hpcinv._native.solver import Solver
 from hpcinv.arrays import Array, Arrays
-from hpcinv.config.schema import AnyModel
+from hpcinv.config.schema import AnyModel, Model
+from hpcinv.errors import InputError
 from hpcinv.methods.base import Reach
+from hpcinv.models.depths import round_depth
+from hpcinv.models.noise import NoiseModel
 from hpcinv.problem import Problem
 
 UNITS = {"log10_resistivity": "log10(ohm m)", "vs": "km/s"}
@@ -24,6 +28,7 @@ class EarthModel(ABC):
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
+        self.noise = [NoiseModel(data, i) for i, data in enumerate(problem.data)]
 
     @staticmethod
     @abstractmethod
@@ -39,8 +44,12 @@ class EarthModel(ABC):
         """A chain that has no state yet."""
 
     @abstractmethod
-    def start(self, chain: Chain, solvers: list[Solver], rng: np.random.Generator) -> None:
-        """Give the chain its first state."""
+    def start(self, chain: Chain, rng: np.random.Generator) -> None:
+        """Give the chain a first state, from the prior."""
+
+    @abstractmethod
+    def improve_start(self, chain: Chain, solvers: list[Solver], rng: np.random.Generator) -> None:
+        """Move it to a good fit, if the run asks for that."""
 
     @abstractmethod
     def pack(self, states: Array, model_start: int) -> Arrays:
@@ -56,3 +65,21 @@ class EarthModel(ABC):
     @abstractmethod
     def coordinates(self) -> Arrays:
         """The values along each dimension of layout(), `depth` among them."""
+
+
+def resolved_depth(settings: Model, reach: Reach) -> float:
+    if not (settings.max_depth or reach.deepest):
+        raise InputError("model.max_depth is needed: these data suggest no default")
+    return settings.max_depth or round_depth(min(reach.deepest, limits.DEPTH / 2))
+
+
+def resolved_bounds(settings: Model, reach: Reach) -> dict[str, Any]:
+    """The uniform prior of each property that the data sense."""
+    for name in UNITS:
+        if getattr(settings, name, None) and name not in reach.bounds:
+            raise InputError(f"model.{name} is given, but no data set senses it")
+    bounds = {name: getattr(settings, name, None) or wide for name, wide in reach.bounds.items()}
+    for name in bounds:
+        if bounds[name] is None:
+            raise InputError(f"model.{name} = [low, high] is needed: these data suggest no default")
+    return bounds

@@ -13,9 +13,9 @@ from hpcinv.config.schema import LayersModel
 from hpcinv.errors import InputError
 from hpcinv.methods.base import Reach
 from hpcinv.models import repertoire
-from hpcinv.models.base import UNITS, EarthModel, Layout
+from hpcinv.models.base import UNITS, EarthModel, Layout, resolved_bounds, resolved_depth
 from hpcinv.models.depths import depth_grid, profiles, round_depth
-from hpcinv.models.noise import NoiseModel
+from hpcinv.models.optimise import annealed
 from hpcinv.models.partition import Partition
 from hpcinv.models.state import N_LAYERS
 from hpcinv.problem import Problem
@@ -42,18 +42,17 @@ class Layers(EarthModel):
         super().__init__(problem)
         self.prior = partition_of(problem.run.model)
         self.properties = list(self.prior.bounds)
-        self.noise = [NoiseModel(data, i) for i, data in enumerate(problem.data)]
 
     @staticmethod
     def resolve(settings: LayersModel, reach: Reach) -> LayersModel:
-        max_depth = settings.max_depth or round_depth(reach.deepest)
+        max_depth = resolved_depth(settings, reach)
         min_depth = settings.min_depth
         if settings.depth_prior == "log" and min_depth == 0:
             raise InputError('model.min_depth must be above zero with depth_prior = "log"')
         if min_depth is None:
             shallowest = round_depth(min(reach.shallowest, max_depth / 10))
             min_depth = shallowest if settings.depth_prior == "log" else 0.0
-        bounds = {name: getattr(settings, name) or wide for name, wide in reach.bounds.items()}
+        bounds = resolved_bounds(settings, reach)
         settings = replace(settings, max_depth=max_depth, min_depth=min_depth, **bounds)
         prior = partition_of(settings)
         if min_depth >= max_depth:
@@ -92,7 +91,7 @@ class Layers(EarthModel):
         schedule = self.problem.schedule
         return Chain(target, moves, seed, schedule.burn_in, schedule.thin)
 
-    def start(self, chain: Chain, solvers: list[Solver], rng: np.random.Generator) -> None:
+    def start(self, chain: Chain, rng: np.random.Generator) -> None:
         """A draw from the prior among its simpler models, which fit the data soonest."""
         fewest, most = self.prior.layers
         for _ in range(START_ATTEMPTS):
@@ -102,6 +101,16 @@ class Layers(EarthModel):
         raise InputError(
             f"none of {START_ATTEMPTS} models drawn from the prior has a forward response"
         )
+
+    def improve_start(self, chain: Chain, solvers: list[Solver], rng: np.random.Generator) -> None:
+        if self.problem.run.sampler.start != "best_fit":
+            return
+        scout = self.chain(solvers, np.random.SeedSequence(int(rng.integers(2**63))))
+        scout.target.adopt(chain.target.state)
+        # The Bayesian information criterion: half the log of the data count for each parameter.
+        count = sum(data.observed.size for data in self.problem.data)
+        cost = (1 + len(self.properties)) * np.log(count) / 2
+        chain.target.adopt(annealed(scout, self.problem.schedule.burn_in // 4, cost))
 
     def draw_state(self, chain: Chain, layers: int, rng: np.random.Generator) -> Array:
         """A state whose parameters are drawn from the prior, given the layer count."""

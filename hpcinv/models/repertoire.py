@@ -12,6 +12,7 @@ from hpcinv._native.layer_moves import (
     Value,
 )
 from hpcinv._native.layered import CELL_FIELDS, Layered
+from hpcinv._native.principal import Principal
 from hpcinv.models.partition import Partition
 
 # For each property: its short name, and the integral through a layer that the data fix.
@@ -26,6 +27,7 @@ def layer_moves(target: Layered, prior: Partition, shallowest: float) -> list[Mo
         Shift("shift", 3, target),
         *_birth_and_death("", 1.5, plain),
         Recreate("recreate", 1, plain),
+        Principal("principal component", 5, target),
     ]
     for name in prior.bounds:
         p = CELL_FIELDS.index(name) - 1
@@ -43,6 +45,8 @@ def layer_moves(target: Layered, prior: Partition, shallowest: float) -> list[Mo
             *_birth_and_death(f", local, {keeping}", 10, local),
             Recreate(f"recreate, {keeping}", 1, anew),
         ]
+    if prior.layers[0] == prior.layers[1]:
+        return [move for move in moves if not move.name.startswith(("birth", "death"))]
     return moves
 
 

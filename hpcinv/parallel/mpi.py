@@ -9,6 +9,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+import numpy as np
+
+from hpcinv.arrays import Array
 from hpcinv.errors import Failure, InputError
 from hpcinv.parallel.launcher import launched
 
@@ -30,6 +33,41 @@ class Ranks:
     def barrier(self) -> None:
         if self.size > 1:
             wait_until(self._comm.Ibarrier().Test)
+
+    def split(self, label: int) -> "Ranks":
+        """The ranks that give the same label, in their present order."""
+        self.barrier()
+        return Ranks(self._comm.Split(label, self.rank)) if self.size > 1 else Ranks()
+
+    def maximum(self, values: Array) -> Array:
+        """Element by element, over all ranks."""
+        if self.size == 1:
+            return values
+        result = np.empty_like(values)
+        wait_until(self._comm.Iallreduce(values, result, sys.modules["mpi4py.MPI"].MAX).Test)
+        return result
+
+    def send(self, values: Array, rank: int) -> None:
+        wait_until(self._comm.Isend(values, rank).Test)
+
+    def receive(self, buffer: Array, rank: int) -> Array:
+        wait_until(self._comm.Irecv(buffer, rank).Test)
+        return buffer
+
+    def start_exchange(self, outgoing: dict[int, Array], incoming: dict[int, Array]) -> list[Any]:
+        """Begin to send to and receive from some ranks. The arrays are busy until finish()."""
+        receives = [self._comm.Irecv(buffer, rank) for rank, buffer in incoming.items()]
+        return receives + [self._comm.Isend(values, rank) for rank, values in outgoing.items()]
+
+    def finish(self, pending: list[Any]) -> None:
+        for request in pending:
+            wait_until(request.Test)
+
+    def exchange(self, outgoing: dict[int, Array]) -> dict[int, Array]:
+        """Trade arrays of equal size with some ranks."""
+        incoming = {rank: np.empty_like(values) for rank, values in outgoing.items()}
+        self.finish(self.start_exchange(outgoing, incoming))
+        return incoming
 
     def gather_all(self, value: T) -> list[T]:
         """Every rank's value, on every rank."""

@@ -17,8 +17,8 @@ class Progress:
             from tqdm import tqdm
 
             self._bar = tqdm(
-                total=total, initial=done, unit=f" {unit}", unit_scale=total > 9999, ncols=79, nrows=24,
-                file=sys.stdout, leave=False,
+                total=total, initial=done, unit=f" {unit}", unit_scale=total > 9999, ncols=79,
+                nrows=24, file=sys.stdout, leave=False,
             )  # fmt: skip
 
     def show(self, done: int) -> None:

@@ -1,51 +1,72 @@
-"""One compiled chain, and the draws that it has made since they were last saved."""
+"""One temperature of one chain, and the draws that it has made since they were last saved."""
 
 import numpy as np
 
 from hpcinv._native.solver import Solver
 from hpcinv.arrays import Array, Arrays
 from hpcinv.models.base import EarthModel
-from hpcinv.models.noise import NoiseModel
 from hpcinv.models.state import LOG_LIKELIHOOD, noise_index
-from hpcinv.storage.segments import Piece, prediction_stride
+from hpcinv.storage.segments import LADDER_FIELDS, Piece, prediction_stride
 
-BLOCK_BYTES = 2**21  # of raw states that a block of steps may produce
+BETA, TRIED, SWAPPED, ROUND_TRIPS = range(len(LADDER_FIELDS))
 
 
 class Replica:
-    def __init__(self, model: EarthModel, solvers: list[Solver], index: int) -> None:
-        self.model = model
-        self.solvers = solvers
-        self.index = index
+    """Its random stream, tuning and output stay with it; a swap exchanges only the state."""
+
+    def __init__(
+        self,
+        model: EarthModel,
+        solvers: list[Solver],
+        index: int,
+        rung: int = 0,
+        buffer_bytes: int = 2**20,
+    ) -> None:
+        self.model, self.solvers = model, solvers
+        self.index, self.rung = index, rung
         self.schedule = model.problem.schedule
-        seed = np.random.SeedSequence(model.problem.run.seed, spawn_key=(index, 0))
+        seed = np.random.SeedSequence(model.problem.run.seed, spawn_key=(index, rung))
         chain_seed, self._start_seed = seed.spawn(2)
         self.chain = model.chain(solvers, chain_seed)
+        self.state = self.chain.target.state
+        self.ladder = np.zeros(len(LADDER_FIELDS))
+        self.set_beta(1 / model.problem.first_temperatures()[rung])
         self.unsaved_bytes = 0
-        self._saved_step = 0
-        self._blocks: list[Arrays] = []
+        self._states = np.empty((max(1, buffer_bytes // self.state.nbytes), len(self.state)))
+        self._filled = self._saved_step = 0
+        self._packed: list[Arrays] = []
 
-    @property
-    def longest_block(self) -> int:
-        """In steps."""
-        return self.schedule.thin * max(1, BLOCK_BYTES // self.chain.target.state.nbytes)
+    def set_beta(self, beta: float) -> None:
+        self.ladder[BETA] = self.chain.beta = beta
 
     def start(self) -> None:
-        self.model.start(self.chain, self.solvers, np.random.default_rng(self._start_seed))
+        rng = np.random.default_rng(self._start_seed)
+        self.model.start(self.chain, rng)
+        self.model.improve_start(self.chain, self.solvers, rng)
 
     def advance(self, until: int) -> None:
-        first, last = (self.schedule.draws_by(step) for step in (self.chain.step, until))
-        states = np.empty((last - first, len(self.chain.target.state)))
-        self.chain.advance(until, states)
-        if last > first:
-            self._blocks.append(self._pack(states, first))
-            self.unsaved_bytes += sum(array.nbytes for array in self._blocks[-1].values())
+        chain = self.chain
+        if self.rung:  # only the cold replica keeps draws
+            chain.advance(until)
+        while chain.step < until:
+            room = self._states[self._filled :]
+            full_at = max(chain.step, self.schedule.burn_in) + len(room) * self.schedule.thin
+            self._filled += chain.advance(min(until, full_at), room)
+            if self._filled == len(self._states):
+                self._empty_buffer()
+
+    def _empty_buffer(self) -> None:
+        if self._filled:
+            first_draw = self.schedule.draws_by(self.chain.step) - self._filled
+            self._packed.append(self._pack(self._states[: self._filled], first_draw))
+            self.unsaved_bytes += sum(array.nbytes for array in self._packed[-1].values())
+            self._filled = 0
 
     def _pack(self, states: Array, first_draw: int) -> Arrays:
         problem, target = self.model.problem, self.chain.target
         columns = {"log_likelihood": LOG_LIKELIHOOD}
         for i, data in enumerate(problem.data):
-            columns |= NoiseModel(data, i).unknowns()
+            columns |= self.model.noise[i].unknowns()
             if not problem.run.sampler.prior_only:
                 columns[f"{data.name}_chi2"] = noise_index(i, "chi2")
         draws = {name: states[:, index].copy() for name, index in columns.items()}
@@ -57,18 +78,18 @@ class Replica:
         return draws | self.model.pack(states, target.model_start)
 
     def memory(self) -> Arrays:
-        """Views of all that the chain needs in order to go on."""
+        """Views of all that the replica needs in order to go on."""
         chain = self.chain
-        views = {"state": chain.target.state, "random": chain.random_state, "moves": chain.tallies}
+        views = {"state": self.state, "random": chain.random_state, "moves": chain.tallies}
         for i, move in enumerate(chain.moves):
             views |= {f"move{i}_{name}": array for name, array in move.memory.items()}
-        return views
+        return views | {"ladder": self.ladder}
 
     def take_piece(self) -> Piece:
         """Hand over the unsaved draws, with the state that follows them."""
-        names = self._blocks[0] if self._blocks else ()
-        draws = {name: np.concatenate([block[name] for block in self._blocks]) for name in names}
-        moves = [move.name for move in self.chain.moves]
-        piece = Piece(self.index, 0, self._saved_step, self.chain.step, moves, self.memory(), draws)
-        self._blocks, self.unsaved_bytes, self._saved_step = [], 0, self.chain.step
-        return piece
+        self._empty_buffer()
+        names = self._packed[0] if self._packed else ()
+        draws = {name: np.concatenate([block[name] for block in self._packed]) for name in names}
+        moves, steps = [move.name for move in self.chain.moves], (self._saved_step, self.chain.step)
+        self._packed, self.unsaved_bytes, self._saved_step = [], 0, self.chain.step
+        return Piece(self.index, self.rung, *steps, moves, self.memory(), draws)

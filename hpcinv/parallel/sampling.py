@@ -1,42 +1,48 @@
-"""A rank's work: advance its chains in blocks, and save them now and then."""
+"""A rank's work: advance its replicas in blocks, and save them now and then."""
 
 import time
 
-from hpcinv.methods import method_of
-from hpcinv.models import model_of
-from hpcinv.parallel.layout import RankLayout
+import numpy as np
+
+from hpcinv.parallel.crew import Crew
 from hpcinv.parallel.mpi import Ranks
 from hpcinv.parallel.progress import Progress
-from hpcinv.parallel.replica import Replica
+from hpcinv.parallel.workers import serve, shared_solvers
 from hpcinv.problem import Problem
 from hpcinv.storage.segments import SegmentWriter
 
 BLOCK_SECONDS = 0.2
-UNSAVED_BYTES = 24 * 2**20
+UNSAVED_BYTES = 12 * 2**20
 
 
 def sample(problem: Problem, ranks: Ranks, writer: SegmentWriter) -> None:
-    model, steps = model_of(problem), problem.schedule.steps
-    solvers = [method_of(d.settings).solver(d.settings, d) for d in problem.data]
-    held = RankLayout.of(problem, ranks.size).held_by(ranks.rank)
-    replicas = [Replica(model, solvers, index) for index in held]
-    for replica in replicas:
+    group = ranks.split(ranks.rank // (problem.run.sampler.workers + 1))
+    masters = ranks.split(group.rank)
+    if group.rank:
+        serve(problem, group)
+        return
+    with shared_solvers(problem, group) as solvers:
+        _lead(problem, Crew(problem, solvers, masters), writer, ranks.rank == 0)
+
+
+def _lead(problem: Problem, crew: Crew, writer: SegmentWriter, first: bool) -> None:
+    steps = problem.schedule.steps
+    for replica in crew.replicas:
         replica.start()
-    progress = Progress(0, steps, "steps") if ranks.rank == 0 else None
-    step, block, saved_at = 0, 1, time.monotonic()
-    while replicas and step < steps:
+    progress = Progress(0, steps, "steps") if first else None
+    block, saved_at = 1, time.monotonic()
+    while crew.replicas and crew.step < steps:
         began = time.monotonic()
-        step = min(step + block, steps)
-        for replica in replicas:
-            replica.advance(step)
+        crew.advance(min(crew.step + block, steps))
         now = time.monotonic()
-        fitting = int(block * BLOCK_SECONDS / (now - began))
-        block = max(1, min(fitting, 4 * block, replicas[0].longest_block))
-        full = sum(replica.unsaved_bytes for replica in replicas) > UNSAVED_BYTES
-        if step == steps or full or now - saved_at > problem.run.sampler.checkpoint_seconds:
-            writer.write([replica.take_piece() for replica in replicas])
+        due = now - saved_at > problem.run.sampler.checkpoint_seconds
+        full = sum(replica.unsaved_bytes for replica in crew.replicas) > UNSAVED_BYTES
+        seconds, save = crew.team.maximum(np.array([now - began, due or full]))
+        block = max(1, min(int(block * BLOCK_SECONDS / seconds), 4 * block))
+        if save or crew.step == steps:
+            writer.write([replica.take_piece() for replica in crew.replicas])
             saved_at = time.monotonic()
         if progress:
-            progress.show(step)
+            progress.show(crew.step)
     if progress:
         progress.close()

@@ -5,7 +5,7 @@ from pathlib import Path
 from hpcinv.log import log
 from hpcinv.results.diagnostics import diagnose
 from hpcinv.results.posterior import Posterior
-from hpcinv.results.summary import misfits
+from hpcinv.results.summary import misfits, tempering_facts
 
 
 def conclude(path: Path, report: bool) -> None:
@@ -13,6 +13,12 @@ def conclude(path: Path, report: bool) -> None:
     log.info(f"posterior: {path} ({posterior.chains} chains of {posterior.draws:,} draws)")
     for name, misfit in misfits(posterior).items():
         log.info(f"{name}: chi-squared per datum {misfit:.3g}")
+    if posterior.problem.rungs > 1:
+        log.info(f"tempering: {tempering_facts(posterior)}")
+    moves = posterior.group("moves")
+    if unsolved := moves["unsolved"].sum():
+        share = unsolved / moves["proposed"].sum()
+        log.info(f"{unsolved:,} proposals ({share:.2%}) had no forward response, and were rejected")
     diagnostics = diagnose(posterior)
     (log.info if diagnostics.converged else log.warning)(diagnostics.verdict)
     if report:

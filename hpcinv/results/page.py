@@ -3,7 +3,8 @@
 import base64
 import io
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from html import escape
 from pathlib import Path
 
@@ -54,6 +55,12 @@ class Page:
 
         lines = [line("th", header), *(line("td", row) for row in rows)]
         self._parts.append("\n".join(["<table>", *lines, "</table>"]))
+
+    @contextmanager
+    def side_by_side(self) -> Iterator[None]:
+        self._parts.append('<div style="display: flex; gap: 1rem">')
+        yield
+        self._parts.append("</div>")
 
     def figure(self, name: str, figure: Figure, caption: str) -> None:
         """Embed the figure, and save it as NAME.png."""

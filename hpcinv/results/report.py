@@ -12,12 +12,14 @@ from hpcinv.problem import DataSet
 from hpcinv.results.diagnostics import Diagnostics
 from hpcinv.results.figures import style
 from hpcinv.results.figures.chains import layer_count_figure, trace_figure
+from hpcinv.results.figures.comparison import overlay_figure
 from hpcinv.results.figures.fit import fit_figure, residual_figure
+from hpcinv.results.figures.noise import noise_figure
 from hpcinv.results.figures.profile import profile_figure
 from hpcinv.results.page import Page
 from hpcinv.results.posterior import Posterior
-from hpcinv.results.residuals import Fit
-from hpcinv.results.summary import misfits, summarise, write_summary
+from hpcinv.results.residuals import Fit, noise_facts
+from hpcinv.results.summary import summarise, tempering_facts, write_summary
 
 TABLE_ROWS = 10
 
@@ -81,15 +83,13 @@ def _add_depth_table(page: Page, posterior: Posterior, name: str) -> None:
 
 def _add_fit(page: Page, posterior: Posterior, data: DataSet) -> None:
     page.heading(f"Data: {data.name}")
-    page.paragraph(
-        f"{method_of(data.settings).describe(data)}. Chi-squared per datum, over the stated "
-        f"errors: {misfits(posterior)[data.name]:.3g} (median of the draws)."
-    )
+    page.paragraph(f"{method_of(data.settings).describe(data)}.")
     for note in data.notes:
         page.paragraph(f"Note: {note}.")
     for warning in data.warnings:
         page.banner(f"Warning: {warning}.", good=False)
     fit = Fit(posterior, data)
+    page.table(["", "posterior"], noise_facts(posterior, fit).items())
     page.figure(
         f"fit_{data.name}",
         fit_figure(fit),
@@ -101,6 +101,12 @@ def _add_fit(page: Page, posterior: Posterior, data: DataSet) -> None:
         residual_figure(fit),
         "Residuals over their errors. Long runs of one sign point to correlated noise, or to "
         "an earth that is not layered.",
+    )
+    page.figure(
+        f"noise_{data.name}",
+        noise_figure(posterior, fit),
+        "If the noise model is right, the residuals are Gaussian and, with their correlation "
+        "removed, uncorrelated.",
     )
 
 
@@ -120,6 +126,44 @@ def _add_sampling(page: Page, posterior: Posterior, diagnostics: Diagnostics) ->
         trace_figure(posterior),
         "The chains after burn-in. They should overlap, with no drift.",
     )
+    _add_two_thirds(page, posterior)
+    _add_moves(page, posterior)
+    if posterior.problem.rungs > 1:
+        _add_tempering(page, posterior)
+
+
+def _add_two_thirds(page: Page, posterior: Posterior) -> None:
+    """The check of Guo et al. (2019): would stopping a third earlier have changed the answer?"""
+    for name in posterior.model.properties:
+        values = posterior.by_chain(name)
+        whole, early = (
+            np.concatenate(values),
+            np.concatenate(values[:, : -(values.shape[1] // 3) or None]),
+        )
+        shift = abs(early.mean(axis=0) - whole.mean(axis=0)) / (whole.std(axis=0) + 1e-12)
+        samples = {"all draws": whole, "first two thirds": early}
+        page.figure(
+            f"two_thirds_{name}",
+            overlay_figure(posterior, name, {k: (posterior.depth, v) for k, v in samples.items()}),
+            "Medians and 95 % intervals from the first two thirds of each chain, and from all of "
+            f"it. The means differ by at most {shift.max():.2f} standard deviations.",
+        )
+
+
+def _add_tempering(page: Page, posterior: Posterior) -> None:
+    tempering = posterior.group("tempering")
+    page.paragraph(f"Tempering: {tempering_facts(posterior)}.")
+    columns = (np.median(tempering[name], axis=0) for name in ("temperature", "swap_rate"))
+    page.table(
+        ["temperature (median of the chains)", "swaps with the next"],
+        [
+            (rounded(t), "" if np.isnan(rate) else f"{rate:.0%}")
+            for t, rate in zip(*columns, strict=True)
+        ],
+    )
+
+
+def _add_moves(page: Page, posterior: Posterior) -> None:
     moves = posterior.group("moves")
     counts = (moves[name].sum(axis=0) for name in ("proposed", "accepted", "unsolved"))
     page.table(

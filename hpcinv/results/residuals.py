@@ -8,6 +8,7 @@ from hpcinv.arrays import Array
 from hpcinv.models.noise import correlated_noise
 from hpcinv.problem import DataSet
 from hpcinv.results.posterior import Posterior
+from hpcinv.results.summary import misfits
 
 
 class Fit:
@@ -33,6 +34,30 @@ class Fit:
             self.scale, self.data.error
         )
 
+    @cached_property
+    def innovations(self) -> Array:
+        """Standardised residuals less the part that their neighbours predict (Guo et al. 2019,
+        eq. 8). If the noise model is right, they are independent and N(0, 1).
+        """
+        law, e = self.data.settings.noise.correlation, self.standardised
+        r, innovations = self.correlation.reshape(-1, *[1] * (e.ndim - 1)), e.copy()
+        for span in self.data.spans():
+            later = innovations[..., span][..., 1:]
+            later -= r * e[..., span][..., :-1]
+            if law == "exponential":
+                later /= np.sqrt(1 - r**2)
+        return innovations
+
+    @property
+    def innovation_spans(self) -> list[slice]:
+        return self.data.spans()
+
+    def runs_test_shares(self) -> list[float]:
+        """For each series, the share of the draws whose innovations look random."""
+        return [
+            float(passes_runs_test(self.innovations[..., s]).mean()) for s in self.innovation_spans
+        ]
+
     def replicated(self) -> Array:
         """The predictions, with noise drawn from each draw's own noise model."""
         rng, law = np.random.default_rng(0), self.data.settings.noise.correlation
@@ -41,3 +66,44 @@ class Fit:
             for r in self.correlation
         ]
         return self.predicted + np.array(noise) * np.multiply.outer(self.scale, self.data.error)
+
+
+def passes_runs_test(values: Array) -> Array:
+    """Wald and Wolfowitz's two-sided test at 5 %, on the signs along the last axis."""
+    count, positive = values.shape[-1], values > 0
+    runs = 1 + np.count_nonzero(np.diff(positive), axis=-1)
+    mean = 1 + 2 * positive.sum(axis=-1) * (~positive).sum(axis=-1) / count
+    variance = (mean - 1) * (mean - 2) / max(count - 1, 1)
+    return (runs - mean) ** 2 < 1.96**2 * variance
+
+
+def autocorrelation(values: Array, spans: list[slice], lags: Array) -> Array:
+    """(draw, lag), pooled over the series and stations of each draw."""
+    sums = np.zeros((len(values), len(lags)))
+    for series in (values[..., span] for span in spans):
+        for lag in lags[lags < series.shape[-1]]:
+            products = series[..., lag:] * series[..., : series.shape[-1] - lag]
+            sums[:, lag] += products.reshape(len(values), -1).sum(axis=1)
+    return sums / sums[:, :1]
+
+
+def noise_facts(posterior: Posterior, fit: Fit) -> dict[str, str]:
+    """The fit and the noise parameters of a data set, in words."""
+    data = fit.data
+    facts = {
+        "chi-squared per datum, over the stated errors": f"{misfits(posterior)[data.name]:.3g}"
+    }
+    for name in ("scale", "correlation"):
+        if (variable := f"{data.name}_noise_{name}") not in posterior.variables:
+            continue
+        values = posterior.pooled(variable)
+        if name == "correlation" and data.settings.noise.switch:
+            facts["draws with correlation on"] = f"{np.mean(values != 0):.1%}"
+            values = values[values != 0]
+        if len(values):
+            low, median, high = np.quantile(values, [0.025, 0.5, 0.975])
+            facts[f"noise {name}: median (95 %)"] = f"{median:.3g} ({low:.3g} to {high:.3g})"
+    for series, share in zip(data.series, fit.runs_test_shares(), strict=False):
+        if len(series.axis) >= 10:  # the test's normal approximation needs as many
+            facts[f"draws that pass the runs test, {series.label}"] = f"{share:.0%}"
+    return facts

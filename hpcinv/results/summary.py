@@ -43,6 +43,15 @@ def misfits(posterior: Posterior) -> dict[str, float]:
     }
 
 
+def tempering_facts(posterior: Posterior) -> str:
+    tempering = posterior.group("tempering")
+    rates = np.nan_to_num(tempering["swap_rate"][:, :-1])
+    return (
+        f"swap rates {rates.min():.0%} to {rates.max():.0%}, "
+        f"{tempering['round_trips'].sum():,} round trips after burn-in"
+    )
+
+
 def write_summary(posterior: Posterior, path: Path) -> None:
     rows: list[list[object]] = []
     for name in posterior.model.properties:

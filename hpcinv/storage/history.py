@@ -36,7 +36,7 @@ def read_history(folder: OutputFolder, problem: Problem) -> History:
         except (OSError, KeyError, RuntimeError):
             history.damaged.append(path)
     for (chain, _, first_step, _), entries in sorted(found.items()):
-        if len(entries) != 1 or chain >= len(history.chains):
+        if len(entries) != problem.rungs or chain >= len(history.chains):
             continue
         checkpoints = history.chains[chain]
         kept = len(checkpoints)

@@ -13,7 +13,6 @@ from hpcinv.errors import InputError
 from hpcinv.log import log
 from hpcinv.methods import method_of
 from hpcinv.models import model_of
-from hpcinv.models.noise import NoiseModel
 from hpcinv.problem import DataSet, Problem
 from hpcinv.storage.folder import OutputFolder
 from hpcinv.storage.history import Checkpoint, read_history
@@ -33,7 +32,7 @@ def merge(folder: OutputFolder) -> Path:
         writer = _PosteriorWriter(file, problem, len(history.chains), draws)
         for chain, checkpoints in enumerate(history.chains):
             writer.add_chain(chain, checkpoints)
-        _write_moves(file, [checkpoints[-1] for checkpoints in history.chains])
+        _write_sampler(file, [checkpoints[-1] for checkpoints in history.chains])
     return folder.posterior
 
 
@@ -48,7 +47,7 @@ class _PosteriorWriter:
         for name, values in self.model.coordinates().items():
             self.posterior.coordinate(name, values, "m" if name == "depth" else "")
         self.stats = _sample_group(file, "sample_stats", chains, range(draws))
-        self.noise = [n for i, d in enumerate(problem.data) for n in NoiseModel(d, i).unknowns()]
+        self.noise = [name for noise in self.model.noise for name in noise.unknowns()]
         observed = Group(file, "observed_data")
         for data in problem.data:
             dimensions = _describe_data(observed, data)
@@ -117,19 +116,29 @@ def _describe_data(group: Group, data: DataSet) -> tuple[str, ...]:
     dimension = f"{data.name}_datum"
     group.coordinate(dimension, np.arange(len(data.axis)))
     if group.hdf5.name == "/observed_data":
-        labels = [f"{s.label} ({s.unit})" for s in data.series for _ in s.axis]
+        labels = [s.title for s in data.series for _ in s.axis]
         group.variable(f"{data.name}_series", (dimension,), labels)
         group.variable(f"{data.name}_axis", (dimension,), data.axis)
         group.hdf5[f"{data.name}_axis"].attrs["long_name"] = method_of(data.settings).axis_label
     return (dimension,)
 
 
-def _write_moves(file: h5py.File, last: list[Checkpoint]) -> None:
-    """Counts for each move of the cold chains, after burn-in."""
-    group = Group(file, "moves")
-    group.coordinate("chain", np.arange(len(last)))
-    group.coordinate("move", last[0][0].move_names())
-    tallies = np.array([checkpoint[0].read("memory")["moves"] for checkpoint in last])
+def _write_sampler(file: h5py.File, last: list[Checkpoint]) -> None:
+    """Counts after burn-in: for each move of the cold replicas, and for swaps."""
+    moves = Group(file, "moves")
+    moves.coordinate("chain", np.arange(len(last)))
+    moves.coordinate("move", last[0][0].move_names())
+    tallies = np.array([checkpoint[0].read("memory", "moves")["moves"] for checkpoint in last])
     for name in ("proposed", "accepted", "unsolved"):
         counts = tallies[:, :, TALLY_FIELDS.index(name)].astype(np.int64)
-        group.variable(name, ("chain", "move"), counts)
+        moves.variable(name, ("chain", "move"), counts)
+    if len(last[0]) == 1:
+        return
+    ladders = [[rung.read("memory", "ladder")["ladder"] for rung in rungs] for rungs in last]
+    beta, tried, swapped, round_trips = np.array(ladders).transpose(2, 0, 1)
+    tempering = Group(file, "tempering")
+    tempering.coordinate("chain", np.arange(len(last)))
+    tempering.coordinate("rung", np.arange(len(last[0])))
+    tempering.variable("temperature", ("chain", "rung"), 1 / beta)
+    tempering.variable("swap_rate", ("chain", "rung"), swapped / np.where(tried, tried, np.nan))
+    tempering.variable("round_trips", ("chain",), round_trips[:, 0].astype(np.int64))

@@ -10,6 +10,9 @@ import numpy as np
 from hpcinv.arrays import Array, Arrays
 from hpcinv.storage.files import open_hdf5, writing_small_hdf5
 
+# A replica's place on its ladder. The swaps are those with the next hotter rung; `swapped` sums
+# their probabilities.
+LADDER_FIELDS = ("beta", "tried", "swapped", "round_trips")
 PREDICTIONS = 500  # a run keeps the predicted data of at least so many of its draws
 
 
@@ -36,10 +39,10 @@ class Entry:
     start: int
     end: int
 
-    def read(self, part: str) -> Arrays:
-        """The piece's "draws" or its "memory"."""
+    def read(self, part: str, *names: str) -> Arrays:
+        """The piece's "draws" or its "memory": the named arrays, or all."""
         with open_hdf5(self.path, "segment") as file:
-            return read_arrays(file[f"{self.chain}.{self.rung}/{part}"])
+            return read_arrays(file[f"{self.chain}.{self.rung}/{part}"], *names)
 
     def move_names(self) -> list[str]:
         with open_hdf5(self.path, "segment") as file:
@@ -61,8 +64,8 @@ def write_arrays(group: h5py.Group, arrays: Arrays) -> None:
         group.create_dataset(name, data=array, fletcher32=array.size > 0)
 
 
-def read_arrays(group: h5py.Group) -> Arrays:
-    return {name: dataset[()] for name, dataset in group.items()}
+def read_arrays(group: h5py.Group, *names: str) -> Arrays:
+    return {name: group[name][()] for name in names or group}
 
 
 class SegmentWriter:

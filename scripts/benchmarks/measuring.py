@@ -1,5 +1,10 @@
 """Ratios, and timed runs of hpcinv."""
 
+import json
+import os
+import shutil
+import subprocess
+import sys
 import time
 import tomllib
 from dataclasses import dataclass
@@ -56,6 +61,19 @@ def timed_run(run: dict[str, Any]) -> tuple[hpcinv.Ensemble, float]:
     sample(problem, Ranks(), writer)
     seconds = time.process_time() - began
     return hpcinv.load(merge(folder)), seconds
+
+
+def wall_seconds(run: dict[str, Any], ranks: int) -> float:
+    """The time from the first step to the last segment, under mpirun."""
+    mpirun = shutil.which("mpirun", path=f"{Path(sys.executable).parent}:{os.environ['PATH']}")
+    program = [sys.executable, str(Path(__file__).with_name("timed_job.py")), json.dumps(run)]
+    output = subprocess.check_output([str(mpirun), "-n", str(ranks), *program], text=True)
+    return float(output.split()[-1])
+
+
+def best_times(jobs: list[tuple[dict[str, Any], int]], rounds: int = 3) -> Array:
+    """The shortest wall time of each (run, ranks), taking them in turn to even out drift."""
+    return np.min([[wall_seconds(*job) for job in jobs] for _ in range(rounds)], axis=0)
 
 
 def probed(ensemble: hpcinv.Ensemble, name: str, depths: Array) -> Array:

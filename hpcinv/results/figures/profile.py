@@ -27,7 +27,7 @@ def profile_figure(posterior: Posterior, name: str) -> Figure:
     density = np.array([np.histogram(column, edges, density=True)[0] for column in values.T])
     mesh = axes.pcolormesh(
         style.on_axis(name, edges), style.edges_of(depth) / unit, density, cmap="Blues",
-        norm=PowerNorm(0.5, 0, np.quantile(density.max(axis=1), 0.95)), rasterized=True,
+        norm=PowerNorm(0.5, 0, np.quantile(density.max(axis=1), 0.7)), rasterized=True,
     )  # fmt: skip
     figure.colorbar(
         mesh, ax=[axes, *beside], label="Probability density", extend="max", aspect=35, pad=0.02

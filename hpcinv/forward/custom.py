@@ -1,0 +1,97 @@
+"""Users' own forward solvers: finding the function, and checking what it returns."""
+
+import importlib
+import sys
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from hpcinv.arrays import Array
+from hpcinv.errors import Failure, InputError
+
+
+@dataclass(frozen=True)
+class Layers:
+    """What a user's solver is given, from the top down. A property that is not sampled is NaN."""
+
+    thickness: Array  # m; omits the half-space
+    resistivity: Array  # ohm m
+    vp: Array  # km/s
+    vs: Array  # km/s
+    density: Array  # g/cm3
+
+
+def find_function(name: str, source: str | None, folder: Path) -> Callable[..., Any]:
+    """`name` is FILE.py:FUNCTION, whose text is `source`, or MODULE:FUNCTION."""
+    place, _, function = name.rpartition(":")
+    if str(home := (folder / place).parent) not in sys.path:
+        sys.path.append(str(home))  # for the modules beside it
+    try:
+        if source is None:
+            module = importlib.import_module(place)
+        else:
+            module = sys.modules["_hpcinv_user_solver"] = ModuleType("_hpcinv_user_solver")
+            module.__file__ = str(folder / place)
+            exec(compile(source, module.__file__, "exec"), module.__dict__)
+    except Exception as error:
+        raise InputError(f"solver {name}: cannot be loaded: {_account(error)}") from None
+    if not callable(found := getattr(module, function, None)):
+        raise InputError(f"solver {name}: {place} has no function '{function}'")
+    return found
+
+
+def _account(error: BaseException) -> str:
+    """The exception, and the lines of the user's code that led to it."""
+    frames = traceback.extract_tb(error.__traceback__)[1:]
+    lines = [f"{f.filename}, line {f.lineno}" for f in frames if "importlib" not in f.filename]
+    return "\n  from ".join([f"{type(error).__name__}: {error}", *lines[::-1]])
+
+
+@dataclass
+class CheckedSolver:
+    """Calls a user's function as a compiled solver is called."""
+
+    name: str
+    function: Callable[..., Any]
+    options: dict[str, Any]
+    frequency: Array
+    channels: int | None  # None accepts any number
+    is_complex: bool
+
+    def __call__(self, table: Array, height: float) -> Array:
+        values = self.by_channel(table)
+        if self.is_complex:
+            values = np.stack([values.real, values.imag], axis=2)
+        return np.ascontiguousarray(values.reshape(len(values), -1).T, dtype=float).ravel()
+
+    def by_channel(self, table: Array) -> Array:
+        """The response as (frequency, channel)."""
+        layers = Layers(table[0, :-1].copy(), 10 ** table[1], *table[2:].copy())
+        try:
+            result = self.function(layers, self.frequency.copy(), **self.options)
+        except (Exception, SystemExit) as error:
+            raise Failure(f"solver {self.name} raised {_account(error)}\n  for {layers}") from error
+        return self._checked(result)
+
+    def _checked(self, result: Any) -> Array:
+        try:
+            values = np.asarray(result)
+        except ValueError:
+            values = np.array(None)
+        if values.dtype.kind not in "iufc":
+            raise InputError(f"solver {self.name}: returned {result!r:.60}, not numbers")
+        wanted = (len(self.frequency), self.channels or (*values.shape, 1, 1)[1])
+        if values.shape != wanted and (*values.shape, 1) != wanted:
+            raise InputError(
+                f"solver {self.name}: returned shape {values.shape} for {wanted[0]} frequencies; "
+                f"expected {wanted if wanted[1] > 1 else wanted[:1]}"
+            )
+        if (values.dtype.kind == "c") != self.is_complex and np.isfinite(values).all():
+            kind, key = ("real", "false") if self.is_complex else ("complex", "true")
+            raise InputError(f"solver {self.name}: returned {kind} numbers; set complex = {key}")
+        return values.reshape(wanted)

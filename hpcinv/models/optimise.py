@@ -1,0 +1,23 @@
+"""A best-fitting model to start from, found by simulated annealing."""
+
+import numpy as np
+
+from hpcinv._native.chain import Chain
+from hpcinv.arrays import Array
+from hpcinv.models.state import LOG_LIKELIHOOD, N_LAYERS
+
+STAGES = 200
+BETAS = (0.02, 3.0)
+
+
+def annealed(chain: Chain, steps: int, cost_of_a_layer: float) -> Array:
+    """The best state met as `chain` cools, by its log-likelihood less a cost for each layer."""
+    state = chain.target.state
+    best, best_score = state.copy(), -np.inf
+    for stage, beta in enumerate(np.geomspace(*BETAS, STAGES), 1):
+        chain.beta = beta
+        chain.advance(steps * stage // STAGES)
+        score = state[LOG_LIKELIHOOD] - cost_of_a_layer * state[N_LAYERS]
+        if score > best_score:
+            best, best_score = state.copy(), score
+    return best

@@ -1,0 +1,57 @@
+"""The replicas that one master runs, advanced together."""
+
+from hpcinv._native.solver import Solver
+from hpcinv.models import model_of
+from hpcinv.parallel.layout import RankLayout
+from hpcinv.parallel.mpi import Ranks
+from hpcinv.parallel.replica import TRIED, Replica
+from hpcinv.parallel.tempering import Ladders, tune_ladders
+from hpcinv.problem import Problem
+
+BUFFER_BYTES = 2**22  # for the raw draws of all replicas
+TUNING_TIMES = (1 / 32, 1 / 16, 1 / 8, 1 / 4, 3 / 8, 1 / 2, 5 / 8, 3 / 4, 7 / 8)  # of burn-in
+
+
+class Crew:
+    """Swaps and tuning fall on fixed steps, so how advance() is called does not alter a sample."""
+
+    def __init__(self, problem: Problem, solvers: list[Solver], masters: Ranks) -> None:
+        layout = RankLayout.of(problem, masters.size * (problem.run.sampler.workers + 1))
+        model, held = model_of(problem), layout.held_by(masters.rank)
+        self.replicas = [Replica(model, solvers, *key, BUFFER_BYTES // len(held)) for key in held]
+        self.team = masters.split(layout.team(masters.rank))
+        self.step = 0
+        self._sampler, self._burn_in = problem.run.sampler, problem.schedule.burn_in
+        self._swap_every = self._sampler.swap_every if problem.rungs > 1 else None
+        self._ladders = Ladders(layout, masters)
+        self._marks = sorted({int(self._burn_in * t) for t in (*TUNING_TIMES, 1)})
+
+    def advance(self, until: int) -> None:
+        while self.step < until:
+            stop = until
+            if self.step < self._burn_in:
+                stop = min(stop, next(mark for mark in self._marks if mark > self.step))
+            if self._swap_every:
+                stop = min(stop, (self.step // self._swap_every + 1) * self._swap_every)
+            moving = [replica for replica in self.replicas if replica.chain.step < stop]
+            for replica in moving:
+                replica.advance(stop)
+            if self._swap_every and stop % self._swap_every == 0:
+                self._ladders.swap(moving, stop // self._swap_every)
+            if stop in self._marks:
+                self._retune(moving, stop)
+            self.step = stop
+
+    def _retune(self, replicas: list[Replica], step: int) -> None:
+        for replica in replicas:
+            if step == self._burn_in:
+                replica.ladder[TRIED:] = 0
+            else:
+                for move in replica.chain.moves:
+                    move.retune()
+        if (
+            self._swap_every
+            and step < self._burn_in
+            and isinstance(self._sampler.temperatures, int)
+        ):
+            tune_ladders(replicas, self.team, self._sampler.max_temperature)
