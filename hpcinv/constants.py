@@ -4,3 +4,4 @@ import math
 
 MU0 = 1.25663706127e-6  # H/m, CODATA 2022
 OHM_PER_FIELD_UNIT = 4e-4 * math.pi  # an impedance of 1 mV/km/nT, in ohm
+EARTH_RADIUS = 6.371e6  # m

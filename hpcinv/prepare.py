@@ -26,6 +26,9 @@ def prepare(run: Run, folder: Path, ranks: int = 1) -> Problem:
     reach = _joint_reach(data)
     model = MODELS[run.model.kind].resolve(run.model, reach)
     assert model.max_depth is not None
+    _check_depth(model.max_depth, reach)
+    for each in data:
+        method_of(each.settings).check_model(each, model)
     if run.reference:
         check_reference(run.reference)
     shallowest = model.min_depth or round_depth(min(reach.shallowest, model.max_depth / 10))
@@ -62,18 +65,28 @@ def named(data: list[AnyData]) -> list[AnyData]:
 
 def check_reference(reference: Reference) -> None:
     layers = len(reference.thickness) + 1
-    if reference.resistivity is None:
-        raise InputError("reference: needs resistivity")
-    if len(reference.resistivity) != layers:
-        raise InputError(
-            f"reference: {layers - 1} thicknesses need {layers} values of resistivity, "
-            "the last for the half-space"
-        )
+    if not (reference.resistivity or reference.vs):
+        raise InputError("reference: needs resistivity or vs")
+    for name in ("resistivity", "vs", "vp", "density"):
+        if (values := getattr(reference, name)) is not None and len(values) != layers:
+            raise InputError(
+                f"reference: {layers - 1} thicknesses need {layers} values of {name}, "
+                "the last for the half-space"
+            )
 
 
 def _load(settings: AnyData, folder: Path, key: str) -> DataSet:
-    settings = replace(settings, noise=resolve_noise(settings.noise, f"{key}.noise"))
-    return method_of(settings).load(settings, folder)
+    data = method_of(settings).load(settings, folder)
+    data.settings = replace(data.settings, noise=resolve_noise(data, f"{key}.noise"))
+    return data
+
+
+def _check_depth(max_depth: float, reach: Reach) -> None:
+    if max_depth < reach.shallowest < math.inf:
+        raise InputError(
+            f"model.max_depth is {max_depth:g} m, but the data see nothing finer than about "
+            f'{reach.shallowest:.0f} m. Lengths are in metres; for km write "{max_depth:g} km"'
+        )
 
 
 def _joint_reach(data: list[DataSet]) -> Reach:
@@ -103,6 +116,7 @@ def _resolve_sampler(sampler: Sampler, data: list[DataSet], ranks: int) -> Sampl
         raise InputError(
             f"sampler: thin ({thin:,}) keeps no draw of the {steps - burn_in:,} after burn-in"
         )
+    seismic = any(method_of(d.settings).senses == "vs" for d in data)  # many local optima
     return replace(
         sampler,
         chains=chains,
@@ -110,7 +124,7 @@ def _resolve_sampler(sampler: Sampler, data: list[DataSet], ranks: int) -> Sampl
         burn_in=burn_in,
         thin=thin,
         swap_every=sampler.swap_every or max(5, round(SCAN_SECONDS / step_seconds)),
-        start=sampler.start or "prior",
+        start=sampler.start or ("best_fit" if seismic else "prior"),
     )
 
 

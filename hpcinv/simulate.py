@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from hpcinv.arrays import Array
-from hpcinv.config.schema import Reference, Run
+from hpcinv.config.schema import AnyModel, Reference, Run
 from hpcinv.errors import InputError
-from hpcinv.forward.layers import resistive_layers
+from hpcinv.forward.layers import ROWS, elastic_layers, layer_table, resistive_layers
+from hpcinv.forward.rocks import density_of
 from hpcinv.methods import method_of
 from hpcinv.models.noise import correlated_noise
 from hpcinv.prepare import check_reference, named
@@ -25,16 +26,22 @@ def simulate(run: Run, folder: Path, force: bool = False) -> list[Path]:
         )
     if run.reference is None:
         raise InputError("simulate needs a [reference] table that states the earth")
-    layers, texts = _layers(run.reference), {}
+    layers, texts = _layers(run.reference, run.model), {}
     for i, data, plan in planned:
         path = folder / data.file
         if (path.exists() and not force) or path in texts:
             raise InputError(f"{path}: exists already; --force overwrites it")
         if plan.r and plan.correlation == "none":
             raise InputError(f'data[{i}].simulate: r needs a law, such as correlation = "ar1"')
+        r, method = plan.r, method_of(data)
+        if plan.correlation == "gaussian" and not r:
+            r = method.filter_correlation(data, plan)
+        for name in getattr(data, "properties", [method.senses]):
+            if np.isnan(layers[ROWS.index(name)]).any():
+                raise InputError(f"reference: {data.name} needs {name.removeprefix('log10_')}")
         rng = np.random.default_rng([run.seed, i])
-        noise = partial(correlated_noise, plan.correlation, plan.r, rng=rng)
-        columns = method_of(data).simulate(data, plan, layers, noise, folder)
+        noise = partial(correlated_noise, plan.correlation, r, rng=rng)
+        columns = method.simulate(data, plan, layers, noise, folder)
         rows = [",".join(f"{x:.10g}" for x in row) for row in zip(*columns.values(), strict=True)]
         texts[path] = "\n".join([",".join(columns), *rows, ""])
     for path, text in texts.items():
@@ -42,7 +49,16 @@ def simulate(run: Run, folder: Path, force: bool = False) -> list[Path]:
     return list(texts)
 
 
-def _layers(reference: Reference) -> Array:
+def _layers(reference: Reference, model: AnyModel) -> Array:
+    """Vp and density follow the model's laws, unless the reference states them."""
     check_reference(reference)
-    assert reference.resistivity is not None
-    return resistive_layers(reference.thickness, reference.resistivity)
+    layers = layer_table(np.array(reference.thickness))
+    if reference.vs:
+        vp = np.array(
+            reference.vp or np.mean(getattr(model, "vp_vs", 1.73)) * np.array(reference.vs)
+        )
+        density = reference.density or density_of(getattr(model, "density", "berteussen"), vp)
+        layers = elastic_layers(reference.thickness, vp, reference.vs, density)
+    if reference.resistivity:
+        layers[1] = resistive_layers(reference.thickness, reference.resistivity)[1]
+    return layers

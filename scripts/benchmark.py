@@ -12,7 +12,7 @@ import sys
 import tempfile
 from contextlib import chdir
 
-SUITES = ["mt", "parallel"]
+SUITES = ["mt", "parallel", "seismic"]
 
 
 def main() -> int:

@@ -22,7 +22,16 @@ from hpcinv.models.state import N_LAYERS
 DRAWS, STEPS, LEVEL = 4000, 40, 1e-5
 SMALL = {"max_depth": 1000, "layers": [1, 6], "log10_resistivity": [0, 2]}
 NOISE = {"scale": [0.2, 5], "correlation": "ar1", "switch": True}
+CRUST = {"max_depth": 60_000, "layers": [1, 6], "vs": [0.2, 5]}
+NARROWING = [{"depth": 10_000, "vs": [2, 3]}, {"depth": 40_000, "vs": [2.5, 5]}]
 PRIORS = {
+    "voronoi": ("bodin-rf", {"model": CRUST | {"vp_vs": [1.6, 1.9]}}),
+    "voronoi bounds": (
+        "bodin-rf",
+        {"model": CRUST | {"depth_bounds": NARROWING, "min_thickness": 2000}},
+    ),
+    "voronoi mt": ("mandolesi2", {"model": SMALL | {"kind": "voronoi", "depth_prior": "log"}}),
+    "seismic": ("bodin-rf", {"model": CRUST | {"kind": "layers", "depth_bounds": NARROWING}}),
     "uniform": ("mandolesi2", {"model": SMALL, "data": {"noise": NOISE}}),
     "gap": ("mandolesi2", {"model": SMALL | {"min_thickness": 60}}),
     "log": ("mandolesi2", {"model": SMALL | {"depth_prior": "log", "min_depth": 20}}),
@@ -74,6 +83,9 @@ def exact_states(prior, seed):
         count = model.prior.positions(layers)
         cells = model.cells(state, chain.target.model_start)
         cells[layers - count : layers, 0] = exact_positions(model.prior, count, rng)
+        for name in model.properties:
+            bounds = model.prior.value_bounds(name, cells[:layers, 0])
+            cells[:layers, CELL_FIELDS.index(name)] = rng.uniform(*bounds)
         assert chain.target.start(state)
         states.append(chain.target.state.copy())
     return np.array(states)
@@ -85,12 +97,19 @@ def features(model, states, model_start):
     cells = np.ma.array(cells, mask=False)
     cells[np.arange(cells.shape[1]) >= layers[:, None]] = np.ma.masked
     every, gaps = np.arange(len(states)), np.ma.diff(cells[..., 0], axis=1)
-    found = [layers, cells[every, layers - 1, 0], gaps[:, 0], gaps.min(axis=1), gaps.max(axis=1)]
+    found = [
+        layers,
+        cells[:, 0, 0],
+        cells[every, layers - 1, 0],
+        gaps[:, 0],
+        gaps.min(axis=1),
+        gaps.max(axis=1),
+    ]
     for name in model.properties:
         values = cells[..., CELL_FIELDS.index(name)]
         found += [values[:, 0], values[:, 1], values[every, layers - 1], values.mean(axis=1)]
         found += [values.std(axis=1), (values[:, :-1] * gaps).sum(axis=1)]
-    found += [states[:, i] for noise in model.noise for i in noise.unknowns().values()]
+    found += [states[:, i] for i in model.unknowns().values()]
     return [np.ma.filled(values, -1) for values in found]
 
 
@@ -138,7 +157,9 @@ def has_ratio(prior, names):
     return False
 
 
-@pytest.mark.parametrize(("prior", "names"), [c for c in CASES if c.values[0] in ["uniform"]])
+@pytest.mark.parametrize(
+    ("prior", "names"), [c for c in CASES if c.values[0] in ("uniform", "voronoi")]
+)
 def test_the_check_fails_without_the_ratio(prior, names):
     if not has_ratio(prior, names):
         assert "keeping" not in names[0] and "birth" not in names[0]

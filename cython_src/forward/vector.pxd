@@ -22,6 +22,17 @@ cdef extern from "vector.h" nogil:
     vec rounded_exponent(vec x)
 
 
+cdef struct Complex:
+    vec re, im
+
+
+cdef inline Complex times(Complex a, Complex b) noexcept nogil:
+    cdef Complex product
+    product.re = a.re * b.re - a.im * b.im
+    product.im = a.re * b.im + a.im * b.re
+    return product
+
+
 cdef inline int vectors_for(int count) noexcept nogil:
     return (count + LANES - 1) // LANES
 

@@ -61,3 +61,36 @@ cdef class SerialResiduals(PlainResiduals):
         sums.lagged = total(lagged)
         sums.first = total(first)
         sums.last = total(last)
+
+
+cdef class WhitenedResiduals(PlainResiduals):
+    """For any covariance: `matrix` (rank, data) turns residuals into independent ones."""
+
+    cdef int blocks
+    cdef const vec* columns  # (block, datum, four vectors of rows)
+
+    def __init__(self, observed, error, matrix):
+        super().__init__(observed, error)
+        if matrix.shape[1] != self.size:
+            raise ValueError("one column for each datum is needed")
+        rows = np.pad(matrix, ((0, -len(matrix) % (4 * LANES)), (0, 0)))
+        self.blocks = len(rows) // (4 * LANES)
+        by_block = rows.reshape(self.blocks, 4 * LANES, self.size).transpose(0, 2, 1)
+        self.columns = <vec*>self.padded(by_block.ravel(), 0.0)
+
+    cdef void summarise(self, const double* predicted, Sums* sums) noexcept nogil:
+        PlainResiduals.summarise(self, predicted, sums)
+        cdef const double* e = <double*>self.e
+        cdef const vec* column = self.columns
+        cdef vec a, b, c, d, square = splat(0.0)
+        cdef int i, _
+        for _ in range(self.blocks):
+            a = b = c = d = splat(0.0)
+            for i in range(self.size):
+                a += e[i] * column[0]
+                b += e[i] * column[1]
+                c += e[i] * column[2]
+                d += e[i] * column[3]
+                column += 4
+            square += a * a + b * b + c * c + d * d
+        sums.whitened = total(square)

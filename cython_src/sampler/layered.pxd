@@ -1,6 +1,5 @@
 # The posterior of an earth with an unknown number of layers.
 
-from libc.math cimport INFINITY
 from libc.string cimport memmove
 
 from hpcinv._native.chain cimport Move
@@ -13,15 +12,19 @@ cdef enum:
     VS
     PROPERTIES
 
-# A layer. Cells are sorted by position, in metres: the layer's top, which for the first is 0.
+# A layer. Cells are sorted by position, in metres. That is the layer's top, which for the first
+# is 0; or its Voronoi nucleus, with interfaces half-way between nuclei.
 cdef struct Cell:
     double position
     double value[2]
 
-# A property's uniform prior.
+# A property's uniform prior. With knots it narrows with depth: `table` holds their depths, then
+# their lows, then their highs.
 cdef struct Bounds:
     bint active
     double low, high
+    int knots
+    const double* table
 
 
 cdef class Layered(Target):
@@ -29,15 +32,18 @@ cdef class Layered(Target):
     cdef int min_layers, max_layers
     cdef int first_free  # the first cell whose position is a parameter
     cdef double min_depth, max_depth, min_gap
-    cdef bint log_depth
-    cdef double* log_normaliser  # of the positions' prior, by layer count
+    cdef bint log_depth, voronoi
+    cdef double* log_normaliser  # by layer count: of the positions, and values with even bounds
     cdef Bounds bounds[2]
-    cdef double log_widths
+    cdef double density_law[7]  # hpcinv/forward/rocks.py
     cdef Earth earth
     cdef void** solvers
     cdef void** residuals
     cdef int* offset  # of each data set's predictions in the state; one more marks their end
 
+    cdef int* order  # in which the data sets are solved: cheapest first
+
+    cdef double log_value_prior(self, int p) noexcept nogil
     cdef void build_earth(self) noexcept nogil
 
 
@@ -49,8 +55,29 @@ cdef inline int count(Layered model) noexcept nogil:
     return <int>model.head.n_layers
 
 
+cdef inline double top_of(Layered model, int i) noexcept nogil:
+    if model.voronoi:
+        return 0.5 * (model.cell[i - 1].position + model.cell[i].position) if i else 0.0
+    return model.cell[i].position
+
+
 cdef inline double thickness(Layered model, int i) noexcept nogil:
-    return model.cell[i + 1].position - model.cell[i].position if i + 1 < count(model) else INFINITY
+    """Of a layer above the half-space."""
+    return top_of(model, i + 1) - top_of(model, i)
+
+
+cdef inline void displace(Layered model, int i, double step) noexcept nogil:
+    """Move the top of layer i and no other interface. For nuclei, the Jacobian is 1."""
+    cdef Cell* cell = model.cell
+    cdef int n = count(model), direction = 1 if 2 * i >= n else -1
+    if not model.voronoi:
+        cell[i].position += step
+        return
+    i -= direction < 0
+    while 0 <= i < n:  # towards the nearer end, each nucleus makes up for the one before
+        cell[i].position += 2.0 * step
+        step = -step
+        i += direction
 
 
 cdef inline int cells_above(Layered model, double depth) noexcept nogil:

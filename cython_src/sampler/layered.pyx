@@ -1,6 +1,6 @@
 """Prior and likelihood of an earth with an unknown number of layers."""
 
-from libc.math cimport NAN, log
+from libc.math cimport INFINITY, NAN, log, sqrt
 from libc.string cimport memcpy
 
 from hpcinv._native.noise cimport Noise, Residuals
@@ -15,14 +15,18 @@ CELL_FIELDS = ("position", "log10_resistivity", "vs")
 cdef class Layered(Target):
     """`prior` is a hpcinv.models.partition.Partition; the lists have one entry per data set."""
 
-    def __init__(self, prior, solvers, residuals, noise_models, bint prior_only):
+    def __init__(self, prior, solvers, residuals, noise_models, bint prior_only, order):
         sizes = [(<Solver?>solver).size for solver in solvers]
         if sizes != [(<Residuals?>r).size for r in residuals] or len(sizes) != len(noise_models):
             raise ValueError("solvers, data and noise models do not match")
+        if sorted(order) != list(range(len(sizes))):
+            raise ValueError("each data set needs one place in the order")
         self.min_layers, self.max_layers = prior.layers
         super().__init__(noise_models, prior_only, self.max_layers * len(CELL_FIELDS), sum(sizes))
         self.cell = <Cell*>(self.trial + self.model_start)
-        self.first_free = 1
+        self.voronoi = prior.voronoi
+        self.first_free = not prior.voronoi
+        self.density_law = list(prior.density_law)
         self.min_depth = prior.min_depth
         self.max_depth = prior.max_depth
         self.min_gap = prior.min_gap
@@ -31,8 +35,12 @@ cdef class Layered(Target):
         for p in range(PROPERTIES):
             if (name := CELL_FIELDS[1 + p]) in prior.bounds:
                 low, high = prior.bounds[name]
-                self.bounds[p] = Bounds(True, low, high)
-                self.log_widths += log(high - low)
+                knots = prior.depth_bounds.get(name, np.empty((3, 0)))
+                self.bounds[p] = Bounds(
+                    True, low, high, knots.shape[1], self.padded(knots.ravel(), 0.0)
+                )
+                for n in range(0 if knots.size else self.max_layers + 1):
+                    self.log_normaliser[n] += n * log(high - low)
         cdef double* table = self.padded(np.full(EARTH_ROWS * self.max_layers, NAN), NAN)
         point_at(&self.earth, table, self.max_layers)
         self.solvers = self.addresses(solvers)
@@ -40,6 +48,9 @@ cdef class Layered(Target):
         self.offset = <int*>self.reserve(len(sizes) + 1)
         for k in range(len(sizes) + 1):
             self.offset[k] = self.predicted_start + sum(sizes[:k])
+        self.order = <int*>self.reserve(len(sizes))
+        for k in range(len(sizes)):
+            self.order[k] = order[k]
 
     cdef double prior_change(self) noexcept nogil:
         cdef int i, p, n = count(self)
@@ -61,7 +72,10 @@ cdef class Layered(Target):
                     inside &= (cell[i].value[p] >= low) & (cell[i].value[p] <= high)
         if not inside:
             return -INFINITY
-        cdef double log_prior = -self.log_normaliser[n] - n * self.log_widths
+        cdef double log_prior = -self.log_normaliser[n]
+        for p in range(PROPERTIES):
+            if self.bounds[p].knots:
+                log_prior += self.log_value_prior(p)
         if self.log_depth:  # each position has the density 1/z
             for i in range(self.first_free, n):
                 product *= cell[i].position
@@ -71,30 +85,58 @@ cdef class Layered(Target):
         self.head.log_prior = log_prior
         return log_prior - (<Header*>self.current).log_prior
 
+    cdef double log_value_prior(self, int p) noexcept nogil:
+        """Under bounds taken at the nucleus, the layer's middle or the half-space's top."""
+        cdef int i, k = 0, n = count(self), knots = self.bounds[p].knots
+        cdef const double* depth = self.bounds[p].table
+        cdef const double* lows = depth + knots
+        cdef const double* highs = lows + knots
+        cdef double z, share, low, high, log_prior = 0.0
+        for i in range(n):
+            z = self.cell[i].position
+            if not self.voronoi and i + 1 < n:
+                z += 0.5 * thickness(self, i)
+            while k + 2 < knots and depth[k + 1] < z:
+                k += 1
+            share = min(max((z - depth[k]) / (depth[k + 1] - depth[k]), 0.0), 1.0)
+            low = lows[k] + share * (lows[k + 1] - lows[k])
+            high = highs[k] + share * (highs[k + 1] - highs[k])
+            if not low <= self.cell[i].value[p] <= high:
+                return -INFINITY
+            log_prior -= log(high - low)
+        return log_prior
+
     cdef void build_earth(self) noexcept nogil:
         cdef int i, n = count(self)
         self.earth.n = n
         self.earth.height = self.head.height
         for i in range(n - 1):
-            self.earth.thickness[i] = self.cell[i + 1].position - self.cell[i].position
+            self.earth.thickness[i] = thickness(self, i)
         self.earth.thickness[n - 1] = 0.0
         if self.bounds[LOG10_RESISTIVITY].active:
             for i in range(n):
                 self.earth.log10_resistivity[i] = self.cell[i].value[LOG10_RESISTIVITY]
+        if self.bounds[VS].active:
+            for i in range(n):
+                self.earth.vs[i] = self.cell[i].value[VS]
+                self.earth.vp[i] = self.earth.vs[i] * self.head.vp_vs
+                self.earth.density[i] = density(self.density_law, self.earth.vp[i])
 
     cdef int solve(self, double needed) except -1 nogil:
-        cdef int k, later
+        cdef int turn, later, k
         cdef double so_far = 0.0, at_best
         cdef double* predicted
         self.build_earth()
-        for k in range(self.data_sets):
-            if k:  # give up if even a perfect fit of the remaining data would not do
+        for turn in range(self.data_sets):
+            if turn:  # give up if even a perfect fit of the remaining data would not do
                 at_best = so_far
-                for later in range(k, self.data_sets):
-                    at_best += (<Noise>self.noise_models[later]).ceiling(&self.noise[later])
+                for later in range(turn, self.data_sets):
+                    k = self.order[later]
+                    at_best += (<Noise>self.noise_models[k]).ceiling(&self.noise[k])
                 if at_best < needed:
                     so_far = -INFINITY
                     break
+            k = self.order[turn]
             predicted = self.trial + self.offset[k]
             if not (<Solver>self.solvers[k]).predict(&self.earth, predicted):
                 return 0
@@ -111,6 +153,11 @@ cdef class Layered(Target):
 
     cdef void roll_back(self, bint solved) noexcept nogil:
         memcpy(self.trial, self.current, used_bytes(self, self.current))
+
+
+cdef inline double density(const double* law, double vp) noexcept nogil:
+    cdef double powers = law[1] + vp * (law[2] + vp * (law[3] + vp * (law[4] + vp * law[5])))
+    return law[0] + vp * powers + (law[6] * sqrt(sqrt(vp)) if law[6] else 0.0)
 
 
 cdef inline size_t used_bytes(Layered model, const double* state) noexcept nogil:

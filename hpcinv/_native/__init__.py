@@ -10,7 +10,9 @@ from hpcinv.errors import InputError, suggestion
 
 if TYPE_CHECKING:
     from hpcinv._native import mt as mt
+    from hpcinv._native import receiver_function as receiver_function
     from hpcinv._native import residuals as residuals
+    from hpcinv._native import secular as secular
 
 if find_spec("hpcinv._native.cpu") is None:
     raise ImportError(
@@ -20,7 +22,7 @@ if find_spec("hpcinv._native.cpu") is None:
 
 from hpcinv._native.cpu import instruction_sets
 
-_VECTORISED = ("mt", "residuals")
+_VECTORISED = ("mt", "receiver_function", "residuals", "secular")
 
 
 def instruction_set() -> str:

@@ -15,4 +15,5 @@ class Layered(Target):
         residuals: Sequence[Residuals],
         noise_models: Sequence[Noise],
         prior_only: bool,
+        order: Sequence[int],
     ) -> None: ...

@@ -6,3 +6,6 @@ class PlainResiduals(Residuals):
 
 class SerialResiduals(PlainResiduals):
     def __init__(self, observed: Array, error: Array, starts: Array) -> None: ...
+
+class WhitenedResiduals(PlainResiduals):
+    def __init__(self, observed: Array, error: Array, matrix: Array) -> None: ...

@@ -66,7 +66,9 @@ def _convert(table: Mapping[str, Any], origin: str) -> Run:
         raise InputError(f"{origin}: {error}") from None
     except msgspec.ValidationError as error:
         cause, _, place = str(error).partition(" - at `$.")
-        raise InputError(f"{origin}: {place.rstrip('`') or 'top level'}: {_plain(cause)}") from None
+        hint = "; velocities are in km/s, not m/s" if ".vs[" in place and "<=" in cause else ""
+        place = place.rstrip("`") or "top level"
+        raise InputError(f"{origin}: {place}: {_plain(cause)}{hint}") from None
 
 
 def _plain(cause: str) -> str:

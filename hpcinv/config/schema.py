@@ -26,7 +26,12 @@ LogResistivity = Annotated[
 Length = Annotated[float, Meta(gt=0, le=limits.DEPTH, title="length")]
 LengthOrZero = Annotated[float, Meta(ge=0, le=limits.DEPTH, title="length")]
 Correlation = Annotated[float, Meta(ge=-1, le=1)]
-CorrelationLaw = Literal["none", "ar1", "exponential"]
+CorrelationLaw = Literal["none", "ar1", "exponential", "gaussian"]
+Velocity = Annotated[float, Meta(ge=limits.VELOCITY[0], le=limits.VELOCITY[1])]
+VpVs = Annotated[float, Meta(ge=limits.VP_VS[0], le=limits.VP_VS[1])]
+Density = Annotated[float, Meta(ge=limits.DENSITY[0], le=limits.DENSITY[1])]
+Share = Annotated[float, Meta(ge=0, lt=1)]
+Scale = Annotated[float, Meta(ge=1e-100, le=1e100)]
 
 
 class Table(Struct, kw_only=True, forbid_unknown_fields=True):
@@ -34,10 +39,11 @@ class Table(Struct, kw_only=True, forbid_unknown_fields=True):
 
 
 class Noise(Table):
-    scale: Positive | Pair[Positive] | Literal["implicit"] = 1.0
-    correlation: CorrelationLaw = "none"
+    scale: Scale | Pair[Scale] | Literal["implicit"] | None = None
+    correlation: CorrelationLaw | None = None
     r: Correlation | Pair[Correlation] | None = None
     switch: bool = False
+    eigenvalue_cut: Annotated[float, Meta(ge=1e-12, lt=1)] = 1e-3
 
 
 class Simulation(Table):
@@ -65,20 +71,41 @@ class MTData(Data, tag="mt"):
     mode: Literal["average", "xy", "yx", "det"] | None = None
     fit: Literal["impedance", "rho_phase"] | None = None
     frequencies: Pair[Annotated[float, Meta(ge=0)]] | None = None
-    error_floor: Annotated[float, Meta(ge=0, lt=1)] | None = None
+    error_floor: Share | None = None
     units: Literal["ohm", "mV/km/nT"] | None = None
+
+
+class RFData(Data, tag="rf"):
+    slowness: Positive | None = None
+    gauss: Annotated[float, Meta(ge=limits.GAUSS[0], le=limits.GAUSS[1])] | None = None
+    components: Literal["R/Z", "SV/P"] | None = None
+    normalisation: Literal["area", "peak"] | None = None
+    water_level: Share = 0.0
+    time: Pair[float] | None = None
+    decimate: Annotated[int, Meta(ge=1, le=10**6)] = 1
+
+
+class DispersionData(Data, tag="dispersion"):
+    wave: Literal["rayleigh", "love"] | None = None
+    velocity: Literal["phase", "group"] | None = None
+    mode: Annotated[int, Meta(ge=0, le=limits.MODE)] | None = None
+    periods: Pair[Annotated[float, Meta(ge=0)]] | None = None
+    error_floor: Annotated[float, Meta(ge=0, lt=5)] = 0.0
+    units: Literal["km/s", "m/s"] = "km/s"
+    spherical: bool = False
+    interpolate: Annotated[int, Meta(ge=8)] | None = None
 
 
 class CustomData(Data, tag="custom", kw_only=True):
     solver: str
     complex: bool = False
-    properties: Annotated[list[Literal["log10_resistivity"]], Meta(min_length=1)] = field(
+    properties: Annotated[list[Literal["log10_resistivity", "vs"]], Meta(min_length=1)] = field(
         default_factory=lambda: ["log10_resistivity"]
     )
     options: dict[str, Any] = {}
 
 
-AnyData = MTData | CustomData
+AnyData = MTData | RFData | DispersionData | CustomData
 
 
 class Model(Table, tag_field="kind"):
@@ -89,15 +116,29 @@ class Model(Table, tag_field="kind"):
         return str(self.__struct_config__.tag)
 
 
+class DepthBound(Table):
+    depth: LengthOrZero
+    log10_resistivity: Pair[LogResistivity] | None = None
+    vs: Pair[Velocity] | None = None
+
+
 class LayersModel(Model, tag="layers"):
     layers: LayerCount | Pair[LayerCount] = (1, 30)
     min_thickness: LengthOrZero = 0.0
     depth_prior: Literal["uniform", "log"] = "uniform"
     min_depth: LengthOrZero | None = None
     log10_resistivity: Pair[LogResistivity] | None = None
+    vs: Pair[Velocity] | None = None
+    vp_vs: VpVs | Pair[VpVs] = 1.73
+    density: Density | Literal["berteussen", "brocher", "quadratic", "gardner"] = "berteussen"
+    depth_bounds: list[DepthBound] = []
 
 
-AnyModel = LayersModel
+class VoronoiModel(LayersModel, tag="voronoi"):
+    pass
+
+
+AnyModel = LayersModel | VoronoiModel
 
 
 class Sampler(Table):
@@ -122,6 +163,7 @@ class Results(Table):
 
     depth_points: Annotated[int, Meta(ge=2, le=limits.DEPTH_POINTS)] = 201
     depth_scale: Literal["linear", "log"] | None = None
+    interface: Length | None = None
 
 
 class Reference(Table):
@@ -130,6 +172,9 @@ class Reference(Table):
     label: str = "reference"
     thickness: list[Length] = []
     resistivity: list[Positive] | None = None
+    vs: list[Velocity] | None = None
+    vp: list[Positive] | None = None
+    density: list[Density] | None = None
 
 
 class Run(Table):

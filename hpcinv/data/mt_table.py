@@ -8,10 +8,10 @@ import numpy as np
 from hpcinv.arrays import Array
 from hpcinv.constants import OHM_PER_FIELD_UNIT
 from hpcinv.data.sounding import Sounding, impedance
+from hpcinv.data.table import ERROR_WORDS as _ERROR
 from hpcinv.data.table import Table, parse_table, simplified
 from hpcinv.errors import InputError
 
-_ERROR = "(err|error|errors|std|stdev|sd|sigma|uncertainty)"
 _Z, _Z_UNIT = "(z|zxy)", "(ohms?|mvkmnt)?"
 _RHO = "((app|apparent)?(rho|res|resistivity)(a|app)?(xy)?)"
 _PHASE, _DEGREES = "((phase|phi|phs|pha)(xy)?)", "(deg|degrees?)?"

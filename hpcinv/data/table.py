@@ -9,10 +9,13 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from hpcinv.arrays import Array
 from hpcinv.data.text import number, read_text, required_number
 from hpcinv.errors import InputError, suggestion
+
+ERROR_WORDS = "(err|error|errors|std|stdev|sd|sigma|uncertainty)"
 
 _COMMENT = re.compile(r'\s*"?(#+|%+|!+|/+)')
 _BLANK_CELLS = {"", "*", "-", "na", "n/a", "#n/a", "null", "none"}
@@ -58,15 +61,28 @@ class Table:
             raise InputError(f"{self.path}: no column '{name}'; {advice}")
         return found
 
+    def in_order(self, patterns: tuple[str, str, str], first_two: str) -> list[int]:
+        """The columns of an axis, a value and perhaps an error: by name, or else by place."""
+        found = [self.find(pattern) for pattern in patterns]
+        named = [i for i in found if i is not None]
+        if None not in found[:2] and (found[2] is not None or self.width == 2):
+            return named
+        misplaced = any(i not in (None, place) for place, i in enumerate(found))
+        unknown = bool(self.names) and (found[0] is None or (self.width > 2 and found[2] is None))
+        if self.width not in (2, 3) or misplaced or unknown:
+            seen = ", ".join(self.names)[:200] if self.names else f"{self.width} columns"
+            raise InputError(f"{self.path}: expected {first_two} and perhaps error; found {seen}")
+        return list(range(self.width))
+
     def numbers(self, column: int) -> Array:
         """A column's values, NaN where a cell is blank."""
         cells = [row[column] for row in self.rows]
         values = np.array([self._value(c, line) for c, line in zip(cells, self.lines, strict=True)])
         return np.where(values == self.nulls.get(column, np.nan), np.nan, values)
 
-    def require(self, holds: Array, complaint: str) -> None:
+    def require(self, holds: ArrayLike, complaint: str) -> None:
         """Name the first row for which `holds` is false."""
-        if not holds.all():
+        if not np.all(holds):
             raise InputError(f"{self.path}, line {self.lines[int(np.argmin(holds))]}: {complaint}")
 
     def _value(self, cell: str, line: int) -> float:

@@ -4,5 +4,6 @@ Layers run from the top down. `thickness` is in metres and omits the half-space.
 """
 
 from hpcinv.forward.electromagnetic import mt
+from hpcinv.forward.seismic import dispersion, receiver_function
 
-__all__ = ["mt"]
+__all__ = ["dispersion", "mt", "receiver_function"]

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from hpcinv import limits
 from hpcinv.arrays import Array
-from hpcinv.errors import InputError
+from hpcinv.errors import InputError, suggestion
 
 ROWS = ("thickness", "log10_resistivity", "vp", "vs", "density")
 
@@ -43,6 +43,17 @@ def checked(
     return array
 
 
+def checked_number(name: str, value: float, bounds: tuple[float, float], unit: str) -> float:
+    return float(checked(name, value, bounds, unit, 1)[0])
+
+
+def checked_word(name: str, value: str, words: tuple[str, ...]) -> str:
+    for word in words:
+        if word.lower() == str(value).lower():
+            return word
+    raise InputError(f"unknown {name} '{value}'; {suggestion(str(value), words)}")
+
+
 def checked_thickness(thickness: ArrayLike) -> Array:
     array = checked("thickness", thickness, (0.0, limits.DEPTH), "m")
     if len(array) >= limits.LAYERS:
@@ -55,3 +66,13 @@ def resistive_layers(thickness: ArrayLike, resistivity: ArrayLike) -> Array:
     low, high = limits.LOG10_RESISTIVITY
     rho = checked("resistivity", resistivity, (10**low, 10**high), "ohm m", len(metres) + 1)
     return layer_table(metres, log10_resistivity=np.log10(rho))
+
+
+def elastic_layers(thickness: ArrayLike, vp: ArrayLike, vs: ArrayLike, density: ArrayLike) -> Array:
+    metres = checked_thickness(thickness)
+    count = len(metres) + 1
+    shear = checked("vs", vs, limits.VELOCITY, "km/s", count)
+    compression = checked("vp", vp, (limits.VELOCITY[0], 20 * limits.VELOCITY[1]), "km/s", count)
+    checked("vp / vs", compression / shear, (limits.VP_VS[0], 1000.0), "")
+    rho = checked("density", density, limits.DENSITY, "g/cm3", count)
+    return layer_table(metres, vp=compression, vs=shear, density=rho)

@@ -6,11 +6,15 @@ from hpcinv._native.solver import Solver
 from hpcinv.config.schema import Data
 from hpcinv.methods.base import Method
 from hpcinv.methods.custom import Custom
+from hpcinv.methods.dispersion import Dispersion
 from hpcinv.methods.mt import MT
+from hpcinv.methods.rf import ReceiverFunction
 from hpcinv.problem import Problem
 
 METHODS: dict[str, Method[Any]] = {
     "mt": MT(),
+    "rf": ReceiverFunction(),
+    "dispersion": Dispersion(),
     "custom": Custom(),
 }
 

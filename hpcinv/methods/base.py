@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from hpcinv._native.solver import Solver
 from hpcinv.arrays import Array, Arrays
-from hpcinv.config.schema import Data, Simulation
+from hpcinv.config.schema import AnyModel, Data, Simulation
 from hpcinv.errors import InputError
 from hpcinv.problem import DataSet
 
@@ -43,6 +43,7 @@ class Curve:
 
 
 class Method(ABC, Generic[Settings]):
+    senses = "log10_resistivity"
     axis_label: str  # of Series.axis
     log_axis: bool
     falling_axis = False
@@ -68,6 +69,13 @@ class Method(ABC, Generic[Settings]):
 
     @abstractmethod
     def reach(self, data: DataSet) -> Reach: ...
+
+    def check_model(self, data: DataSet, model: AnyModel) -> None:
+        """Refuse a prior under which these data cannot be predicted."""
+
+    def filter_correlation(self, settings: Settings, plan: Simulation) -> float:
+        """The r of simulated noise under the Gaussian law, where processing implies one."""
+        raise InputError(f'{settings.file}: simulate.r is needed with correlation = "gaussian"')
 
     @abstractmethod
     def solver(self, data: DataSet) -> Solver: ...

@@ -214,7 +214,7 @@ def _as_fitted(
 
 def _complete(errors: Array, settings: MTData, path: Path) -> Array:
     missing = np.isnan(errors)
-    if missing.all() and settings.noise.scale != 1.0:  # the scale is then sigma itself
+    if missing.all() and settings.noise.scale:  # the scale is then sigma itself
         return np.ones_like(errors)
     if missing.any():
         raise InputError(

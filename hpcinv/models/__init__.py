@@ -6,6 +6,7 @@ from hpcinv.problem import Problem
 
 MODELS: dict[str, type[EarthModel]] = {
     "layers": Layers,
+    "voronoi": Layers,
 }
 
 

@@ -30,6 +30,10 @@ class EarthModel(ABC):
         self.problem = problem
         self.noise = [NoiseModel(data, i) for i, data in enumerate(problem.data)]
 
+    def unknowns(self) -> dict[str, int]:
+        """The sampled numbers that belong to no layer, and where they lie in a state."""
+        return {name: at for noise in self.noise for name, at in noise.unknowns().items()}
+
     @staticmethod
     @abstractmethod
     def resolve(settings: Any, reach: Reach) -> AnyModel:

@@ -1,23 +1,30 @@
-"""An unknown number of layers, described by their interfaces (Mandolesi et al. 2018)."""
+"""An unknown number of layers, described by their interfaces (Mandolesi et al. 2018) or by
+Voronoi nuclei (Bodin et al. 2012).
+"""
 
 from collections.abc import Iterator
+from typing import cast
 
 import numpy as np
 from msgspec.structs import replace
 
 from hpcinv._native.chain import Chain, Move
 from hpcinv._native.layered import CELL_FIELDS, Layered
+from hpcinv._native.scalar_moves import Walk
 from hpcinv._native.solver import Solver
 from hpcinv.arrays import Array, Arrays
 from hpcinv.config.schema import LayersModel
 from hpcinv.errors import InputError
+from hpcinv.forward.rocks import density_coefficients
+from hpcinv.methods import method_of
 from hpcinv.methods.base import Reach
 from hpcinv.models import repertoire
 from hpcinv.models.base import UNITS, EarthModel, Layout, resolved_bounds, resolved_depth
 from hpcinv.models.depths import depth_grid, profiles, round_depth
+from hpcinv.models.noise import draw_uniform
 from hpcinv.models.optimise import annealed
 from hpcinv.models.partition import Partition
-from hpcinv.models.state import N_LAYERS
+from hpcinv.models.state import N_LAYERS, VP_VS
 from hpcinv.problem import Problem
 
 START_ATTEMPTS = 1000
@@ -34,14 +41,30 @@ def partition_of(settings: LayersModel) -> Partition:
         settings.min_thickness,
         settings.depth_prior == "log",
         {name: bounds for name in UNITS if (bounds := getattr(settings, name, None))},
+        settings.kind == "voronoi",
+        _depth_bounds(settings),
+        density_coefficients(settings.density),
     )
+
+
+def _depth_bounds(settings: LayersModel) -> Arrays:
+    tables = {}
+    for name in UNITS:
+        rows = [(b.depth, *getattr(b, name)) for b in settings.depth_bounds if getattr(b, name)]
+        if rows:
+            tables[name] = np.array(rows).T
+            if len(rows) < 2 or (np.diff(tables[name][0]) <= 0).any():
+                raise InputError(f"model.depth_bounds: {name} needs two or more rising depths")
+    return tables
 
 
 class Layers(EarthModel):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
-        self.prior = partition_of(problem.run.model)
+        self.settings = cast(LayersModel, problem.run.model)
+        self.prior = partition_of(self.settings)
         self.properties = list(self.prior.bounds)
+        self.vp_vs = self.settings.vp_vs if "vs" in self.properties else 0.0
 
     @staticmethod
     def resolve(settings: LayersModel, reach: Reach) -> LayersModel:
@@ -52,6 +75,11 @@ class Layers(EarthModel):
         if min_depth is None:
             shallowest = round_depth(min(reach.shallowest, max_depth / 10))
             min_depth = shallowest if settings.depth_prior == "log" else 0.0
+        for name, (_, low, high) in _depth_bounds(settings).items():
+            given = getattr(settings, name)
+            if given and (low.min() < given[0] or high.max() > given[1]):
+                raise InputError(f"model.depth_bounds reach outside model.{name}")
+            settings = replace(settings, **{name: (float(low.min()), float(high.max()))})
         bounds = resolved_bounds(settings, reach)
         settings = replace(settings, max_depth=max_depth, min_depth=min_depth, **bounds)
         prior = partition_of(settings)
@@ -68,13 +96,19 @@ class Layers(EarthModel):
 
     def describe(self) -> str:
         prior = self.prior
+        positions = "nuclei" if prior.voronoi else "interfaces"
+        spread = "log-uniform" if prior.log_depth else "uniform"
         parts = [
             f"{prior.layers[0]} to {prior.layers[1]} layers",
-            f"interfaces {'log-' * prior.log_depth}uniform from {prior.min_depth:,.10g} to "
-            f"{prior.max_depth:,.10g} m",
+            f"{positions} {spread} from {prior.min_depth:,.10g} to {prior.max_depth:,.10g} m",
             *([f"at least {prior.min_gap:g} m apart"] if prior.min_gap else []),
             *(f"{name} from {low:g} to {high:g}" for name, (low, high) in prior.bounds.items()),
         ]
+        if prior.depth_bounds:
+            parts.append("narrowing with depth")
+        if self.vp_vs:
+            ratio = " to ".join(f"{value:g}" for value in np.atleast_1d(self.vp_vs))
+            parts.append(f"Vp/Vs {ratio}, density {self.settings.density}")
         return ", ".join(parts)
 
     def chain(self, solvers: list[Solver], seed: np.random.SeedSequence) -> Chain:
@@ -84,8 +118,13 @@ class Layers(EarthModel):
             [noise.residuals() for noise in self.noise],
             [noise.likelihood() for noise in self.noise],
             self.problem.run.sampler.prior_only,
+            np.argsort(
+                [method_of(d.settings).step_seconds for d in self.problem.data], stable=True
+            ).tolist(),
         )
         moves: list[Move] = repertoire.layer_moves(target, self.prior, self.problem.shallowest)
+        if isinstance(self.vp_vs, tuple):
+            moves.append(Walk("Vp/Vs", 3, target, VP_VS, self.vp_vs, needs_forward=True))
         for noise in self.noise:
             moves += noise.moves(target)
         schedule = self.problem.schedule
@@ -103,7 +142,7 @@ class Layers(EarthModel):
         )
 
     def improve_start(self, chain: Chain, solvers: list[Solver], rng: np.random.Generator) -> None:
-        if self.problem.run.sampler.start != "best_fit":
+        if self.problem.run.sampler.start != "best_fit" or self.problem.run.sampler.prior_only:
             return
         scout = self.chain(solvers, np.random.SeedSequence(int(rng.integers(2**63))))
         scout.target.adopt(chain.target.state)
@@ -119,11 +158,16 @@ class Layers(EarthModel):
         cells = self.cells(state, chain.target.model_start)[:layers]
         positions = self.prior.draw_positions(layers, rng)
         cells[layers - len(positions) :, 0] = positions
-        for name, bounds in self.prior.bounds.items():
-            cells[:, CELL_FIELDS.index(name)] = rng.uniform(*bounds, layers)
+        for name in self.properties:
+            bounds = self.prior.value_bounds(name, cells[:, 0])
+            cells[:, CELL_FIELDS.index(name)] = rng.uniform(*bounds)
+        state[VP_VS] = draw_uniform(self.vp_vs, rng)
         for noise in self.noise:
             noise.draw_start(state, rng)
         return state
+
+    def unknowns(self) -> dict[str, int]:
+        return super().unknowns() | ({"vp_vs": VP_VS} if isinstance(self.vp_vs, tuple) else {})
 
     def cells(self, states: Array, model_start: int) -> Array:
         """A view of one state or several as (..., layer, CELL_FIELDS)."""
@@ -150,6 +194,8 @@ class Layers(EarthModel):
                 span = slice(offsets[start], offsets[start + len(counts)])
                 padded[name][np.arange(most) < counts[:, None]] = draws[name][span]
             interfaces = padded["position"][:, 1:]
+            if self.prior.voronoi:
+                interfaces = (interfaces + padded["position"][:, :-1]) / 2
             batch = {"n_layers": counts, "interface_depth": interfaces}
             for name in self.properties:
                 batch[f"layer_{name}"] = padded[name]

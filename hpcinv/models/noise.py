@@ -1,9 +1,11 @@
 """A data set's noise model: its checks, its compiled likelihood, and its moves."""
 
+import functools
+
 import numpy as np
 from msgspec.structs import replace
 
-from hpcinv import _native
+from hpcinv import _native, limits
 from hpcinv._native import noise as compiled
 from hpcinv._native.chain import Move
 from hpcinv._native.scalar_moves import Stretch, Switch, Walk
@@ -18,22 +20,37 @@ _LAWS = {
     "none": compiled.Law.INDEPENDENT,
     "ar1": compiled.Law.AR1,
     "exponential": compiled.Law.EXPONENTIAL,
+    "gaussian": compiled.Law.WHITENED,
 }
 _DEFAULT_R = {"ar1": (-0.5, 1.0), "exponential": (0.0, 0.98)}
 MOVE_WEIGHT = 3.0  # where the moves of the earth add up to about 100
 
 
-def resolve_noise(noise: Noise, key: str) -> Noise:
+def resolve_noise(data: DataSet, key: str) -> Noise:
+    noise = data.settings.noise
+    noise = replace(noise, scale=noise.scale or 1.0, correlation=noise.correlation or "none")
     if noise.correlation == "none":
         if noise.r is not None or noise.switch:
             raise InputError(f'{key}: r and switch need a law, such as correlation = "ar1"')
         return noise
-    r = _DEFAULT_R[noise.correlation] if noise.r is None else noise.r
+    if noise.correlation == "gaussian":
+        if not isinstance(noise.r, float) or noise.r < 0:
+            raise InputError(f"{key}: the Gaussian law needs one fixed r, from 0 to 1")
+        if len(data.axis) > limits.TRACE_SAMPLES:
+            raise InputError(f"{key}: the Gaussian law takes at most {limits.TRACE_SAMPLES} data")
+    r = _DEFAULT_R[str(noise.correlation)] if noise.r is None else noise.r
     if noise.switch and not isinstance(r, tuple):
         raise InputError(f"{key}: switch = true needs a range for r, such as [-0.5, 1.0]")
     if noise.correlation != "ar1" and r in (-1.0, 1.0):
         raise InputError(f"{key}: r = {r:g} makes the covariance singular")
     return replace(noise, r=r)
+
+
+@functools.lru_cache(maxsize=8)
+def gaussian_modes(r: float, count: int) -> tuple[Array, Array]:
+    """Eigenvalues, falling, and eigenvectors of R[i, j] = r^((i - j)^2)."""
+    values, vectors = np.linalg.eigh(r ** (np.subtract.outer(*[np.arange(count)] * 2) ** 2))
+    return values[::-1], vectors[:, ::-1]
 
 
 class NoiseModel:
@@ -44,20 +61,44 @@ class NoiseModel:
         self.index = index
         self.settings = data.settings.noise
 
+    @functools.cached_property
+    def whitening(self) -> tuple[Array, float]:
+        """The Gaussian law's R is numerically singular, so only its leading modes are fitted.
+
+        Returns the matrix that gives their amplitudes at unit variance, and the log of their
+        determinant. The likelihood counts those modes and not the samples, or else sigma would
+        come out too small by sqrt(modes / samples).
+        """
+        blocks, log_determinant = [], 0.0
+        for span in self.data.spans():
+            values, vectors = gaussian_modes(self.settings.r, span.stop - span.start)
+            kept = values > self.settings.eigenvalue_cut * values[0]
+            margins = (span.start, len(self.data.axis) - span.stop)
+            blocks.append(np.pad((vectors[:, kept] / np.sqrt(values[kept])).T, ((0, 0), margins)))
+            log_determinant += np.log(values[kept]).sum()
+        return np.vstack(blocks), log_determinant
+
     def likelihood(self) -> compiled.Noise:
-        count = self.data.observed.size
+        count, log_determinant = self.data.observed.size, 2 * np.log(self.data.error).sum()
+        soundings = count // len(self.data.axis)
+        if self.settings.correlation == "gaussian":
+            rank = soundings * len(self.whitening[0])
+            log_determinant = log_determinant * rank / count + soundings * self.whitening[1]
+            count = rank
         return compiled.Noise(
-            _LAWS[self.settings.correlation],
+            _LAWS[str(self.settings.correlation)],
             self.settings.scale == "implicit",
             count,
-            count - len(self.data.series),
-            2 * np.log(self.data.error).sum(),
+            count - soundings * len(self.data.series),
+            log_determinant,
         )
 
     def residuals(self) -> compiled.Residuals:
         observed, error = self.data.observed, self.data.error
         if self.settings.correlation == "none":
             return _native.residuals.PlainResiduals(observed, error)
+        if self.settings.correlation == "gaussian":
+            return _native.residuals.WhitenedResiduals(observed, error, self.whitening[0])
         starts = np.zeros(len(observed), dtype=bool)
         starts[[span.start for span in self.data.spans()]] = True
         return _native.residuals.SerialResiduals(observed, error, starts)
@@ -78,7 +119,7 @@ class NoiseModel:
 
     def draw_start(self, state: Array, rng: np.random.Generator) -> None:
         """Write a draw from the prior into `state`."""
-        scale, r = self.settings.scale, self.settings.r or 0.0
+        scale, r = self.settings.scale or 1.0, self.settings.r or 0.0
         on = not self.settings.switch or rng.random() < 0.5
         state[self._at("scale")] = 1.0 if isinstance(scale, str) else draw_uniform(scale, rng)
         state[self._at("switched_on")] = on
@@ -104,6 +145,9 @@ def draw_uniform(prior: float | tuple[float, ...], rng: np.random.Generator) -> 
 def correlated_noise(law: str, r: float, count: int, rng: np.random.Generator) -> Array:
     """One series of noise at unit scale, under the same laws that the likelihood has."""
     noise = rng.standard_normal(count)
+    if law == "gaussian":
+        values, vectors = gaussian_modes(r, count)
+        return vectors @ (np.sqrt(np.maximum(values, 0)) * (vectors.T @ noise))
     if law != "none":
         innovation = 1.0 if law == "ar1" else np.sqrt(1 - r**2)
         for i in range(1, count):

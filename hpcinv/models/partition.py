@@ -1,12 +1,12 @@
 """The prior on a partition of depth: how many cells, where, and with what values."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from math import lgamma
 
 import numpy as np
 
-from hpcinv.arrays import Array
+from hpcinv.arrays import Array, Arrays
 
 
 @dataclass(frozen=True)
@@ -21,10 +21,13 @@ class Partition:
     min_gap: float
     log_depth: bool
     bounds: dict[str, tuple[float, float]]
+    voronoi: bool = False  # the positions are nuclei, not interfaces
+    depth_bounds: Arrays = field(default_factory=dict)  # rows of depths, lows and highs
+    density_law: tuple[float, ...] = (0.0,) * 7
 
     def positions(self, layers: int) -> int:
         """How many positions a model of so many layers has."""
-        return layers - 1
+        return layers if self.voronoi else layers - 1
 
     @property
     def top(self) -> float:
@@ -64,6 +67,14 @@ class Partition:
             log_f = np.logaddexp.accumulate(np.r_[integrand[0] - np.log(m), pieces])
             result[m] = np.interp(np.log(np.log(self.bottom(m) / self.top)), log_u, log_f)
         return result
+
+    def value_bounds(self, name: str, positions: Array) -> tuple[Array, Array]:
+        """Those of each cell: at its nucleus, or its middle, or the top of the half-space."""
+        even = np.array([[0.0, *self.bounds[name]]]).T
+        depth, low, high = self.depth_bounds.get(name, even)
+        if not self.voronoi:
+            positions = (positions + np.r_[positions[1:], positions[-1]]) / 2
+        return np.interp(positions, depth, low), np.interp(positions, depth, high)
 
     def draw_positions(self, layers: int, rng: np.random.Generator) -> Array:
         """Positions inside the prior; an exact draw, unless it is logarithmic and has a gap."""

@@ -1,16 +1,11 @@
-"""Which moves a layered chain makes, and how often."""
+"""Which moves a layered chain makes, and how often.
 
+The weights gave the most effective samples a second over the examples and field data.
+"""
+
+from hpcinv._native.birth_moves import Birth, Death, Nursery, Recreate, Seeder, Splitter
 from hpcinv._native.chain import Move
-from hpcinv._native.layer_moves import (
-    Birth,
-    Death,
-    Recreate,
-    Shift,
-    Splitter,
-    Squeeze,
-    Trade,
-    Value,
-)
+from hpcinv._native.layer_moves import Nucleus, Shift, Squeeze, Sway, Trade, Value
 from hpcinv._native.layered import CELL_FIELDS, Layered
 from hpcinv._native.principal import Principal
 from hpcinv.models.partition import Partition
@@ -18,37 +13,74 @@ from hpcinv.models.partition import Partition
 # For each property: its short name, and the integral through a layer that the data fix.
 WORDS = {"log10_resistivity": ("resistivity", "conductance"), "vs": ("Vs", "travel time")}
 LOCAL_SPREAD = 0.07  # of a newborn value about its parent's, as a share of the prior's width
+W = dict(
+    value=14,
+    trade=8,
+    shift=8,
+    kshift=8,
+    squeeze=4,
+    pc=15,
+    birth=2,
+    local=12,
+    sway=3,
+    nuc=8,
+    sp=0.07,
+)
 
 
 def layer_moves(target: Layered, prior: Partition, shallowest: float) -> list[Move]:
-    """The weights gave the most effective samples a second over the examples and field data."""
-    plain = Splitter(target)
+    seismic = "vs" in prior.bounds
     moves: list[Move] = [
-        Shift("shift", 3, target),
-        *_birth_and_death("", 1.5, plain),
-        Recreate("recreate", 1, plain),
-        Principal("principal component", 5, target),
+        Shift("shift", W["shift"] if seismic else 3, target),
+        Principal("principal component", W["pc"] if seismic else 5, target),
     ]
     for name in prior.bounds:
-        p = CELL_FIELDS.index(name) - 1
-        short, integral = WORDS[name]
-        keeping = f"keeping {integral}"
-        anew = Splitter(target, p, log_from=shallowest)
-        local = Splitter(target, p, LOCAL_SPREAD, shallowest)
-        moves += [
-            Value(f"layer {short}", 5, target, p, half_space=False),
-            Value(f"half-space {short}", 2, target, p, half_space=True),
-            Trade(f"trade {integral}", 14, target, p),
-            Shift(f"shift, {keeping}", 24, target, p),
-            Squeeze(f"squeeze, {keeping}", 12, target, p),
-            *_birth_and_death(f", {keeping}", 8, anew),
-            *_birth_and_death(f", local, {keeping}", 10, local),
-            Recreate(f"recreate, {keeping}", 1, anew),
-        ]
+        moves += _property_moves(target, name)
+    moves += (_nucleus_moves if prior.voronoi else _interface_moves)(target, prior, shallowest)
     if prior.layers[0] == prior.layers[1]:
         return [move for move in moves if not move.name.startswith(("birth", "death"))]
     return moves
 
 
-def _birth_and_death(manner: str, weight: float, splitter: Splitter) -> list[Move]:
-    return [Birth(f"birth{manner}", weight, splitter), Death(f"death{manner}", weight, splitter)]
+def _property_moves(target: Layered, name: str) -> list[Move]:
+    p, (short, integral) = CELL_FIELDS.index(name) - 1, WORDS[name]
+    value, trade, shift, squeeze = (
+        (W["value"], W["trade"], W["kshift"], W["squeeze"]) if name == "vs" else (5, 14, 24, 12)
+    )
+    return [
+        Value(f"layer {short}", value, target, p, half_space=False),
+        Value(f"half-space {short}", 2, target, p, half_space=True),
+        Trade(f"trade {integral}", trade, target, p),
+        Shift(f"shift, keeping {integral}", shift, target, p),
+        Squeeze(f"squeeze, keeping {integral}", squeeze, target, p),
+    ]
+
+
+def _interface_moves(target: Layered, prior: Partition, shallowest: float) -> list[Move]:
+    plain = Splitter(target)
+    moves = [*_birth_and_death("", 1.5, plain), Recreate("recreate", 1, plain)]
+    for name in prior.bounds:
+        p, keeping = CELL_FIELDS.index(name) - 1, f"keeping {WORDS[name][1]}"
+        anew = Splitter(target, p, log_from=shallowest)
+        local = Splitter(target, p, W["sp"], shallowest)
+        moves += [
+            *_birth_and_death(f", {keeping}", W["birth"] if name == "vs" else 8, anew),
+            *_birth_and_death(f", local, {keeping}", W["local"] if name == "vs" else 10, local),
+            Recreate(f"recreate, {keeping}", 1, anew),
+        ]
+    return moves
+
+
+def _nucleus_moves(target: Layered, prior: Partition, shallowest: float) -> list[Move]:
+    local = Seeder(target, spread=W["sp"], log_from=shallowest)
+    return [
+        Nucleus("move nucleus", W["nuc"], target),
+        Sway("sway nuclei", W["sway"], target),
+        *_birth_and_death("", W["birth"], Seeder(target)),
+        *_birth_and_death(", Gaussian", W["local"], local),
+        Recreate("recreate, Gaussian", 2, local),
+    ]
+
+
+def _birth_and_death(manner: str, weight: float, nursery: Nursery) -> list[Move]:
+    return [Birth(f"birth{manner}", weight, nursery), Death(f"death{manner}", weight, nursery)]

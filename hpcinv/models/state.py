@@ -5,6 +5,7 @@ from hpcinv._native.target import HEADER_FIELDS
 
 LOG_LIKELIHOOD = HEADER_FIELDS.index("log_likelihood")
 HEADING = HEADER_FIELDS.index("heading")
+VP_VS = HEADER_FIELDS.index("vp_vs")
 N_LAYERS = HEADER_FIELDS.index("n_layers")
 
 

@@ -64,9 +64,8 @@ class Replica:
 
     def _pack(self, states: Array, first_draw: int) -> Arrays:
         problem, target = self.model.problem, self.chain.target
-        columns = {"log_likelihood": LOG_LIKELIHOOD}
+        columns = {"log_likelihood": LOG_LIKELIHOOD} | self.model.unknowns()
         for i, data in enumerate(problem.data):
-            columns |= self.model.noise[i].unknowns()
             if not problem.run.sampler.prior_only:
                 columns[f"{data.name}_chi2"] = noise_index(i, "chi2")
         draws = {name: states[:, index].copy() for name, index in columns.items()}

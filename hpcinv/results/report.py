@@ -16,10 +16,15 @@ from hpcinv.results.figures.comparison import overlay_figure
 from hpcinv.results.figures.fit import fit_figure, residual_figure
 from hpcinv.results.figures.noise import noise_figure
 from hpcinv.results.figures.profile import profile_figure
+from hpcinv.results.figures.tradeoffs import (
+    interface_figure,
+    layers_against_noise_figure,
+    main_step,
+)
 from hpcinv.results.page import Page
 from hpcinv.results.posterior import Posterior
 from hpcinv.results.residuals import Fit, noise_facts
-from hpcinv.results.summary import summarise, tempering_facts, write_summary
+from hpcinv.results.summary import median_and_interval, summarise, tempering_facts, write_summary
 
 TABLE_ROWS = 10
 
@@ -60,6 +65,31 @@ def _add_earth(page: Page, posterior: Posterior) -> None:
     if isinstance(posterior.model, Layers):
         figure = layer_count_figure(posterior, posterior.model.prior.layers)
         page.figure("layers", figure, "The number of layers, against its prior.")
+        _add_tradeoffs(page, posterior)
+    for name in posterior.model.unknowns():
+        if "_noise_" not in name:
+            page.paragraph(f"{name}: {median_and_interval(posterior.pooled(name))}.")
+
+
+def _add_tradeoffs(page: Page, posterior: Posterior) -> None:
+    scaled = [
+        d.name for d in posterior.problem.data if f"{d.name}_noise_scale" in posterior.variables
+    ]
+    if scaled:
+        page.figure(
+            "layers_against_noise",
+            layers_against_noise_figure(posterior, scaled[:4]),
+            "Joint density of the layer count and the noise: more layers leave less to noise.",
+        )
+    depth, vs = main_step(posterior) if "vs" in posterior.model.properties else (np.empty(0),) * 2
+    if len(depth) >= 10:
+        share = len(depth) / len(posterior.pooled("n_layers"))
+        page.figure(
+            "interface_against_vs",
+            interface_figure(depth, vs),
+            f"The greatest rise of Vs near this depth, in the {share:.0%} of draws that have "
+            f"one. Depth in metres: {median_and_interval(depth)}.",
+        )
 
 
 def _add_depth_table(page: Page, posterior: Posterior, name: str) -> None:

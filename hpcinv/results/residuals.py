@@ -5,10 +5,10 @@ from functools import cached_property
 import numpy as np
 
 from hpcinv.arrays import Array
-from hpcinv.models.noise import correlated_noise
+from hpcinv.models.noise import NoiseModel, correlated_noise
 from hpcinv.problem import DataSet
 from hpcinv.results.posterior import Posterior
-from hpcinv.results.summary import misfits
+from hpcinv.results.summary import median_and_interval, misfits
 
 
 class Fit:
@@ -40,6 +40,8 @@ class Fit:
         eq. 8). If the noise model is right, they are independent and N(0, 1).
         """
         law, e = self.data.settings.noise.correlation, self.standardised
+        if law == "gaussian":  # the amplitudes of the modes that are fitted
+            return e @ NoiseModel(self.data, 0).whitening[0].T
         r, innovations = self.correlation.reshape(-1, *[1] * (e.ndim - 1)), e.copy()
         for span in self.data.spans():
             later = innovations[..., span][..., 1:]
@@ -50,7 +52,8 @@ class Fit:
 
     @property
     def innovation_spans(self) -> list[slice]:
-        return self.data.spans()
+        gaussian = self.data.settings.noise.correlation == "gaussian"
+        return [slice(None)] if gaussian else self.data.spans()
 
     def runs_test_shares(self) -> list[float]:
         """For each series, the share of the draws whose innovations look random."""
@@ -60,7 +63,7 @@ class Fit:
 
     def replicated(self) -> Array:
         """The predictions, with noise drawn from each draw's own noise model."""
-        rng, law = np.random.default_rng(0), self.data.settings.noise.correlation
+        rng, law = np.random.default_rng(0), str(self.data.settings.noise.correlation)
         noise = [
             np.concatenate([correlated_noise(law, r, len(s.axis), rng) for s in self.data.series])
             for r in self.correlation
@@ -101,8 +104,7 @@ def noise_facts(posterior: Posterior, fit: Fit) -> dict[str, str]:
             facts["draws with correlation on"] = f"{np.mean(values != 0):.1%}"
             values = values[values != 0]
         if len(values):
-            low, median, high = np.quantile(values, [0.025, 0.5, 0.975])
-            facts[f"noise {name}: median (95 %)"] = f"{median:.3g} ({low:.3g} to {high:.3g})"
+            facts[f"noise {name}"] = median_and_interval(values)
     for series, share in zip(data.series, fit.runs_test_shares(), strict=False):
         if len(series.axis) >= 10:  # the test's normal approximation needs as many
             facts[f"draws that pass the runs test, {series.label}"] = f"{share:.0%}"

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from hpcinv.arrays import Array, Arrays
+from hpcinv.log import rounded
 from hpcinv.results.posterior import Posterior
 from hpcinv.storage.files import write_file
 
@@ -32,6 +33,11 @@ def _mode(values: Array) -> float:
     counts, edges = np.histogram(values.astype(float), MODE_BINS, (low, high))
     peak = np.convolve(counts, [1, 2, 1], "same").argmax()
     return (edges[peak] + edges[peak + 1]) / 2
+
+
+def median_and_interval(values: Array) -> str:
+    low, median, high = map(rounded, np.quantile(values, [0.025, 0.5, 0.975]))
+    return f"median {median}, 95 % from {low} to {high}"
 
 
 def misfits(posterior: Posterior) -> dict[str, float]:

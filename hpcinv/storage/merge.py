@@ -47,7 +47,7 @@ class _PosteriorWriter:
         for name, values in self.model.coordinates().items():
             self.posterior.coordinate(name, values, "m" if name == "depth" else "")
         self.stats = _sample_group(file, "sample_stats", chains, range(draws))
-        self.noise = [name for noise in self.model.noise for name in noise.unknowns()]
+        self.unknowns = self.model.unknowns()
         observed = Group(file, "observed_data")
         for data in problem.data:
             dimensions = _describe_data(observed, data)
@@ -64,7 +64,7 @@ class _PosteriorWriter:
         layout = self.model.layout()
         for first, draws in self._pieces(checkpoints):
             for name in draws:
-                if name in self.noise:
+                if name in self.unknowns:
                     self._put(self.posterior, name, chain, first, draws)
                 elif name == "log_likelihood" or name.endswith("_chi2"):
                     self._put(self.stats, name, chain, first, draws)

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 import tomllib
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -45,6 +46,21 @@ class Ratio:
         goal = "" if goal == "at most inf" else f"  ({goal}: {'met' if self.met else 'MISSED'})"
         ours, peer, ratio = (rounded(x) for x in (self.ours, self.peer, self.ours / self.peer))
         return f"  {self.what}: {ours} against {peer} = {ratio}x{goal}"
+
+
+def calls_per_second(ours: Callable[[], object], peer: Callable[[], object]) -> tuple[float, float]:
+    """Of CPU time: the median of seven batches each, taken in turn."""
+
+    def batch(call: Callable[[], object]) -> float:
+        calls, began = 0, time.process_time()
+        while (seconds := time.process_time() - began) < 0.2:
+            for _ in range(10):
+                call()
+            calls += 10
+        return calls / seconds
+
+    ours(), peer()
+    return tuple(np.median([(batch(ours), batch(peer)) for _ in range(7)], axis=0))
 
 
 def example(name: str) -> dict[str, Any]:

@@ -1,0 +1,233 @@
+"""Phase and group velocities of surface waves, by a root search that counts modes.
+
+All periods are searched together. Every trial velocity comes with the number of modes below it,
+and that number, not a change of sign, decides which end of the bracket it becomes. A search ends
+only on a narrow bracket across which the count passes the wanted mode, so it cannot jump modes.
+"""
+
+cimport cython
+from libc.math cimport M_PI, NAN, copysign, fabs, isfinite, isnan, log, pow
+
+from hpcinv._native.solver cimport EARTH_ROWS, Solver, point_at
+
+import numpy as np
+
+from hpcinv import limits
+from hpcinv.constants import EARTH_RADIUS
+
+cdef double RADIUS = EARTH_RADIUS
+cdef double WIDTH = 2e-6  # of a final bracket, over c; interpolation then gives about its square
+cdef double NUDGE = 1e-7  # for derivatives
+
+cdef enum:
+    MOST_ROUNDS = 200
+
+
+cdef struct Point:
+    double c, value, slower  # slower < 0: not evaluated
+
+cdef struct Search:
+    Point low, high, last
+    double trial, step, earlier_step
+
+
+cdef class Secular(Owner):
+    cdef bint evaluate(self, const Earth* earth, int count) noexcept nogil:
+        return False
+
+
+cdef inline double first_guess(const Earth* earth, double seconds) noexcept nogil:
+    """The mean Vs down to the depth that S reaches in `seconds`."""
+    cdef double km = 0.0, left = seconds, crossing
+    cdef int j = 0
+    while j < earth.n - 1:
+        crossing = 1e-3 * earth.thickness[j] / earth.vs[j]
+        if crossing > left:
+            break
+        left -= crossing
+        km += 1e-3 * earth.thickness[j]
+        j += 1
+    return (km + left * earth.vs[j]) / seconds
+
+
+cdef inline double advance(Search* s, Point new, int mode) noexcept nogil:
+    """Take in a trial. Return the root, NaN if there is none, or 0 with the next trial set."""
+    cdef bint rising = new.slower <= mode
+    if rising and new.c >= s.high.c:
+        return NAN
+    if rising:
+        s.low = new
+    else:
+        s.high = new
+    cdef double width = s.high.c - s.low.c, share
+    if width <= WIDTH * s.high.c and s.high.slower >= 0.0:
+        share = s.low.value / (s.low.value - s.high.value)
+        return s.low.c + width * (share if 0.0 <= share <= 1.0 else 0.5)
+
+    cdef double step = NAN
+    if mode <= new.slower <= mode + 1:  # next to the wanted root
+        if s.last.slower < 0.0:
+            step = 0.02 * new.c if rising else -0.02 * new.c
+        else:  # the secant, while it shrinks its steps fast enough (Brent 1973)
+            step = new.value * (s.last.c - new.c) / (new.value - s.last.value)
+            if not fabs(step) < 0.5 * fabs(s.earlier_step):
+                step = NAN
+            elif fabs(step) < 0.4 * WIDTH * new.c:  # overshoot, to close the bracket
+                step = copysign(0.8 * WIDTH * new.c, 1.0 if rising else -1.0)
+        s.last = new
+    s.earlier_step = s.step
+    if not s.low.c < new.c + step < s.high.c:
+        if s.high.slower < 0.0 and not width > 0.2 * s.high.c:
+            s.trial = s.high.c
+        else:
+            s.trial = min(max(s.low.c + 0.5 * width, 0.85 * new.c), 1.15 * new.c)
+        s.step = s.earlier_step = width
+    else:
+        s.trial = new.c + step
+        s.step = step if s.earlier_step < s.high.c * 1e9 else width
+    return 0.0
+
+
+@cython.final
+cdef class Branch(Owner):
+    """One mode of one wave type, at some periods. The first `grouped` get group velocities too."""
+
+    cdef Secular secular
+    cdef int mode, count, grouped
+    cdef double* omega
+    cdef Search* searches
+    cdef int* open
+
+    def __init__(self, Secular secular not None, int mode, period, int grouped):
+        self.count = len(period)
+        if not 0 <= grouped <= self.count or secular.capacity < max(self.count, 3 * grouped):
+            raise ValueError("the period equation has too little room")
+        self.secular = secular
+        self.mode = mode
+        self.grouped = grouped
+        self.omega = self.padded(2.0 * M_PI / np.asarray(period), 1.0)
+        self.searches = <Search*>self.reserve(self.count * sizeof(Search) // sizeof(double))
+        self.open = <int*>self.reserve(self.count)
+
+    cdef bint find_phase(self, const Earth* earth, double* c, bint all_or_none) noexcept nogil:
+        cdef double top = earth.vs[earth.n - 1] * (1.0 - 1e-12), guess
+        cdef int i, k, still_open, _, count = self.count
+        cdef Point new
+        for i in range(count):
+            guess = first_guess(earth, 2.0 * M_PI / self.omega[i] * (0.45 + 1.5 * self.mode))
+            guess = min(guess * (1.0 if self.secular.love or self.mode else 0.91), 0.99 * top)
+            self.searches[i] = Search(Point(0.0, NAN, -1.0), Point(top, NAN, -1.0),
+                                      Point(NAN, NAN, -1.0), guess, 1e10 * top, 1e10 * top)
+            self.open[i] = i
+            c[i] = NAN
+        for _ in range(MOST_ROUNDS):
+            for k in range(count):
+                self.secular.omega[k] = self.omega[self.open[k]]
+                self.secular.velocity[k] = self.searches[self.open[k]].trial
+            if not self.secular.evaluate(earth, count):
+                return False
+            still_open = 0
+            for k in range(count):
+                i = self.open[k]
+                new = Point(self.searches[i].trial, self.secular.value[k], self.secular.slower[k])
+                guess = advance(&self.searches[i], new, self.mode) if isfinite(new.value) else NAN
+                if guess == 0.0:
+                    self.open[still_open] = i
+                    still_open += 1
+                elif all_or_none and isnan(guess):
+                    return False
+                else:
+                    c[i] = guess
+            count = still_open
+            if not count:
+                return True
+        return False
+
+    cdef void find_group(self, const Earth* earth, const double* c, double* u) noexcept nogil:
+        """Along F(omega, c) = 0, U = c / (1 + (omega dF/domega) / (c dF/dc))."""
+        cdef int i, n = self.grouped
+        cdef double* omega = self.secular.omega
+        cdef double* velocity = self.secular.velocity
+        cdef double* f = self.secular.value
+        for i in range(n):
+            omega[i] = omega[n + i] = self.omega[i]
+            omega[2 * n + i] = self.omega[i] * (1.0 - NUDGE)
+            velocity[i] = velocity[2 * n + i] = 0.5 * earth.vs[earth.n - 1] if isnan(c[i]) else c[i]
+            velocity[n + i] = velocity[i] * (1.0 - NUDGE)
+        cdef bint solved = self.secular.evaluate(earth, 3 * n)
+        for i in range(n):
+            u[i] = c[i] / (1.0 + (f[2 * n + i] - f[i]) / (f[n + i] - f[i])) if solved else NAN
+
+
+cdef void flatten(const Earth* sphere, Earth* flat, bint love) noexcept nogil:
+    """z -> R ln(R/r), v -> v R/r, and density times (r/R)^5 for Love waves or (r/R)^2.275 for
+    Rayleigh waves (Biswas 1972), with r at the middle of a layer. As in surf96, the half-space
+    counts as 1 km thick.
+    """
+    cdef double top = RADIUS, bottom, stretch
+    cdef int j
+    flat.n = sphere.n
+    for j in range(sphere.n):
+        bottom = top - (sphere.thickness[j] if j + 1 < sphere.n else 1000.0)
+        stretch = 2.0 * RADIUS / (top + bottom)
+        flat.thickness[j] = RADIUS * log(top / bottom)
+        flat.vp[j] = sphere.vp[j] * stretch
+        flat.vs[j] = sphere.vs[j] * stretch
+        flat.density[j] = sphere.density[j] * pow(stretch, -5.0 if love else -2.275)
+        top = bottom
+
+
+cdef class DispersionSolver(Solver):
+    """Lists each branch's phase and then group velocities, in km/s, and predicts from that list.
+
+    Datum i is the sum over j of weight[i, j] x list[index[i, j]]. With `gaps`, a missing mode
+    gives NaN; without, the earth has no response.
+    """
+
+    cdef void** branches
+    cdef int branch_count, most_layers
+    cdef bint spherical, gaps
+    cdef double* listed
+    cdef int[:, ::1] index
+    cdef double[:, ::1] weight
+    cdef Earth flat
+
+    def __init__(self, branches, index, weight, bint spherical, bint gaps):
+        length = sum([(<Branch?>b).count + (<Branch>b).grouped for b in branches])
+        if index.shape != weight.shape or not ((index >= 0) & (index < length)).all():
+            raise ValueError("the data do not match the branches")
+        self.size = len(index)
+        self.branches = self.addresses(branches)
+        self.branch_count = len(branches)
+        self.listed = self.reserve(length)
+        self.index = np.ascontiguousarray(index, dtype=np.intc)
+        self.weight = np.ascontiguousarray(weight, dtype=float)
+        self.spherical = spherical
+        self.gaps = gaps
+        self.most_layers = limits.LAYERS
+        point_at(&self.flat, self.reserve(EARTH_ROWS * self.most_layers), self.most_layers)
+
+    cdef int predict(self, const Earth* earth, double* out) except -1 nogil:
+        cdef double* listed = self.listed
+        cdef const Earth* model = earth
+        cdef void* branch
+        cdef int i, j
+        if earth.n > self.most_layers:
+            return 0
+        for i in range(self.branch_count):
+            branch = self.branches[i]
+            if self.spherical:
+                flatten(earth, &self.flat, (<Branch>branch).secular.love)
+                model = &self.flat
+            if not (<Branch>branch).find_phase(model, listed, not self.gaps) and not self.gaps:
+                return 0
+            if (<Branch>branch).grouped:
+                (<Branch>branch).find_group(model, listed, listed + (<Branch>branch).count)
+            listed += (<Branch>branch).count + (<Branch>branch).grouped
+        for i in range(self.size):
+            out[i] = 0.0
+            for j in range(self.index.shape[1]):
+                out[i] += self.weight[i, j] * self.listed[self.index[i, j]]
+            if not (self.gaps or isfinite(out[i])):
+                return 0
+        return 1

@@ -1,0 +1,167 @@
+"""Moves that add or remove a layer."""
+
+from libc.math cimport INFINITY, M_PI, NAN, exp, log, sqrt
+
+from hpcinv._native.integrals cimport NOTHING, adjust, checked, integral, width
+from hpcinv._native.layered cimport (
+    PROPERTIES, Cell, Layered, LayeredMove, cells_above, count, insert, remove,
+)
+from hpcinv._native.rng cimport Stream, below, between, coin, normal, uniform
+
+
+cdef class Nursery:
+    """One way to add a cell, and the removal that is its exact reverse.
+
+    The new position is uniform in depth, or with `log_from` > 0 half the time log-uniform from
+    that depth down. The new values come from the prior, or with `spread` > 0 are Gaussian about
+    those at that depth, in units of the prior's width.
+    """
+
+    cdef Layered model
+    cdef int keep
+    cdef double spread, log_from, log_span
+
+    def __init__(self, Layered model not None, int keep=NOTHING, spread=0.0, log_from=0.0):
+        self.model = model
+        self.keep = checked(keep, NOTHING)
+        self.spread = spread
+        self.log_from = log_from
+        if log_from:
+            self.log_span = log(model.max_depth / log_from)
+
+    cdef double add(self, Stream* stream) noexcept nogil:
+        return -INFINITY
+
+    cdef double take(self, Stream* stream) noexcept nogil:
+        return -INFINITY
+
+    cdef double draw_depth(self, Stream* stream) noexcept nogil:
+        if self.log_from and coin(stream):
+            return self.log_from * exp(self.log_span * uniform(stream))
+        return between(stream, 0.0, self.model.max_depth)
+
+    cdef void draw_values(self, Stream* stream, Cell* child) noexcept nogil:
+        """`child` starts as a copy of its parent."""
+        cdef int p
+        for p in range(PROPERTIES):
+            if not self.model.bounds[p].active:
+                continue
+            if self.spread:
+                child.value[p] += self.spread * width(self.model, p) * normal(stream)
+            else:
+                child.value[p] = self.model.bounds[p].low + width(self.model, p) * uniform(stream)
+
+    cdef double log_forth(
+        self, double depth, const Cell* child, const Cell* parent, int choices
+    ) noexcept nogil:
+        """log [q(this birth) / q(its death)], where the death picks one of `choices`."""
+        cdef double density = 1.0 / self.model.max_depth, exponent = 0.0, sigma, distance
+        cdef int p
+        if self.log_from:
+            density = 0.5 * (density + (depth >= self.log_from) / (depth * self.log_span))
+        for p in range(PROPERTIES):
+            if not self.model.bounds[p].active:
+                continue
+            if self.spread:
+                sigma = self.spread * width(self.model, p)
+                distance = (child.value[p] - parent.value[p]) / sigma
+                exponent -= 0.5 * distance * distance
+                density /= sigma * sqrt(2.0 * M_PI)
+            else:
+                density /= width(self.model, p)
+        return log(density * choices) + exponent
+
+
+cdef class Splitter(Nursery):
+    """For interfaces (Mandolesi et al. 2018, moves 3 and 4): a layer is split, and the part above
+    or below, at equal odds, gets the new values. The other part keeps the integral, if asked.
+    """
+
+    cdef double add(self, Stream* stream) noexcept nogil:
+        cdef int n = count(self.model)
+        cdef double depth = self.draw_depth(stream), whole = 0.0
+        cdef int upper = cells_above(self.model, depth) - 1, side = coin(stream)
+        cdef Cell parent = self.model.cell[upper]
+        cdef bint keeping = self.keep >= 0 and upper < n - 1
+        if keeping:
+            whole = integral(self.model, self.keep, upper)
+        insert(self.model, upper + 1, parent)
+        self.model.cell[upper + 1].position = depth
+        cdef Cell* child = &self.model.cell[upper + side]
+        self.draw_values(stream, child)
+        cdef double log_ratio = -self.log_forth(depth, child, &parent, n)
+        if keeping:
+            log_ratio += adjust(
+                self.model, self.keep, upper + 1 - side, whole,
+                whole - integral(self.model, self.keep, upper + side),
+            )
+        return log_ratio
+
+    cdef double take(self, Stream* stream) noexcept nogil:
+        cdef Cell* cell = self.model.cell
+        cdef int n = count(self.model), upper = below(stream, n - 1), side = coin(stream)
+        cdef Cell child = cell[upper + side]
+        cdef double depth = cell[upper + 1].position, top = cell[upper].position
+        cdef double part = 0.0, whole = 0.0, log_jacobian = 0.0
+        cdef bint keeping = self.keep >= 0 and upper < n - 2
+        if keeping:
+            part = integral(self.model, self.keep, upper + 1 - side)
+            whole = part + integral(self.model, self.keep, upper + side)
+        remove(self.model, upper + side)
+        cell[upper].position = top
+        if keeping:
+            log_jacobian = adjust(self.model, self.keep, upper, part, whole)
+        return log_jacobian + self.log_forth(depth, &child, &cell[upper], n - 1)
+
+
+cdef inline Cell* nearest(Layered model, int above, double depth) noexcept nogil:
+    """The nucleus nearest to `depth`, which has `above` nuclei above it."""
+    cdef Cell* cell = model.cell
+    if above == 0 or above == count(model):
+        return cell + max(above - 1, 0)
+    return cell + above - (depth - cell[above - 1].position < cell[above].position - depth)
+
+
+cdef class Seeder(Nursery):
+    """For Voronoi nuclei (Bodin et al. 2012)."""
+
+    cdef double add(self, Stream* stream) noexcept nogil:
+        cdef double depth = self.draw_depth(stream)
+        cdef int above = cells_above(self.model, depth)
+        cdef Cell parent = nearest(self.model, above, depth)[0], child = parent
+        child.position = depth
+        self.draw_values(stream, &child)
+        insert(self.model, above, child)
+        return -self.log_forth(depth, &child, &parent, count(self.model))
+
+    cdef double take(self, Stream* stream) noexcept nogil:
+        cdef int n = count(self.model), i = below(stream, n)
+        cdef Cell child = self.model.cell[i]
+        remove(self.model, i)
+        return self.log_forth(child.position, &child, nearest(self.model, i, child.position), n)
+
+
+cdef class Birth(LayeredMove):
+    cdef Nursery nursery
+
+    def __init__(self, name, weight, Nursery nursery not None):
+        super().__init__(name, weight, nursery.model)
+        self.nursery = nursery
+
+    cdef double propose(self, Stream* stream) noexcept nogil:
+        return self.nursery.add(stream) if count(self.model) < self.model.max_layers else -INFINITY
+
+
+cdef class Death(Birth):
+    cdef double propose(self, Stream* stream) noexcept nogil:
+        return self.nursery.take(stream) if count(self.model) > 1 else -INFINITY
+
+
+cdef class Recreate(Birth):
+    """A death, then a birth elsewhere."""
+
+    cdef double propose(self, Stream* stream) noexcept nogil:
+        if count(self.model) == 1:
+            return NAN
+        cdef double log_ratio = self.nursery.take(stream)
+        return log_ratio + self.nursery.add(stream)

@@ -1,0 +1,16 @@
+from collections.abc import Sequence
+
+from hpcinv._native.solver import Solver
+from hpcinv.arrays import Array
+
+class Secular:
+    capacity: int
+    love: bool
+
+class Branch:
+    def __init__(self, secular: Secular, mode: int, period: Array, grouped: int) -> None: ...
+
+class DispersionSolver(Solver):
+    def __init__(
+        self, branches: Sequence[Branch], index: Array, weight: Array, spherical: bool, gaps: bool
+    ) -> None: ...

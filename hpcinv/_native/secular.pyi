@@ -1,0 +1,7 @@
+from hpcinv._native.dispersion import Secular
+
+class Rayleigh(Secular):
+    def __init__(self, capacity: int) -> None: ...
+
+class Love(Secular):
+    def __init__(self, capacity: int) -> None: ...

@@ -1,0 +1,106 @@
+"""Dispersion measurements, from SURF96 files or tables."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from hpcinv import limits
+from hpcinv.arrays import Array
+from hpcinv.data.table import ERROR_WORDS, parse_table, simplified
+from hpcinv.data.text import read_text, required_number
+from hpcinv.errors import InputError
+
+_SPEED = "(kms|ms|kmsec|msec)?"
+_FREQUENCY = "(f|freq|frequency)(hz)?"
+_COLUMNS = (
+    f"(t|per|period)(s|sec|seconds)?|{_FREQUENCY}",
+    f"(rayleigh|love)?((phase|group)?(v|vel|velocity|c|u)|phase|group){_SPEED}",
+    f"(v|vel|velocity)?{ERROR_WORDS}{_SPEED}",
+)
+_WAVES, _VELOCITIES = {"R": "rayleigh", "L": "love"}, {"C": "phase", "U": "group"}
+
+
+@dataclass
+class Measurements:
+    """One entry for each. A wave or velocity type is "" and a mode -1 where it is not stated."""
+
+    period: Array  # s
+    value: Array  # km/s
+    error: Array  # km/s; NaN where absent
+    wave: Array
+    velocity: Array
+    mode: Array
+    lines: Array
+    unit_stated: bool
+
+
+def read_dispersion(path: Path) -> Measurements:
+    text = read_text(path)
+    is_surf96 = re.search(r"^[ \t]*SURF96[ \t]+[RL][ \t]", text, re.IGNORECASE | re.MULTILINE)
+    with np.errstate(all="ignore"):
+        found = _from_surf96(path, text) if is_surf96 else _from_table(path, text)
+    low, high = limits.PERIOD
+    for holds, complaint in (
+        (
+            (found.period >= low) & (found.period <= high),
+            f"the period must be {low:g} to {high:g} s",
+        ),
+        (found.value > 0, "the velocity is missing, or not above zero"),
+        (~(found.error < 0), "the error is negative"),
+    ):
+        if not holds.all():
+            raise InputError(f"{path}, line {found.lines[holds.argmin()]}: {complaint}")
+    return found
+
+
+def _from_surf96(path: Path, text: str) -> Measurements:
+    """Lines of: SURF96, R or L, C or U, a flag, mode, period, velocity, error."""
+    rows: list[tuple[object, ...]] = []
+    for n, line in enumerate(text.split("\n"), 1):
+        words, where = line.upper().split(), f"{path}, line {n}"
+        if not words or words[0][0] in "#%!" or (not rows and "SURF96" not in words[0]):
+            continue
+        if len(words) > 2 and words[2] == "G":  # attenuation
+            continue
+        if (
+            len(words) < 8
+            or words[0] != "SURF96"
+            or words[1] not in _WAVES
+            or words[2] not in _VELOCITIES
+        ):
+            raise InputError(f"{where}: expected SURF96 R|L C|U flag mode period velocity error")
+        mode, *numbers = (required_number(word.replace(",", "."), where) for word in words[4:8])
+        if mode not in range(limits.MODE + 1):
+            raise InputError(f"{where}: the mode must be 0 to {limits.MODE}")
+        rows.append((*numbers, _WAVES[words[1]], _VELOCITIES[words[2]], int(mode), n))
+    if not rows:
+        raise InputError(f"{path}: holds no phase or group velocity")
+    period, value, error, wave, velocity, modes, lines = map(np.array, zip(*rows, strict=True))
+    return Measurements(period, value, error, wave, velocity, modes, lines, unit_stated=False)
+
+
+def _from_table(path: Path, text: str) -> Measurements:
+    table = parse_table(path, text, lambda name: any(re.fullmatch(p, name) for p in _COLUMNS))
+    places = table.in_order(_COLUMNS, "period (s), velocity (km/s)")
+    axis, value, *error = (table.numbers(i) for i in places)
+    names = [simplified(table.names[i]) if table.names else "" for i in places]
+    units = {match[0] for name in names[1:] if (match := re.search("k?ms(?=(ec)?$)", name))}
+    if len(units) > 1:
+        raise InputError(f"{path}: one column is in m/s and one in km/s")
+    unit, count = 1e-3 if units == {"ms"} else 1.0, len(axis)
+
+    def stated(words: dict[str, str]) -> Array:
+        return np.full(count, next((word for word in words.values() if word in names[1]), ""))
+
+    return Measurements(
+        1 / axis if re.fullmatch(_FREQUENCY, names[0]) else axis,
+        unit * value,
+        unit * error[0] if error else np.full(count, np.nan),
+        stated(_WAVES),
+        stated(_VELOCITIES),
+        np.full(count, -1),
+        np.array(table.lines),
+        unit_stated=bool(units),
+    )

@@ -1,0 +1,119 @@
+"""Seismic responses of flat, isotropic, elastic layers under a free surface."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hpcinv import _native, limits
+from hpcinv.arrays import Array
+from hpcinv.constants import EARTH_RADIUS
+from hpcinv.errors import InputError
+from hpcinv.forward import synthesis
+from hpcinv.forward.curves import CurveKind, curve_solver
+from hpcinv.forward.layers import checked, checked_number, checked_word, elastic_layers
+
+SETTLED = 1e-6  # a trace is done when doubling its period changes it by less, over its peak
+MOST_FREQUENCIES = 2**17
+TABLE_VALUES = 2**21
+
+
+def dispersion(
+    thickness: ArrayLike,
+    vp: ArrayLike,
+    vs: ArrayLike,
+    density: ArrayLike,
+    period: ArrayLike,
+    wave: str = "rayleigh",
+    velocity: str = "phase",
+    mode: int = 0,
+    *,
+    spherical: bool = False,
+) -> Array:
+    """Phase or group velocity in km/s at periods in s; NaN where the mode is not trapped.
+
+    Thickness is in metres, velocities in km/s, density in g/cm3. Mode 0 is the fundamental.
+    `spherical` applies the Earth-flattening transform.
+    """
+    layers = elastic_layers(thickness, vp, vs, density)
+    seconds = checked("period", period, limits.PERIOD, "s")
+    number = checked_number("mode", mode, (0, limits.MODE), "")
+    if number % 1:
+        raise InputError(f"mode must be a whole number, got {mode}")
+    if spherical and layers[0].sum() > 0.9 * EARTH_RADIUS:
+        raise InputError("the layers reach too near the Earth's centre to be flattened")
+    kind = CurveKind(
+        checked_word("wave", wave, ("rayleigh", "love")),
+        checked_word("velocity", velocity, ("phase", "group")),
+        int(number),
+    )
+    result = curve_solver([(kind, seconds)], bool(spherical), gaps=True)(layers)
+    assert result is not None
+    return result
+
+
+def receiver_function(
+    thickness: ArrayLike,
+    vp: ArrayLike,
+    vs: ArrayLike,
+    density: ArrayLike,
+    time: ArrayLike,
+    slowness: float = 0.06,
+    gauss: float = 2.5,
+    *,
+    components: str = "R/Z",
+    normalisation: str = "area",
+    water_level: float = 0.0,
+) -> Array:
+    """The P receiver function at any times, in s after the direct P, with all multiples.
+
+    Slowness is in s/km, and the filter is exp(-w^2 / (4 gauss^2)). `components` is "R/Z" or
+    "SV/P". `normalisation` gives the Gaussian pulse unit "area" or unit "peak".
+    """
+    layers = elastic_layers(thickness, vp, vs, density)
+    seconds = checked("time", time, (-limits.TIME, limits.TIME), "s")
+    slowness = checked_number("slowness", slowness, (0.0, 100.0), "s/km")
+    gauss = checked_number("gauss", gauss, limits.GAUSS, "1/s")
+    water_level = checked_number("water_level", water_level, (0.0, 1.0), "")
+    transform = checked_word("components", components, ("R/Z", "SV/P")) == "SV/P"
+    scale = pulse_scale(checked_word("normalisation", normalisation, ("area", "peak")), gauss)
+    check_slowness(slowness, layers[2].max())
+    if not len(seconds):
+        return seconds
+
+    def trace(period: float) -> Array:
+        frequencies = synthesis.EXACT_CUT * gauss * period / (2 * math.pi)
+        parts = np.array_split(
+            seconds, math.ceil(len(seconds) * max(frequencies, 16) / TABLE_VALUES)
+        )
+        plans = (synthesis.direct(part, gauss, period) for part in parts)
+        solver = _native.receiver_function.ReceiverFunctionSolver
+        return np.hstack(
+            [np.asarray(solver(p, slowness, transform, water_level)(layers)) for p in plans]
+        )
+
+    # Lengthen the period until no reverberation wraps around it.
+    period = 2 * synthesis.span(seconds, gauss) + 8e-3 * (layers[0] / layers[3]).sum()
+    longest = 2 * math.pi * MOST_FREQUENCIES / (synthesis.EXACT_CUT * gauss)
+    if period > longest / 2:
+        raise InputError(f"gauss = {gauss:g} is too sharp for so long a trace or so deep a model")
+    last = trace(period)
+    while (period := 2 * period) <= longest:
+        before, last = last, trace(period)
+        if abs(last - before).max() < SETTLED * gauss:
+            break
+    return scale * last
+
+
+def pulse_scale(normalisation: str, gauss: float) -> float:
+    """The unit-area pulse is (a / sqrt(pi)) exp(-a^2 t^2)."""
+    return math.sqrt(math.pi) / gauss if normalisation == "peak" else 1.0
+
+
+def check_slowness(slowness: float, fastest_vp: float) -> None:
+    if slowness * fastest_vp >= 1:
+        hint = ". Is it in s/deg? Divide by 111.195" if slowness > 1 else ""
+        raise InputError(
+            f"a slowness of {slowness:g} s/km needs Vp below {1 / slowness:.3g} km/s in every "
+            f"layer, but Vp reaches {fastest_vp:.3g}{hint}"
+        )

@@ -1,0 +1,143 @@
+"""Surface-wave dispersion curves."""
+
+from pathlib import Path
+
+import numpy as np
+from msgspec.structs import replace
+
+from hpcinv import forward, limits
+from hpcinv._native.solver import Solver
+from hpcinv.arrays import Array, Arrays
+from hpcinv.config.schema import DispersionData, Simulation
+from hpcinv.data.dispersion import Measurements, read_dispersion
+from hpcinv.errors import InputError
+from hpcinv.forward.curves import CurveKind, curve_solver
+from hpcinv.methods.base import Method, NoiseSource, Reach, log_spaced
+from hpcinv.problem import DataSet, Series
+
+
+class Dispersion(Method[DispersionData]):
+    senses = "vs"
+    axis_label = "Period (s)"
+    log_axis = True
+    step_seconds = 5e-5
+
+    def load(self, settings: DispersionData, folder: Path) -> DataSet:
+        path = folder / settings.file
+        found = read_dispersion(path)
+        _complete(found, settings, path)
+        wanted = _wanted(found, settings, path)
+        settings = _with_errors(found, wanted, settings, path)
+        series, blocks = [], []
+        labels = zip(found.wave.tolist(), found.velocity.tolist(), found.mode.tolist(), strict=True)
+        kinds = [CurveKind(*label) for label in labels]
+        for kind in sorted({k for k, use in zip(kinds, wanted, strict=True) if use}, reverse=True):
+            rows = wanted & np.array([other == kind for other in kinds])
+            blocks.append(
+                np.unique([found.period[rows], found.value[rows], found.error[rows]], axis=1)
+            )
+            series.append(Series(kind.label, "km/s", blocks[-1][0]))
+        _, value, error = np.hstack(blocks)
+        repeats = wanted.sum() - len(value)
+        notes = [f"{repeats} rows repeat another exactly and are used once"] if repeats else []
+        return DataSet(settings, value, error, series, notes)
+
+    def describe(self, data: DataSet) -> str:
+        settings = self.settings_of(data)
+        curves = (
+            f"{s.label} ({len(s.axis)} values, {s.axis[0]:g} to {s.axis[-1]:g} s)"
+            for s in data.series
+        )
+        earth = "spherical" if settings.spherical else "flat"
+        floor = f", error floor {settings.error_floor:g} km/s" if settings.error_floor else ""
+        return f"{settings.file}, {'; '.join(curves)}, {earth} earth{floor}"
+
+    def reach(self, data: DataSet) -> Reach:
+        wavelength = 1e3 * data.observed * data.axis
+        low, high = (
+            float(f"{v:.2g}") for v in (0.6 * data.observed.min(), 1.4 * data.observed.max())
+        )
+        bounds = max(low, limits.VELOCITY[0]), min(high, limits.VELOCITY[1])
+        return Reach(wavelength.min() / 30, wavelength.max() / 2, {"vs": bounds})
+
+    def solver(self, data: DataSet) -> Solver:
+        settings = self.settings_of(data)
+        curves = [(CurveKind.from_label(s.label), s.axis) for s in data.series if len(s.axis)]
+        return curve_solver(curves, settings.spherical, gaps=False, nodes=settings.interpolate)
+
+    def simulate(
+        self,
+        settings: DispersionData,
+        plan: Simulation,
+        layers: Array,
+        noise: NoiseSource,
+        folder: Path,
+    ) -> Arrays:
+        if not (settings.wave and settings.velocity):
+            raise InputError(f"{settings.file}: give the keys wave and velocity to simulate it")
+        period = log_spaced(plan)
+        clean = forward.dispersion(
+            layers[0, :-1], layers[2], layers[3], layers[4], period, settings.wave,
+            settings.velocity, settings.mode or 0, spherical=settings.spherical,
+        )  # fmt: skip
+        if np.isnan(clean).any():
+            raise InputError(f"the reference has no such mode at {period[np.isnan(clean)][0]:g} s")
+        return {
+            "period_s": period,
+            "velocity_km_s": clean + plan.error * noise(plan.count),
+            "error_km_s": np.full(plan.count, plan.error),
+        }
+
+
+def _complete(found: Measurements, settings: DispersionData, path: Path) -> None:
+    """Fill in what the file leaves to the run file."""
+    for key, choices in (("wave", '"rayleigh" or "love"'), ("velocity", '"phase" or "group"')):
+        if not getattr(found, key)[0]:
+            if getattr(settings, key) is None:
+                raise InputError(f"{path}: does not say what it holds; set {key} = {choices}")
+            setattr(found, key, np.full(len(found.period), getattr(settings, key)))
+    found.mode = np.where(found.mode < 0, settings.mode or 0, found.mode)
+    if settings.units == "m/s" and not found.unit_stated:
+        found.value, found.error = found.value / 1e3, found.error / 1e3
+    low, high = limits.VELOCITY
+    if (outside := (found.value < low) | (found.value > high)).any():
+        hint = '; if it is in m/s, set units = "m/s"' if found.value[outside][0] > high else ""
+        raise InputError(
+            f"{path}, line {found.lines[outside][0]}: {found.value[outside][0]:g} is no velocity "
+            f"in km/s{hint}"
+        )
+
+
+def _wanted(found: Measurements, settings: DispersionData, path: Path) -> Array:
+    low, high = settings.periods or (0.0, np.inf)
+    wanted = (found.period >= low * (1 - 1e-6)) & (found.period <= high * (1 + 1e-6))
+    if not wanted.any():
+        raise InputError(
+            f"{path}: the band {low:g} to {high:g} s is empty; the file covers "
+            f"{found.period.min():g} to {found.period.max():g} s"
+        )
+    for key in ("wave", "velocity", "mode"):
+        if (value := getattr(settings, key)) is not None:
+            wanted &= getattr(found, key) == value
+            if not wanted.any():
+                raise InputError(f"{path}: has no values with {key} = {value!r} in the band")
+    if wanted.sum() > limits.DATA_PER_SET:
+        raise InputError(f"{path}: more than {limits.DATA_PER_SET:,} values")
+    return wanted
+
+
+def _with_errors(
+    found: Measurements, wanted: Array, settings: DispersionData, path: Path
+) -> DispersionData:
+    if settings.error_floor:
+        found.error = np.fmax(found.error, settings.error_floor)
+    if np.isnan(found.error[wanted]).all():  # the scale is then sigma itself
+        found.error[:] = 1.0
+        typical = float(f"{np.median(found.value[wanted]):.1g}")
+        scale = settings.noise.scale or (typical / 2000, typical / 10)
+        return replace(settings, noise=replace(settings.noise, scale=scale))
+    if (bad := wanted & ~(found.error > 0)).any():
+        raise InputError(
+            f"{path}, line {found.lines[bad][0]}: the error is zero or missing; set error_floor"
+        )
+    return settings

@@ -1,0 +1,169 @@
+"""P receiver functions."""
+
+from dataclasses import replace as changed
+from pathlib import Path
+
+import numpy as np
+from msgspec.structs import replace
+
+from hpcinv import _native, forward, limits
+from hpcinv._native.solver import Solver
+from hpcinv.arrays import Array, Arrays
+from hpcinv.config.schema import AnyModel, Noise, RFData, Simulation
+from hpcinv.data.rf import read_rf
+from hpcinv.data.sac import Trace
+from hpcinv.errors import InputError
+from hpcinv.forward.seismic import check_slowness, pulse_scale
+from hpcinv.forward.synthesis import FAST_CUT, evenly_sampled, span
+from hpcinv.methods.base import Method, NoiseSource, Reach
+from hpcinv.problem import DataSet, Series
+
+SAC_WINDOW = (-5.0, 30.0)  # s
+METRES_PER_SECOND_OF_DELAY = 2500.0  # for the last multiple of an interface, in a typical crust
+_MEANINGS = {
+    "slowness": "slowness, in s/km",
+    "gauss": "gauss, the a of the filter exp(-w^2 / (4 a^2))",
+    "normalisation": 'normalisation, "area" or "peak"',
+    "components": 'components, "R/Z" or "SV/P" (which Q/L only approximates)',
+}
+
+
+class ReceiverFunction(Method[RFData]):
+    senses = "vs"
+    axis_label = "Time (s)"
+    log_axis = False
+    step_seconds = 2e-5
+
+    def load(self, settings: RFData, folder: Path) -> DataSet:
+        path = folder / settings.file
+        trace, warnings = read_rf(path), list[str]()
+        settings = _with_conventions(settings, trace, path, warnings)
+        start, end = settings.time or (SAC_WINDOW if trace.writer else (-np.inf, np.inf))
+        slack = 0.01 * (trace.time[1] - trace.time[0])
+        kept = np.flatnonzero((trace.time > start - slack) & (trace.time < end + slack))
+        kept = kept[:: settings.decimate]
+        time, amplitude = trace.time[kept], trace.amplitude[kept]
+        if not 8 <= len(kept) <= limits.TRACE_SAMPLES or time[-1] <= 0:
+            raise InputError(
+                f"{path}: the window holds {len(kept)} samples of the {trace.time[0]:g} to "
+                f"{trace.time[-1]:g} s in the file; expected 8 to {limits.TRACE_SAMPLES}, reaching "
+                "past the direct P at 0 s. Set time or decimate"
+            )
+        gauss, step = _gauss(settings), time[1] - time[0]
+        if gauss * span(time, gauss) * FAST_CUT > 5 * limits.TRACE_SAMPLES or step * gauss < 1e-3:
+            raise InputError(
+                f"{path}: gauss = {gauss:g} does not suit samples {step:g} s apart, up to "
+                f"{time[-1]:g} s; times must be in seconds from the direct P"
+            )
+        if time[0] >= 0:
+            warnings.append("the trace does not start before 0 s; the direct P must lie at 0 s")
+        unit = "1/s" if settings.normalisation == "area" else ""
+        error = np.ones(len(kept)) if trace.error is None else trace.error[kept]
+        settings = replace(settings, noise=_noise(settings, amplitude, step, trace.error is None))
+        series = [Series(str(settings.components), unit, time)]
+        return DataSet(settings, amplitude, error, series, warnings=warnings)
+
+    def describe(self, data: DataSet) -> str:
+        settings, time = self.settings_of(data), data.axis
+        water = f", water level {settings.water_level:g}" if settings.water_level else ""
+        return (
+            f"{settings.file}, {len(time)} samples from {time[0]:.4g} to {time[-1]:.4g} s, "
+            f"{settings.components}, unit-{settings.normalisation} Gaussian of a = "
+            f"{settings.gauss:g}, slowness {settings.slowness:.5g} s/km{water}"
+        )
+
+    def reach(self, data: DataSet) -> Reach:
+        finest = METRES_PER_SECOND_OF_DELAY / (4 * _gauss(self.settings_of(data)))
+        return Reach(finest, METRES_PER_SECOND_OF_DELAY * data.axis[-1], {"vs": (2.0, 5.0)})
+
+    def check_model(self, data: DataSet, model: AnyModel) -> None:
+        fastest = np.max(getattr(model, "vs", 0)) * np.max(getattr(model, "vp_vs", 0))
+        try:
+            check_slowness(self.settings_of(data).slowness or 0.0, fastest)
+        except InputError as error:
+            raise InputError(f"{data.name}: {error} in the prior") from None
+
+    def solver(self, data: DataSet) -> Solver:
+        return self.share_solver(data, 0, 1)
+
+    def _parts(self, data: DataSet, parts: int) -> int:
+        """A water level needs the whole spectrum, so the master then works alone."""
+        return 1 if self.settings_of(data).water_level else min(parts, 8)
+
+    def share_places(self, data: DataSet, part: int, parts: int) -> Array:
+        return np.arange(len(data.axis) if part < self._parts(data, parts) else 0)
+
+    def share_solver(self, data: DataSet, part: int, parts: int) -> Solver:
+        settings = self.settings_of(data)
+        plan = evenly_sampled(data.axis, _gauss(settings), damped=not settings.water_level)
+        scale = pulse_scale(str(settings.normalisation), _gauss(settings))
+        return _native.receiver_function.ReceiverFunctionSolver(
+            changed(plan, gain=scale * plan.gain).band(part, self._parts(data, parts)),
+            settings.slowness or 0.0,
+            settings.components == "SV/P",
+            settings.water_level,
+        )
+
+    def simulate(
+        self, settings: RFData, plan: Simulation, layers: Array, noise: NoiseSource, folder: Path
+    ) -> Arrays:
+        time = np.linspace(plan.span[0], plan.span[1], plan.count)
+        settings = _with_conventions(settings, Trace(time, time), Path(settings.file), [])
+        clean = forward.receiver_function(
+            layers[0, :-1], layers[2], layers[3], layers[4], time, settings.slowness or 0.0,
+            _gauss(settings), components=str(settings.components),
+            normalisation=str(settings.normalisation), water_level=settings.water_level,
+        )  # fmt: skip
+        return {"time_s": time, "amplitude": clean + plan.error * noise(plan.count)}
+
+    def filter_correlation(self, settings: RFData, plan: Simulation) -> float:
+        return _filter_r(settings, (plan.span[1] - plan.span[0]) / max(plan.count - 1, 1))
+
+
+def _gauss(settings: RFData) -> float:
+    if settings.gauss is None:
+        raise InputError(f"{settings.file}: needs the key {_MEANINGS['gauss']}")
+    return settings.gauss
+
+
+def _filter_r(settings: RFData, step: float) -> float:
+    """White noise filtered by exp(-w^2 / (4 a^2)) has the correlation exp(-(a t)^2 / 2)."""
+    return float(np.exp(-((_gauss(settings) * step) ** 2) / 2))
+
+
+def _with_conventions(settings: RFData, trace: Trace, path: Path, warnings: list[str]) -> RFData:
+    """Keys in the run file, then the file's header. A table is R/Z of unit area by definition."""
+    if trace.writer is None:
+        if settings.normalisation is None or settings.components is None:
+            warnings.append(
+                "a table is read as R/Z with a unit-area Gaussian unless the keys components and "
+                "normalisation say otherwise; set both to confirm"
+            )
+        trace = changed(trace, normalisation="area", components="R/Z")
+    values = {}
+    for key in _MEANINGS:
+        given, stored = getattr(settings, key), getattr(trace, key)
+        values[key] = stored if given is None else given
+        if isinstance(stored, float) and given and abs(given - stored) > 0.01 * given:
+            warnings.append(f"{key} = {given:g} overrides the {stored:.4g} in the file's header")
+    if unknown := [_MEANINGS[key] for key, value in values.items() if value is None]:
+        source = f"this SAC file, from {trace.writer}," if trace.writer else "a table"
+        raise InputError(
+            f"{path}: {source} does not state these; give the keys {'; '.join(unknown)}"
+        )
+    if not 0 < values["slowness"] < 0.5:
+        hint = "; it looks like s/deg, so divide by 111.195" if values["slowness"] > 0 else ""
+        raise InputError(f"{path}: the slowness {values['slowness']:g} is not one in s/km{hint}")
+    if not limits.GAUSS[0] <= values["gauss"] <= limits.GAUSS[1]:
+        raise InputError(f"{path}: the header's Gaussian width is {values['gauss']:g}; set gauss")
+    return replace(settings, **values)
+
+
+def _noise(settings: RFData, amplitude: Array, step: float, no_errors: bool) -> Noise:
+    noise, peak = settings.noise, float(f"{abs(amplitude).max():.1g}") or 1.0
+    if noise.scale is None and no_errors:
+        noise = replace(noise, scale=(peak / 1000, peak / 2))
+    if noise.correlation in (None, "gaussian"):
+        r = _filter_r(settings, step) if noise.r is None else noise.r
+        noise = replace(noise, correlation="gaussian", r=r)
+    return noise

@@ -1,0 +1,109 @@
+"""Seismic solvers against pyhk and pysurf96, and a joint inversion against BayesBay."""
+
+import random
+import time
+import warnings
+from collections.abc import Iterator
+
+import bayesbay as bb
+import disba
+import numpy as np
+import pyhk
+import pysurf96
+
+from benchmarks.measuring import Ratio, calls_per_second, example, lowest_ess, probed, timed_run
+from hpcinv import _native
+from hpcinv.arrays import Array, Arrays
+from hpcinv.forward.curves import CurveKind, curve_solver
+from hpcinv.forward.layers import elastic_layers
+from hpcinv.forward.synthesis import evenly_sampled
+
+KM = np.array([2.0, 4.0, 4.0, 10.0, 10.0, 15.0, 0.0])
+VS = np.array([2.6, 3.2, 3.4, 3.0, 3.8, 4.4, 4.6])
+PERIODS, TIME = np.linspace(3, 40, 20), np.arange(350) / 10 - 5
+PROBES = np.array([1500.0, 6000, 15_000, 25_000, 35_000, 50_000])
+CHAINS = 2
+
+
+def elastic(vs: Array) -> tuple[Array, Array, Array]:
+    return 1.73 * vs, vs, 0.77 + 0.32 * 1.73 * vs
+
+
+def peer_trace(km: Array, vs: Array, count: int) -> Array:
+    return pyhk.rfcalc(
+        0, km, vs, np.full(len(vs), 1.73), 0.06, (count + 0.5) / 10, 0.1, gauss=2.5, shft=5
+    )
+
+
+def bayesbay_run(data: Arrays, steps: int) -> tuple[Array, float]:
+    """The prior and data of the example bodin-joint. BayesBay has no trapped-mode check."""
+    random.seed(1)
+    np.random.seed(1)
+
+    def layers(state: bb.State) -> tuple[Array, Array]:
+        nuclei = state["earth"]["discretization"]
+        return np.r_[np.diff((nuclei[1:] + nuclei[:-1]) / 2, prepend=0), 0], state["earth"]["vs"]
+
+    def trace(state: bb.State) -> Array:
+        return peer_trace(*layers(state), len(data["rf"]))
+
+    def curve(state: bb.State) -> Array:
+        km, vs = layers(state)
+        return disba.PhaseDispersion(km, *elastic(vs))(data["dispersion_axis"]).velocity
+
+    vs = bb.prior.UniformPrior("vs", vmin=2.0, vmax=5.0, perturb_std=0.15)
+    earth = bb.discretization.Voronoi1D(
+        "earth", vmin=0, vmax=60, perturb_std=2.0, n_dimensions_min=2, n_dimensions_max=50,
+        n_dimensions_init_range=0.15, parameters=[vs], birth_from="neighbour",
+    )  # fmt: skip
+    targets = [
+        bb.likelihood.Target(
+            "rf", data["rf"], std_min=0.001, std_max=0.12, std_perturb_std=0.003,
+            noise_is_correlated=True, correlation_min=0.0, correlation_max=0.98,
+            correlation_perturb_std=0.03,
+        ),
+        bb.likelihood.Target("swd", data["dispersion"], std_min=0.01, std_max=0.5, std_perturb_std=0.02),
+    ]  # fmt: skip
+    inversion = bb.BayesianInversion(
+        bb.parameterization.Parameterization(earth),
+        bb.likelihood.LogLikelihood(targets=targets, fwd_functions=[trace, curve]),
+        n_chains=CHAINS,
+        save_dpred=False,
+    )
+    disba.PhaseDispersion(KM, *elastic(VS))(PERIODS)  # compiles it
+    began = time.process_time()
+    inversion.run(
+        n_iterations=steps, burnin_iterations=steps // 5, save_every=10, verbose=False,
+        parallel_config={"n_jobs": 1},
+    )  # fmt: skip
+    seconds, kept = time.process_time() - began, inversion.get_results()
+    rows = [
+        [*values[abs(np.subtract.outer(PROBES / 1e3, nuclei)).argmin(axis=1)], len(nuclei)]
+        for nuclei, values in zip(kept["earth.discretization"], kept["earth.vs"], strict=True)
+    ]
+    return np.reshape(rows, (CHAINS, -1, len(PROBES) + 1)), seconds
+
+
+def measure(effort: float) -> Iterator[Ratio]:
+    warnings.simplefilter("ignore", RuntimeWarning)  # pysurf96 casts padding that it never set
+    table = elastic_layers(1e3 * KM[:-1], *elastic(VS))
+    trace = _native.receiver_function.ReceiverFunctionSolver(
+        evenly_sampled(TIME, 2.5, True), 0.06, False, 0
+    )
+    rates = calls_per_second(lambda: trace(table), lambda: peer_trace(KM, VS, len(TIME)))
+    yield Ratio("receiver functions a second, against pyhk", *rates, at_least=30)
+    curve = curve_solver(
+        [(CurveKind("rayleigh", "phase", 0), PERIODS)], spherical=False, gaps=False
+    )
+    arguments = (KM, *elastic(VS), PERIODS, "rayleigh", 1, "phase", True)
+    rates = calls_per_second(lambda: curve(table), lambda: pysurf96.surf96(*arguments))
+    yield Ratio("Rayleigh phase curves a second, against pysurf96", *rates, at_least=10)
+
+    run, steps, peer_steps = example("bodin-joint"), int(300_000 * effort), int(6000 * effort)
+    ensemble, seconds = timed_run(run | {"sampler": {"chains": CHAINS, "steps": steps}})
+    ess = lowest_ess("hpcinv", probed(ensemble, "vs", PROBES))
+    values, peer_seconds = bayesbay_run(dict(ensemble.observed_data), peer_steps)
+    peer_ess = lowest_ess("BayesBay with disba and pyhk", values)
+    rates = CHAINS * steps / seconds, CHAINS * peer_steps / peer_seconds
+    yield Ratio("joint steps per CPU-second", *rates, at_least=30)
+    yield Ratio("lowest ESS per CPU-second", ess / seconds, peer_ess / peer_seconds)
