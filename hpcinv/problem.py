@@ -72,6 +72,10 @@ class Problem(Struct):
         return Schedule(*(getattr(sampler, name) for name in Schedule.__struct_fields__))
 
     @property
+    def fitted(self) -> list[DataSet]:
+        return [] if self.run.sampler.prior_only else self.data
+
+    @property
     def rungs(self) -> int:
         return len(self.first_temperatures())
 

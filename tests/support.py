@@ -130,3 +130,25 @@ def assert_is_mandolesi2_posterior(ensemble):
             slack = 4 * error * np.sqrt(share * (1 - share))
             below, up_to = np.mean(values < float(row[key])), np.mean(values <= float(row[key]))
             assert below - slack < share < up_to + slack, (row, key)
+
+
+def sac_bytes(header, order="<"):
+    """A SAC file of 50 s at 0.1 s, with a pulse 10 s after its start."""
+    floats, integers = np.full(70, -12345.0), np.full(40, -12345)
+    words = bytearray(b"-12345  " * 24)
+    places = {"delta": 0, "b": 5, "a": 8} | {f"user{i}": 40 + i for i in range(10)}
+    for key, value in ({"delta": 0.1, "b": -10, "kcmpnm": "BHR"} | header).items():
+        if key in places:
+            floats[places[key]] = value
+        else:
+            at = {"kuser0": 576, "kuser1": 584, "kcmpnm": 600}[key] - 440
+            words[at : at + 8] = value.ljust(8).encode()
+    integers[[6, 9, 35]] = 6, 500, 1
+    pulse = np.exp(-((np.arange(500) / 4 - 25) ** 2))
+    parts = (
+        floats.astype(order + "f4"),
+        integers.astype(order + "i4"),
+        words,
+        pulse.astype(order + "f4"),
+    )
+    return b"".join(map(bytes, parts))

@@ -19,7 +19,7 @@ from hpcinv.methods import solvers_of
 from hpcinv.models import model_of
 from hpcinv.models.state import N_LAYERS
 
-DRAWS, STEPS, LEVEL = 4000, 40, 1e-5
+DRAWS, STEPS, LEVEL = 4000, 70, 1e-5
 SMALL = {"max_depth": 1000, "layers": [1, 6], "log10_resistivity": [0, 2]}
 NOISE = {"scale": [0.2, 5], "correlation": "ar1", "switch": True}
 CRUST = {"max_depth": 60_000, "layers": [1, 6], "vs": [0.2, 5]}

@@ -73,8 +73,8 @@ cdef class WhitenedResiduals(PlainResiduals):
         super().__init__(observed, error)
         if matrix.shape[1] != self.size:
             raise ValueError("one column for each datum is needed")
-        rows = np.pad(matrix, ((0, -len(matrix) % (4 * LANES)), (0, 0)))
-        self.blocks = len(rows) // (4 * LANES)
+        self.blocks = (vectors_for(len(matrix)) + 3) // 4
+        rows = np.pad(matrix, ((0, 4 * LANES * self.blocks - len(matrix)), (0, 0)))
         by_block = rows.reshape(self.blocks, 4 * LANES, self.size).transpose(0, 2, 1)
         self.columns = <vec*>self.padded(by_block.ravel(), 0.0)
 

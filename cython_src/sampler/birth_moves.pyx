@@ -4,7 +4,7 @@ from libc.math cimport INFINITY, M_PI, NAN, exp, log, sqrt
 
 from hpcinv._native.integrals cimport NOTHING, adjust, checked, integral, width
 from hpcinv._native.layered cimport (
-    PROPERTIES, Cell, Layered, LayeredMove, cells_above, count, insert, remove,
+    PROPERTIES, Cell, Layered, LayeredMove, cells_above, count, insert, remove, top_of,
 )
 from hpcinv._native.rng cimport Stream, below, between, coin, normal, uniform
 
@@ -139,6 +139,54 @@ cdef class Seeder(Nursery):
         cdef Cell child = self.model.cell[i]
         remove(self.model, i)
         return self.log_forth(child.position, &child, nearest(self.model, i, child.position), n)
+
+
+cdef class CellSplitter(Splitter):
+    """Splits a Voronoi cell as if it were a layer, leaving every other interface in place.
+
+    n nuclei are n - 1 interfaces and one more number, the first nucleus, with a Jacobian of
+    2^(n - 1). That number is drawn afresh from the room that the new interfaces leave it.
+    """
+
+    cdef double add(self, Stream* stream) noexcept nogil:
+        cdef double before = self.to_interfaces(), log_ratio = Splitter.add(self, stream)
+        return log_ratio + log(2.0 * self.to_nuclei(stream) / before)
+
+    cdef double take(self, Stream* stream) noexcept nogil:
+        cdef double before = self.to_interfaces(), log_ratio = Splitter.take(self, stream)
+        return log_ratio + log(0.5 * self.to_nuclei(stream) / before)
+
+    cdef double to_interfaces(self) noexcept nogil:
+        cdef Cell* cell = self.model.cell
+        cdef double low
+        cdef int i
+        for i in range(count(self.model) - 1, -1, -1):
+            cell[i].position = top_of(self.model, i)
+        self.model.voronoi = False
+        return self.room(&low)
+
+    cdef double to_nuclei(self, Stream* stream) noexcept nogil:
+        cdef Cell* cell = self.model.cell
+        cdef double low, room = self.room(&low)
+        cdef int i
+        cell[0].position = low + room * uniform(stream)
+        for i in range(1, count(self.model)):
+            cell[i].position = 2.0 * cell[i].position - cell[i - 1].position
+        self.model.voronoi = True
+        return room
+
+    cdef double room(self, double* low) noexcept nogil:
+        """The length, from `low`, of the first nuclei that leave each nucleus in its own layer."""
+        cdef int i, n = count(self.model)
+        cdef double top, bottom, offset = 0.0, high = INFINITY  # nucleus i is offset +- the first
+        low[0] = 0.0
+        for i in range(n):
+            top = self.model.cell[i].position
+            bottom = self.model.cell[i + 1].position if i + 1 < n else self.model.max_depth
+            offset = 2.0 * top - offset
+            low[0] = max(low[0], offset - bottom if i % 2 else top - offset)
+            high = min(high, offset - top if i % 2 else bottom - offset)
+        return max(high - low[0], 0.0)
 
 
 cdef class Birth(LayeredMove):

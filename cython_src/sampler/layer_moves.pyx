@@ -4,7 +4,7 @@ from libc.math cimport NAN, exp
 
 from hpcinv._native.integrals cimport NOTHING, adjust, checked, integral, per_metre, width
 from hpcinv._native.layered cimport (
-    Cell, Layered, LayeredMove, cells_above, count, displace, insert, remove, thickness, top_of,
+    VS, Cell, Layered, LayeredMove, cells_above, count, displace, insert, remove, thickness, top_of,
 )
 from hpcinv._native.rng cimport Stream, below, coin, jump
 
@@ -106,6 +106,27 @@ cdef class Squeeze(LayeredMove):
         displace(self.model, i, -step)
         displace(self.model, i + 1, step)
         return log_factor + adjust(self.model, p, i, old, old + step * beside)
+
+
+cdef class Rescale(LayeredMove):
+    """Scale thickness and Vs alike, in all layers or in those from one layer down.
+
+    That keeps the travel times and most contrasts, which are all that a receiver function sees.
+    """
+
+    def __init__(self, name, weight, model):
+        super().__init__(name, weight, model, 0.05, 0.5)
+
+    cdef double propose(self, Stream* stream) noexcept nogil:
+        cdef int i, n = count(self.model), first = below(stream, n) if coin(stream) else 0
+        cdef double log_factor = self.tally.step * jump(stream), factor = exp(log_factor)
+        cdef double anchor = top_of(self.model, first)
+        cdef Cell* cell = self.model.cell
+        for i in range(first, n):
+            cell[i].value[VS] *= factor
+            if i > first:
+                displace(self.model, i, (factor - 1.0) * (top_of(self.model, i) - anchor))
+        return (2 * (n - first) - 1) * log_factor
 
 
 cdef class Nucleus(LayeredMove):

@@ -20,3 +20,6 @@ class Nucleus(Move):
 
 class Sway(Move):
     def __init__(self, name: str, weight: float, model: Layered) -> None: ...
+
+class Rescale(Move):
+    def __init__(self, name: str, weight: float, model: Layered) -> None: ...

@@ -22,7 +22,7 @@ from hpcinv.models import repertoire
 from hpcinv.models.base import UNITS, EarthModel, Layout, resolved_bounds, resolved_depth
 from hpcinv.models.depths import depth_grid, profiles, round_depth
 from hpcinv.models.noise import draw_uniform
-from hpcinv.models.optimise import annealed
+from hpcinv.models.optimise import ATTEMPTS, annealed
 from hpcinv.models.partition import Partition
 from hpcinv.models.state import N_LAYERS, VP_VS
 from hpcinv.problem import Problem
@@ -144,12 +144,14 @@ class Layers(EarthModel):
     def improve_start(self, chain: Chain, solvers: list[Solver], rng: np.random.Generator) -> None:
         if self.problem.run.sampler.start != "best_fit" or self.problem.run.sampler.prior_only:
             return
-        scout = self.chain(solvers, np.random.SeedSequence(int(rng.integers(2**63))))
-        scout.target.adopt(chain.target.state)
         # The Bayesian information criterion: half the log of the data count for each parameter.
         count = sum(data.observed.size for data in self.problem.data)
-        cost = (1 + len(self.properties)) * np.log(count) / 2
-        chain.target.adopt(annealed(scout, self.problem.schedule.burn_in // 4, cost))
+        cost, results = (1 + len(self.properties)) * np.log(count) / 2, []
+        for _ in range(ATTEMPTS):
+            scout = self.chain(solvers, np.random.SeedSequence(int(rng.integers(2**63))))
+            self.start(scout, rng)
+            results.append(annealed(scout, self.problem.schedule.burn_in // (2 * ATTEMPTS), cost))
+        chain.target.adopt(max(results, key=lambda result: result[0])[1])
 
     def draw_state(self, chain: Chain, layers: int, rng: np.random.Generator) -> Array:
         """A state whose parameters are drawn from the prior, given the layer count."""

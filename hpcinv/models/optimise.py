@@ -6,12 +6,13 @@ from hpcinv._native.chain import Chain
 from hpcinv.arrays import Array
 from hpcinv.models.state import LOG_LIKELIHOOD, N_LAYERS
 
-STAGES = 200
-BETAS = (0.02, 3.0)
+ATTEMPTS = 4
+STAGES = 100
+BETAS = (0.01, 2.0)
 
 
-def annealed(chain: Chain, steps: int, cost_of_a_layer: float) -> Array:
-    """The best state met as `chain` cools, by its log-likelihood less a cost for each layer."""
+def annealed(chain: Chain, steps: int, cost_of_a_layer: float) -> tuple[float, Array]:
+    """The best score met as `chain` cools, and its state: log-likelihood less a cost for layers."""
     state = chain.target.state
     best, best_score = state.copy(), -np.inf
     for stage, beta in enumerate(np.geomspace(*BETAS, STAGES), 1):
@@ -20,4 +21,4 @@ def annealed(chain: Chain, steps: int, cost_of_a_layer: float) -> Array:
         score = state[LOG_LIKELIHOOD] - cost_of_a_layer * state[N_LAYERS]
         if score > best_score:
             best, best_score = state.copy(), score
-    return best
+    return best_score, best

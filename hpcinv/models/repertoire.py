@@ -3,39 +3,36 @@
 The weights gave the most effective samples a second over the examples and field data.
 """
 
-from hpcinv._native.birth_moves import Birth, Death, Nursery, Recreate, Seeder, Splitter
+from hpcinv._native.birth_moves import (
+    Birth,
+    CellSplitter,
+    Death,
+    Nursery,
+    Recreate,
+    Seeder,
+    Splitter,
+)
 from hpcinv._native.chain import Move
-from hpcinv._native.layer_moves import Nucleus, Shift, Squeeze, Sway, Trade, Value
+from hpcinv._native.layer_moves import Nucleus, Rescale, Shift, Squeeze, Sway, Trade, Value
 from hpcinv._native.layered import CELL_FIELDS, Layered
 from hpcinv._native.principal import Principal
 from hpcinv.models.partition import Partition
 
 # For each property: its short name, and the integral through a layer that the data fix.
 WORDS = {"log10_resistivity": ("resistivity", "conductance"), "vs": ("Vs", "travel time")}
-LOCAL_SPREAD = 0.07  # of a newborn value about its parent's, as a share of the prior's width
-W = dict(
-    value=14,
-    trade=8,
-    shift=8,
-    kshift=8,
-    squeeze=4,
-    pc=15,
-    birth=2,
-    local=12,
-    sway=3,
-    nuc=8,
-    sp=0.07,
-)
+LOCAL_SPREAD = 0.06  # of a newborn value about its parent's, as a share of the prior's width
 
 
 def layer_moves(target: Layered, prior: Partition, shallowest: float) -> list[Move]:
     seismic = "vs" in prior.bounds
     moves: list[Move] = [
-        Shift("shift", W["shift"] if seismic else 3, target),
-        Principal("principal component", W["pc"] if seismic else 5, target),
+        Shift("shift", 8 if seismic else 3, target),
+        Principal("principal component", 30 if seismic else 5, target),
     ]
     for name in prior.bounds:
         moves += _property_moves(target, name)
+    if seismic:
+        moves.append(Rescale("rescale, keeping travel time", 5, target))
     moves += (_nucleus_moves if prior.voronoi else _interface_moves)(target, prior, shallowest)
     if prior.layers[0] == prior.layers[1]:
         return [move for move in moves if not move.name.startswith(("birth", "death"))]
@@ -44,9 +41,7 @@ def layer_moves(target: Layered, prior: Partition, shallowest: float) -> list[Mo
 
 def _property_moves(target: Layered, name: str) -> list[Move]:
     p, (short, integral) = CELL_FIELDS.index(name) - 1, WORDS[name]
-    value, trade, shift, squeeze = (
-        (W["value"], W["trade"], W["kshift"], W["squeeze"]) if name == "vs" else (5, 14, 24, 12)
-    )
+    value, trade, shift, squeeze = (14, 8, 8, 4) if name == "vs" else (5, 14, 24, 12)
     return [
         Value(f"layer {short}", value, target, p, half_space=False),
         Value(f"half-space {short}", 2, target, p, half_space=True),
@@ -62,22 +57,26 @@ def _interface_moves(target: Layered, prior: Partition, shallowest: float) -> li
     for name in prior.bounds:
         p, keeping = CELL_FIELDS.index(name) - 1, f"keeping {WORDS[name][1]}"
         anew = Splitter(target, p, log_from=shallowest)
-        local = Splitter(target, p, W["sp"], shallowest)
+        local = Splitter(target, p, LOCAL_SPREAD, shallowest)
         moves += [
-            *_birth_and_death(f", {keeping}", W["birth"] if name == "vs" else 8, anew),
-            *_birth_and_death(f", local, {keeping}", W["local"] if name == "vs" else 10, local),
+            *_birth_and_death(f", {keeping}", 2 if name == "vs" else 8, anew),
+            *_birth_and_death(f", local, {keeping}", 16 if name == "vs" else 10, local),
             Recreate(f"recreate, {keeping}", 1, anew),
         ]
     return moves
 
 
 def _nucleus_moves(target: Layered, prior: Partition, shallowest: float) -> list[Move]:
-    local = Seeder(target, spread=W["sp"], log_from=shallowest)
+    local = Seeder(target, spread=LOCAL_SPREAD, log_from=shallowest)
+    splitter = CellSplitter(
+        target, CELL_FIELDS.index([*prior.bounds][-1]) - 1, LOCAL_SPREAD, shallowest
+    )
     return [
-        Nucleus("move nucleus", W["nuc"], target),
-        Sway("sway nuclei", W["sway"], target),
-        *_birth_and_death("", W["birth"], Seeder(target)),
-        *_birth_and_death(", Gaussian", W["local"], local),
+        *_birth_and_death(", splitting a cell", 20, splitter),
+        Nucleus("move nucleus", 5, target),
+        Sway("sway nuclei", 3, target),
+        *_birth_and_death("", 2, Seeder(target)),
+        *_birth_and_death(", Gaussian", 8, local),
         Recreate("recreate, Gaussian", 2, local),
     ]
 

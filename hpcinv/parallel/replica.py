@@ -65,11 +65,10 @@ class Replica:
     def _pack(self, states: Array, first_draw: int) -> Arrays:
         problem, target = self.model.problem, self.chain.target
         columns = {"log_likelihood": LOG_LIKELIHOOD} | self.model.unknowns()
-        for i, data in enumerate(problem.data):
-            if not problem.run.sampler.prior_only:
-                columns[f"{data.name}_chi2"] = noise_index(i, "chi2")
+        for i, data in enumerate(problem.fitted):
+            columns[f"{data.name}_chi2"] = noise_index(i, "chi2")
         draws = {name: states[:, index].copy() for name, index in columns.items()}
-        if not problem.run.sampler.prior_only:
+        if problem.fitted:
             numbers = first_draw + np.arange(len(states))
             kept = numbers % prediction_stride(numbers, self.schedule.chains) == 0
             draws["predicted_draw"] = numbers[kept]

@@ -39,7 +39,7 @@ def _facts(posterior: Posterior) -> dict[str, str]:
     facts = {"title": posterior.problem.run.title, "verdict": diagnose(posterior).grade}
     if "n_layers" in posterior.variables:
         facts["mean layer count"] = f"{posterior.pooled('n_layers').mean():.1f}"
-    for data in [] if posterior.problem.run.sampler.prior_only else posterior.problem.data:
+    for data in posterior.problem.fitted:
         found = noise_facts(posterior, Fit(posterior, data))
         facts |= {f"{data.name}: {topic}": value for topic, value in found.items()}
     return facts

@@ -5,14 +5,14 @@ from pathlib import Path
 from hpcinv.log import log
 from hpcinv.results.diagnostics import diagnose
 from hpcinv.results.posterior import Posterior
-from hpcinv.results.summary import misfits, tempering_facts
+from hpcinv.results.summary import misfit_fact, tempering_facts
 
 
 def conclude(path: Path, report: bool) -> None:
     posterior = Posterior(path)
     log.info(f"posterior: {path} ({posterior.chains} chains of {posterior.draws:,} draws)")
-    for name, misfit in misfits(posterior).items():
-        log.info(f"{name}: chi-squared per datum {misfit:.3g}")
+    for data in posterior.problem.fitted:
+        log.info(f"{data.name}: {' '.join(misfit_fact(posterior, data))}")
     if posterior.problem.rungs > 1:
         log.info(f"tempering: {tempering_facts(posterior)}")
     moves = posterior.group("moves")

@@ -42,9 +42,8 @@ def write_report(posterior: Posterior, diagnostics: Diagnostics) -> Path:
     )
     with style.styled():
         _add_earth(page, posterior)
-        if not run.sampler.prior_only:
-            for data in posterior.problem.data:
-                _add_fit(page, posterior, data)
+        for data in posterior.problem.fitted:
+            _add_fit(page, posterior, data)
         _add_sampling(page, posterior, diagnostics)
     page.listing(
         "The run, with all defaults", msgspec.json.format(msgspec.json.encode(run)).decode()

@@ -8,7 +8,7 @@ from hpcinv.arrays import Array
 from hpcinv.models.noise import NoiseModel, correlated_noise
 from hpcinv.problem import DataSet
 from hpcinv.results.posterior import Posterior
-from hpcinv.results.summary import median_and_interval, misfits
+from hpcinv.results.summary import median_and_interval, misfit_fact
 
 
 class Fit:
@@ -93,9 +93,7 @@ def autocorrelation(values: Array, spans: list[slice], lags: Array) -> Array:
 def noise_facts(posterior: Posterior, fit: Fit) -> dict[str, str]:
     """The fit and the noise parameters of a data set, in words."""
     data = fit.data
-    facts = {
-        "chi-squared per datum, over the stated errors": f"{misfits(posterior)[data.name]:.3g}"
-    }
+    facts = dict([misfit_fact(posterior, data)])
     for name in ("scale", "correlation"):
         if (variable := f"{data.name}_noise_{name}") not in posterior.variables:
             continue

@@ -9,6 +9,7 @@ import numpy as np
 
 from hpcinv.arrays import Array, Arrays
 from hpcinv.log import rounded
+from hpcinv.problem import DataSet
 from hpcinv.results.posterior import Posterior
 from hpcinv.storage.files import write_file
 
@@ -47,6 +48,13 @@ def misfits(posterior: Posterior) -> dict[str, float]:
         for data in posterior.problem.data
         if f"{data.name}_chi2" in posterior.stats
     }
+
+
+def misfit_fact(posterior: Posterior, data: DataSet) -> tuple[str, str]:
+    misfit = misfits(posterior)[data.name]
+    if (data.error == 1).all():  # the file states no errors
+        return "root-mean-square misfit", f"{np.sqrt(misfit):.3g}"
+    return "chi-squared per datum", f"{misfit:.3g}"
 
 
 def tempering_facts(posterior: Posterior) -> str:

@@ -62,7 +62,9 @@ def bayesbay_run(data: Arrays, steps: int) -> tuple[Array, float]:
             noise_is_correlated=True, correlation_min=0.0, correlation_max=0.98,
             correlation_perturb_std=0.03,
         ),
-        bb.likelihood.Target("swd", data["dispersion"], std_min=0.01, std_max=0.5, std_perturb_std=0.02),
+        bb.likelihood.Target(
+            "swd", data["dispersion"], std_min=0.01, std_max=0.5, std_perturb_std=0.02
+        ),
     ]  # fmt: skip
     inversion = bb.BayesianInversion(
         bb.parameterization.Parameterization(earth),

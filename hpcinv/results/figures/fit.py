@@ -41,13 +41,26 @@ def fit_figure(fit: Fit) -> Figure:
             seen.axis, shown(np.median(model.values, axis=0)), color=style.BLUE, label="median"
         )
         y = shown(seen.values)
-        if len(y) > 120:
+        if not method.log_axis:
             panel.plot(seen.axis, y, color="black", linewidth=0.8, label="observed")
         else:
             bars = y - shown(seen.values - seen.error), shown(seen.values + seen.error) - y
             label = "observed, \u00b1 1 \u03c3"
-            panel.errorbar(seen.axis, y, bars, fmt="o", color="black", ms=2.5, lw=0.7, label=label)
+            panel.errorbar(
+                seen.axis,
+                y,
+                bars,
+                fmt="o",
+                color="black",
+                ms=2.5,
+                lw=0.7 if len(y) < 100 else 0.2,
+                label=label,
+            )
         panel.set_ylabel(seen.label)
+        # A few huge errors must not flatten the curve.
+        both = np.r_[seen.values, np.median(model.values, axis=0)]
+        margin = 0.1 * np.ptp(both) + 2.5 * np.median(seen.error)
+        panel.set_ylim(shown(both.min() - margin), shown(both.max() + margin))
         if seen.logarithmic:
             panel.set_yscale("log")
             style.plain_log_ticks(panel.yaxis)

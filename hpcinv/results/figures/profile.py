@@ -23,7 +23,9 @@ def profile_figure(posterior: Posterior, name: str) -> Figure:
     values, depth = posterior.pooled(name), posterior.depth
     logarithmic = posterior.problem.run.results.depth_scale == "log"
     unit = style.depth_axis(axes, depth[0], depth[-1], logarithmic)
-    edges = np.linspace(values.min(), values.max() + 1e-6, VALUE_BINS + 1, dtype=float)
+    low, high = np.quantile(values, [0.002, 0.998], axis=0).astype(float)
+    margin = 0.03 * (high.max() - low.min()) + 1e-6
+    edges = np.linspace(low.min() - margin, high.max() + margin, VALUE_BINS + 1)
     density = np.array([np.histogram(column, edges, density=True)[0] for column in values.T])
     mesh = axes.pcolormesh(
         style.on_axis(name, edges), style.edges_of(depth) / unit, density, cmap="Blues",
