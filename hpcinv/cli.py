@@ -84,6 +84,17 @@ def simulate(arguments: Arguments) -> None:
         log.info(f"wrote {path}")
 
 
+def prior(arguments: Arguments) -> None:
+    """For field models: image the data, fit a variogram, and draw from the prior."""
+    from hpcinv.config.parse import read_run
+    from hpcinv.prepare import prepare
+    from hpcinv.results.prior_report import write_prior_report
+
+    run, folder = read_run(arguments.run_file)
+    problem = prepare(run, folder, run.sampler.workers + 1)
+    log.info(f"figures: {write_prior_report(problem, folder / run.output)}")
+
+
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see '{self.prog} --help')")
@@ -125,6 +136,7 @@ def _parser() -> tuple[_Parser, list[str]]:
     sub.add_argument("--force", action="store_true", help="overwrite files that differ")
     sub = command(simulate, "RUN.toml")
     sub.add_argument("--force", action="store_true", help="overwrite the data files")
+    command(prior, "RUN.toml")
     return parser, list(commands.choices)
 
 

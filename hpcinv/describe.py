@@ -34,10 +34,12 @@ def log_problem(problem: Problem, ranks: int) -> None:
 
 def data_table(data: DataSet) -> str:
     """The data as they will be fitted."""
-    lines = [f"{'series':<28}{method_of(data.settings).axis_label:>16}{'value':>14}{'error':>14}"]
+    observed, errors = np.atleast_2d(data.observed)[0], np.atleast_2d(data.error)[0]
+    lines = [f"The first of {len(data.distance)} soundings:"] if len(data.distance) > 1 else []
+    lines += [f"{'series':<28}{method_of(data.settings).axis_label:>16}{'value':>14}{'error':>14}"]
     for series, span in zip(data.series, data.spans(), strict=True):
         label = series.title
-        for x, value, error in zip(series.axis, data.observed[span], data.error[span], strict=True):
+        for x, value, error in zip(series.axis, observed[span], errors[span], strict=True):
             lines.append(f"{label:<28}{x:16.6g}{value:14.6g}{error:14.4g}")
     return "\n".join(lines)
 
@@ -65,7 +67,7 @@ def log_cost(problem: Problem, ranks: int) -> None:
         else:
             log.info(f"workers help: {gain}, if the solver's cost is all in its frequencies")
     target = chain.target
-    packed = model_of(problem).pack(target.state[None], target.model_start)
+    packed = model_of(problem).pack(target.state[None], chain)
     draw_bytes = 8 * target.model_start + sum(array.nbytes for array in packed.values())
     megabytes = 3e-6 * draw_bytes * schedule.chains * schedule.draws_by(schedule.steps)
     log.info(

@@ -3,47 +3,67 @@
 import math
 import re
 from pathlib import Path
+from typing import Literal
 
 from msgspec.structs import replace
 
-from hpcinv.config.schema import AnyData, Reference, Run, Sampler
+from hpcinv.config.schema import (
+    AnyData,
+    AnyModel,
+    FieldModel,
+    GaussianPrior,
+    LayersModel,
+    Reference,
+    Run,
+    Sampler,
+)
 from hpcinv.errors import InputError
 from hpcinv.methods import method_of
 from hpcinv.methods.base import Reach
-from hpcinv.models import MODELS
+from hpcinv.models import MODELS, model_of
 from hpcinv.models.depths import round_depth
 from hpcinv.models.noise import resolve_noise
 from hpcinv.problem import DataSet, Problem
 
 FEWEST_CHAINS = 4
-DEFAULT_STEPS = ((5e-6, 10_000_000), (5e-4, 1_000_000), (math.inf, 100_000))  # by a step's seconds
 SCAN_SECONDS = 1e-3  # of steps between swaps, which dwarfs the cost of a message
-TOTAL_DRAWS = 20_000  # by default; but at least 1000 from each chain
 
 
 def prepare(run: Run, folder: Path, ranks: int = 1) -> Problem:
-    data = [_load(settings, folder, f"data[{i}]") for i, settings in enumerate(named(run.data))]
+    data = [method_of(settings).load(settings, folder) for settings in named(run.data)]
+    return assemble(run, data, ranks)
+
+
+def assemble(run: Run, data: list[DataSet], ranks: int) -> Problem:
+    for i, each in enumerate(data):
+        each.settings = replace(each.settings, noise=resolve_noise(each, f"data[{i}].noise"))
+    airborne = [each for each in data if each.height.any()]
+    if len(airborne) > 1 or (len(data) > 1 and any(len(each.height) > 1 for each in airborne)):
+        raise InputError("a run takes one airborne data set, and a section no other data")
     reach = _joint_reach(data)
-    model = MODELS[run.model.kind].resolve(run.model, reach)
+    model = MODELS[run.model.kind].resolve(run.model, reach, data)
     assert model.max_depth is not None
     _check_depth(model.max_depth, reach)
     for each in data:
         method_of(each.settings).check_model(each, model)
     if run.reference:
         check_reference(run.reference)
-    shallowest = model.min_depth or round_depth(min(reach.shallowest, model.max_depth / 10))
-    wide = model.depth_prior == "log" or model.max_depth > 1000 * shallowest
+    shallowest = round_depth(min(reach.shallowest, model.max_depth / 10))
+    depth_scale = run.results.depth_scale
+    if isinstance(model, LayersModel):
+        shallowest = model.min_depth or shallowest
+        wide = model.depth_prior == "log" or model.max_depth > 1000 * shallowest
+        depth_scale = depth_scale or ("log" if wide else "linear")
     resolved = replace(
         run,
         title=run.title or ", ".join(dict.fromkeys(Path(d.settings.file).stem for d in data)),
-        data=[d.settings for d in data],
+        data=[each.settings for each in data],
         model=model,
-        sampler=_resolve_sampler(run.sampler, data, ranks),
-        results=replace(
-            run.results, depth_scale=run.results.depth_scale or ("log" if wide else "linear")
-        ),
+        results=replace(run.results, depth_scale=depth_scale or "linear"),
     )
-    return Problem(resolved, data, shallowest)
+    problem = Problem(resolved, data, shallowest)
+    resolved.sampler = _resolve_sampler(problem, ranks)
+    return problem
 
 
 def named(data: list[AnyData]) -> list[AnyData]:
@@ -64,7 +84,12 @@ def named(data: list[AnyData]) -> list[AnyData]:
 
 
 def check_reference(reference: Reference) -> None:
-    layers = len(reference.thickness) + 1
+    counts = {len(station.thickness) for station in reference.stations} or {
+        len(reference.thickness)
+    }
+    if len(counts) > 1 or (reference.stations and reference.thickness):
+        raise InputError("reference: give thickness for each station or once, for as many layers")
+    layers = counts.pop() + 1
     if not (reference.resistivity or reference.vs):
         raise InputError("reference: needs resistivity or vs")
     for name in ("resistivity", "vs", "vp", "density"):
@@ -73,12 +98,6 @@ def check_reference(reference: Reference) -> None:
                 f"reference: {layers - 1} thicknesses need {layers} values of {name}, "
                 "the last for the half-space"
             )
-
-
-def _load(settings: AnyData, folder: Path, key: str) -> DataSet:
-    data = method_of(settings).load(settings, folder)
-    data.settings = replace(data.settings, noise=resolve_noise(data, f"{key}.noise"))
-    return data
 
 
 def _check_depth(max_depth: float, reach: Reach) -> None:
@@ -98,7 +117,8 @@ def _joint_reach(data: list[DataSet]) -> Reach:
     return Reach(min(r.shallowest for r in reaches), max(r.deepest for r in reaches), bounds)
 
 
-def _resolve_sampler(sampler: Sampler, data: list[DataSet], ranks: int) -> Sampler:
+def _resolve_sampler(problem: Problem, ranks: int) -> Sampler:
+    sampler, data = problem.run.sampler, problem.data
     rungs, group = _checked_rungs(sampler), sampler.workers + 1
     if ranks % group:
         raise InputError(
@@ -106,12 +126,15 @@ def _resolve_sampler(sampler: Sampler, data: list[DataSet], ranks: int) -> Sampl
             f"{ranks}; give -n a multiple of {group}"
         )
     chains = sampler.chains or max(FEWEST_CHAINS, math.ceil(ranks / group / rungs))
-    step_seconds = sum(method_of(d.settings).step_seconds for d in data)
-    steps = sampler.steps or next(steps for cost, steps in DEFAULT_STEPS if step_seconds < cost)
+    method = _checked_method(sampler, problem.run.model)
+    pace = model_of(problem).pace(sum(method_of(d.settings).step_seconds for d in data))
+    steps = sampler.steps or pace.steps
     burn_in = steps // 5 if sampler.burn_in is None else sampler.burn_in
     if burn_in >= steps:
         raise InputError(f"sampler: burn_in ({burn_in:,}) must be less than steps ({steps:,})")
-    thin = sampler.thin or max(1, (steps - burn_in) // max(1000, TOTAL_DRAWS // chains))
+    thin = sampler.thin or max(
+        1, (steps - burn_in) // max(pace.draws // chains, pace.draws // 20, 100)
+    )
     if thin > steps - burn_in:
         raise InputError(
             f"sampler: thin ({thin:,}) keeps no draw of the {steps - burn_in:,} after burn-in"
@@ -123,9 +146,27 @@ def _resolve_sampler(sampler: Sampler, data: list[DataSet], ranks: int) -> Sampl
         steps=steps,
         burn_in=burn_in,
         thin=thin,
-        swap_every=sampler.swap_every or max(5, round(SCAN_SECONDS / step_seconds)),
+        method=method,
+        swap_every=sampler.swap_every or max(5, round(SCAN_SECONDS / pace.step_seconds)),
         start=sampler.start or ("best_fit" if seismic else "prior"),
     )
+
+
+def _checked_method(sampler: Sampler, model: AnyModel) -> Literal["pcn", "fft_ma"] | None:
+    if sampler.redraw and sampler.method != "fft_ma":
+        raise InputError('sampler.redraw applies only with method = "fft_ma"')
+    if not isinstance(model, FieldModel):
+        if sampler.method:
+            raise InputError('sampler.method applies only with model.kind = "field"')
+        return None
+    prior = model.prior
+    if (
+        sampler.method == "fft_ma"
+        and isinstance(prior, GaussianPrior)
+        and isinstance(prior.range, tuple)
+    ):
+        raise InputError('sampler.method = "fft_ma" needs a fixed model.prior.range')
+    return sampler.method or "pcn"
 
 
 def _checked_rungs(sampler: Sampler) -> int:

@@ -4,7 +4,7 @@ from typing import Any
 
 import msgspec
 import numpy as np
-from msgspec import Struct
+from msgspec import Struct, field
 
 from hpcinv.arrays import Array
 from hpcinv.config.schema import AnyData, Run
@@ -31,6 +31,9 @@ class DataSet(Struct):
     series: list[Series]
     notes: list[str] = []
     warnings: list[str] = []
+    # Of each sounding, in metres. In a section, observed and error have a row for each.
+    height: np.ndarray = field(default_factory=lambda: np.zeros(1))
+    distance: np.ndarray = field(default_factory=lambda: np.zeros(1))
     source: str | None = None  # of a user's solver; only rank 0 reads files
     folder: str = ""  # where that solver's own imports lie
 
@@ -70,6 +73,11 @@ class Problem(Struct):
     def schedule(self) -> Schedule:
         sampler = self.run.sampler
         return Schedule(*(getattr(sampler, name) for name in Schedule.__struct_fields__))
+
+    @property
+    def heights(self) -> Array:
+        """Of the airborne data set, of which there is at most one."""
+        return max((data.height for data in self.data), key=np.max)
 
     @property
     def fitted(self) -> list[DataSet]:

@@ -4,9 +4,10 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from msgspec.structs import replace
 
 from hpcinv.arrays import Array
-from hpcinv.config.schema import AnyModel, Reference, Run
+from hpcinv.config.schema import AnyModel, Reference, ReferenceStation, Run
 from hpcinv.errors import InputError
 from hpcinv.forward.layers import ROWS, elastic_layers, layer_table, resistive_layers
 from hpcinv.forward.rocks import density_of
@@ -26,7 +27,12 @@ def simulate(run: Run, folder: Path, force: bool = False) -> list[Path]:
         )
     if run.reference is None:
         raise InputError("simulate needs a [reference] table that states the earth")
-    layers, texts = _layers(run.reference, run.model), {}
+    check_reference(run.reference)
+    stations = run.reference.stations or [
+        ReferenceStation(distance=0, thickness=run.reference.thickness)
+    ]
+    earths = [_layers(replace(run.reference, thickness=s.thickness), run.model) for s in stations]
+    texts = {}
     for i, data, plan in planned:
         path = folder / data.file
         if (path.exists() and not force) or path in texts:
@@ -37,11 +43,16 @@ def simulate(run: Run, folder: Path, force: bool = False) -> list[Path]:
         if plan.correlation == "gaussian" and not r:
             r = method.filter_correlation(data, plan)
         for name in getattr(data, "properties", [method.senses]):
-            if np.isnan(layers[ROWS.index(name)]).any():
+            if np.isnan(earths[0][ROWS.index(name)]).any():
                 raise InputError(f"reference: {data.name} needs {name.removeprefix('log10_')}")
         rng = np.random.default_rng([run.seed, i])
         noise = partial(correlated_noise, plan.correlation, r, rng=rng)
-        columns = method.simulate(data, plan, layers, noise, folder)
+        parts = [method.simulate(data, plan, layers, noise, folder) for layers in earths]
+        columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+        if len(stations) > 1:
+            if data.kind != "fdem":
+                raise InputError("reference.stations: only airborne data come in lines")
+            columns = {"distance": np.array([station.distance for station in stations])} | columns
         rows = [",".join(f"{x:.10g}" for x in row) for row in zip(*columns.values(), strict=True)]
         texts[path] = "\n".join([",".join(columns), *rows, ""])
     for path, text in texts.items():
@@ -51,7 +62,6 @@ def simulate(run: Run, folder: Path, force: bool = False) -> list[Path]:
 
 def _layers(reference: Reference, model: AnyModel) -> Array:
     """Vp and density follow the model's laws, unless the reference states them."""
-    check_reference(reference)
     layers = layer_table(np.array(reference.thickness))
     if reference.vs:
         vp = np.array(

@@ -31,6 +31,13 @@ PRIORS = {
         {"model": CRUST | {"depth_bounds": NARROWING, "min_thickness": 2000}},
     ),
     "voronoi mt": ("mandolesi2", {"model": SMALL | {"kind": "voronoi", "depth_prior": "log"}}),
+    "airborne": (
+        "zhou-1d",
+        {
+            "model": {"kind": "layers", "cells": None, "prior": None, "layers": 2},
+            "data": {"height_uncertainty": 3},
+        },
+    ),
     "seismic": ("bodin-rf", {"model": CRUST | {"kind": "layers", "depth_bounds": NARROWING}}),
     "uniform": ("mandolesi2", {"model": SMALL, "data": {"noise": NOISE}}),
     "gap": ("mandolesi2", {"model": SMALL | {"min_thickness": 60}}),
@@ -59,7 +66,7 @@ def kernels(prior):
     return [
         (name, name.replace("birth", "death")) if name.startswith("birth") else (name,)
         for name in names
-        if not name.startswith("death")
+        if not name.startswith("death") and (prior != "airborne" or name == "height")
     ]
 
 
@@ -79,7 +86,7 @@ def exact_states(prior, seed):
     model, rng = model_for(prior), np.random.default_rng(seed)
     chain, states = full_chain(model), []
     for layers in rng.integers(model.prior.layers[0], model.prior.layers[1] + 1, DRAWS):
-        state = model.draw_state(chain, layers, rng)
+        state = model.draw_state(chain, rng, layers)
         count = model.prior.positions(layers)
         cells = model.cells(state, chain.target.model_start)
         cells[layers - count : layers, 0] = exact_positions(model.prior, count, rng)

@@ -66,7 +66,7 @@ cdef inline Passage passage(vec c2, vec kh, double v, bint may_oscillate) noexce
 
 
 cdef inline vec rescaling(vec size) noexcept nogil:
-    """1, unless the numbers near the ends of their range. Scaling always would kink the function."""
+    """1, unless the numbers near the ends of their range. Always scaling would add kinks."""
     return where_less(size, splat(1e-50), splat(1e50),
                       where_less(splat(1e50), size, splat(1e-50), splat(1.0)))
 
@@ -207,7 +207,8 @@ cdef class Rayleigh(Points):
                 slower += negative_eigenvalues(bottom * displacement_minor(&m), diagonal)
             if j % RESCALE_EVERY == RESCALE_EVERY - 1:
                 factor = rescaling(vabs(m.ac) + vabs(m.db) + vabs(m.ad))
-                m = Minors(m.ac * factor, m.ab * factor, m.db * factor, m.ad * factor, m.cb * factor)
+                m = Minors(m.ac * factor, m.ab * factor, m.db * factor,
+                           m.ad * factor, m.cb * factor)
             self.minors[i] = m
             (<vec*>self.slower)[i] = slower
         return True

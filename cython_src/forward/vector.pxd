@@ -33,6 +33,11 @@ cdef inline Complex times(Complex a, Complex b) noexcept nogil:
     return product
 
 
+cdef inline Complex over(Complex a, Complex b) noexcept nogil:
+    cdef vec inverse = splat(1.0) / (b.re * b.re + b.im * b.im)
+    return times(a, Complex(b.re * inverse, -b.im * inverse))
+
+
 cdef inline int vectors_for(int count) noexcept nogil:
     return (count + LANES - 1) // LANES
 
@@ -49,16 +54,27 @@ cdef inline double total(vec x) noexcept nogil:
     return result
 
 
-cdef inline vec vexpm1(vec x) noexcept nogil:
-    """exp(x) - 1 for |x| < 700, to 1e-14: a Taylor series after taking out a power of two."""
+cdef inline vec split_exp(vec x, vec* power) noexcept nogil:
+    """exp(x) = power (1 + result) for |x| < 700, to 1e-14: a Taylor series about a power of two."""
     cdef vec rounded = x * M_LOG2E + ROUNDER
     cdef vec r = x - (rounded - ROUNDER) * M_LN2
-    cdef vec q = r * r, power = times_two_to(splat(1.0), rounded)
+    cdef vec q = r * r
     cdef vec even = 1.0 / 2 + q * (1.0 / 24 + q * (
         1.0 / 720 + q * (1.0 / 40320 + q * (1.0 / 3628800))))
     cdef vec odd = 1.0 + q * (1.0 / 6 + q * (1.0 / 120 + q * (
         1.0 / 5040 + q * (1.0 / 362880 + q * (1.0 / 39916800)))))
-    return power * (q * even + r * odd) + (power - 1.0)
+    power[0] = times_two_to(splat(1.0), rounded)
+    return q * even + r * odd
+
+
+cdef inline vec vexp(vec x) noexcept nogil:
+    cdef vec power, rest = split_exp(x, &power)
+    return power * rest + power
+
+
+cdef inline vec vexpm1(vec x) noexcept nogil:
+    cdef vec power, rest = split_exp(x, &power)
+    return power * rest + (power - 1.0)
 
 
 cdef inline void vsincos(vec x, vec* sine, vec* cosine) noexcept nogil:

@@ -77,6 +77,7 @@ cdef class Chain(Owner):
         self.tallies = np.zeros((len(moves), len(TALLY_FIELDS)))
         cdef double[:, ::1] rows = self.tallies
         cdef Move move
+        cdef int i
         # Each weight is rounded by itself, so that equal weights stay exactly equal.
         unit = sum([move.weight for move in moves]) / (1 << MENU_BITS)
         menu = []

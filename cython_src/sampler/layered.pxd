@@ -37,10 +37,6 @@ cdef class Layered(Target):
     cdef Bounds bounds[2]
     cdef double density_law[7]  # hpcinv/forward/rocks.py
     cdef Earth earth
-    cdef void** solvers
-    cdef void** residuals
-    cdef int* offset  # of each data set's predictions in the state; one more marks their end
-
     cdef int* order  # in which the data sets are solved: cheapest first
 
     cdef double log_value_prior(self, int p) noexcept nogil

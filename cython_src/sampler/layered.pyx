@@ -16,13 +16,11 @@ cdef class Layered(Target):
     """`prior` is a hpcinv.models.partition.Partition; the lists have one entry per data set."""
 
     def __init__(self, prior, solvers, residuals, noise_models, bint prior_only, order):
-        sizes = [(<Solver?>solver).size for solver in solvers]
-        if sizes != [(<Residuals?>r).size for r in residuals] or len(sizes) != len(noise_models):
-            raise ValueError("solvers, data and noise models do not match")
-        if sorted(order) != list(range(len(sizes))):
+        if sorted(order) != list(range(len(solvers))):
             raise ValueError("each data set needs one place in the order")
         self.min_layers, self.max_layers = prior.layers
-        super().__init__(noise_models, prior_only, self.max_layers * len(CELL_FIELDS), sum(sizes))
+        size = self.max_layers * len(CELL_FIELDS)
+        super().__init__(solvers, residuals, noise_models, prior_only, size)
         self.cell = <Cell*>(self.trial + self.model_start)
         self.voronoi = prior.voronoi
         self.first_free = not prior.voronoi
@@ -43,13 +41,8 @@ cdef class Layered(Target):
                     self.log_normaliser[n] += n * log(high - low)
         cdef double* table = self.padded(np.full(EARTH_ROWS * self.max_layers, NAN), NAN)
         point_at(&self.earth, table, self.max_layers)
-        self.solvers = self.addresses(solvers)
-        self.residuals = self.addresses(residuals)
-        self.offset = <int*>self.reserve(len(sizes) + 1)
-        for k in range(len(sizes) + 1):
-            self.offset[k] = self.predicted_start + sum(sizes[:k])
-        self.order = <int*>self.reserve(len(sizes))
-        for k in range(len(sizes)):
+        self.order = <int*>self.reserve(len(order))
+        for k in range(len(order)):
             self.order[k] = order[k]
 
     cdef double prior_change(self) noexcept nogil:

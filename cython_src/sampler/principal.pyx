@@ -71,6 +71,7 @@ cdef class Principal(LayeredMove):
         self.seen[n] += 1.0
 
     def retune(self):
+        cdef int n, d
         for n, d in enumerate(self.size):
             if d and self.seen[n] >= 10 * d:
                 span = slice(self.start[n], self.start[n + 1])

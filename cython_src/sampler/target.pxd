@@ -29,6 +29,9 @@ cdef class Target(Owner):
     cdef NoiseState* noise
     cdef int data_sets  # those that count; 0 when sampling the prior
     cdef void** noise_models
+    cdef void** solvers
+    cdef void** residuals  # by data set, then by station
+    cdef int* offset  # of each data set's predictions in the state; one more marks their end
 
     # log prior(trial) - log prior(state); -inf outside the prior.
     cdef double prior_change(self) noexcept nogil

@@ -2,7 +2,8 @@
 
 from libc.math cimport INFINITY, isfinite
 
-from hpcinv._native.noise cimport Noise
+from hpcinv._native.noise cimport Noise, Residuals
+from hpcinv._native.solver cimport Solver
 
 import numpy as np
 
@@ -10,14 +11,24 @@ HEADER_FIELDS = ("log_likelihood", "log_prior", "heading", "n_layers", "vp_vs", 
 
 
 cdef class Target(Owner):
-    def __init__(self, noise_models, bint prior_only, int model_size, int predicted_size):
+    def __init__(
+        self, solvers, residuals, noise_models, bint prior_only, int model_size, int stations=1
+    ):
+        sizes = [(<Solver?>solver).size for solver in solvers for _ in range(stations)]
+        if sizes != [(<Residuals?>r).size for r in residuals] or len(solvers) != len(noise_models):
+            raise ValueError("solvers, data and noise models do not match")
+        self.solvers = self.addresses(solvers)
+        self.residuals = self.addresses(residuals)
         self.data_sets = 0 if prior_only else len(noise_models)
         self.noise_models = self.addresses([<Noise?>model for model in noise_models])
         self.model_start = (
             sizeof(Header) + len(noise_models) * sizeof(NoiseState)
         ) // sizeof(double)
         self.predicted_start = self.model_start + model_size
-        self.state = np.zeros(self.predicted_start + predicted_size)
+        self.offset = <int*>self.reserve(len(solvers) + 1)
+        for k in range(len(solvers) + 1):
+            self.offset[k] = self.predicted_start + sum(sizes[:k * stations])
+        self.state = np.zeros(self.offset[len(solvers)])
         self.trial_state = self.state.copy()
         cdef double[::1] state = self.state, trial = self.trial_state
         self.current = &state[0]

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from hpcinv.errors import InputError, suggestion
 
 if TYPE_CHECKING:
+    from hpcinv._native import fdem as fdem
     from hpcinv._native import mt as mt
     from hpcinv._native import receiver_function as receiver_function
     from hpcinv._native import residuals as residuals
@@ -22,7 +23,7 @@ if find_spec("hpcinv._native.cpu") is None:
 
 from hpcinv._native.cpu import instruction_sets
 
-_VECTORISED = ("mt", "receiver_function", "residuals", "secular")
+_VECTORISED = ("fdem", "mt", "receiver_function", "residuals", "secular")
 
 
 def instruction_set() -> str:

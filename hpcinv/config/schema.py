@@ -49,9 +49,9 @@ class Noise(Table):
 class Simulation(Table):
     """What `hpcinv simulate` writes for a data set."""
 
-    span: Pair[float]
-    count: Annotated[int, Meta(ge=1, le=limits.DATA_PER_SET // 2)]
     error: Positive
+    span: Pair[float] = (0.0, 0.0)
+    count: Annotated[int, Meta(ge=1, le=limits.DATA_PER_SET // 2)] = 30
     correlation: CorrelationLaw = "none"
     r: Annotated[float, Meta(gt=-1, lt=1)] = 0.0
 
@@ -96,6 +96,36 @@ class DispersionData(Data, tag="dispersion"):
     interpolate: Annotated[int, Meta(ge=8)] | None = None
 
 
+class Coil(Table):
+    frequency: Frequency
+    orientation: Literal["HCP", "VCP", "VCX"] | None = None
+    separation: Length | None = None
+    columns: Annotated[list[str], Meta(min_length=2, max_length=2)] = []
+    scale: Annotated[float, Meta(ge=-1e9, le=1e9)] = 1.0
+    exclude: bool = False
+
+
+class Errors(Table):
+    relative: Share = 0.05
+    floor_ppm: Annotated[float, Meta(ge=0, le=1e6)] = 5.0
+
+
+class FDEMData(Data, tag="fdem"):
+    coils: list[Coil] = []
+    system: str | None = None
+    height: Annotated[float, Meta(gt=0, lt=limits.HEIGHT)] | str | None = None
+    height_uncertainty: LengthOrZero = 0.0
+    errors: Errors = field(default_factory=Errors)
+    null: float | None = None
+    line: float | str | list[float | str] | None = None
+    rows: Count | Pair[Count] | None = None
+    every: Annotated[int, Meta(ge=1, le=10**9)] = 1
+    line_column: str | None = None
+    x: str | None = None
+    y: str | None = None
+    elevation: str | None = None
+
+
 class CustomData(Data, tag="custom", kw_only=True):
     solver: str
     complex: bool = False
@@ -105,7 +135,7 @@ class CustomData(Data, tag="custom", kw_only=True):
     options: dict[str, Any] = {}
 
 
-AnyData = MTData | RFData | DispersionData | CustomData
+AnyData = MTData | RFData | DispersionData | FDEMData | CustomData
 
 
 class Model(Table, tag_field="kind"):
@@ -138,7 +168,24 @@ class VoronoiModel(LayersModel, tag="voronoi"):
     pass
 
 
-AnyModel = LayersModel | VoronoiModel
+Sill = Annotated[float, Meta(ge=1e-6, le=9)]
+
+
+class GaussianPrior(Table):
+    mean: LogResistivity | Pair[LogResistivity] | None = None
+    sill: Sill | Pair[Sill] | None = None
+    range: Length | Pair[Length] | None = None
+    lateral_range: Length | None = None
+    variogram: Literal["gaussian", "exponential", "spherical"] = "gaussian"
+
+
+class FieldModel(Model, tag="field"):
+    cells: Annotated[int, Meta(ge=3, le=limits.LAYERS)] | None = None
+    prior: GaussianPrior | Literal["sengpiel", "uniform"] | None = None
+    log10_resistivity: Pair[LogResistivity] | None = None
+
+
+AnyModel = LayersModel | VoronoiModel | FieldModel
 
 
 class Sampler(Table):
@@ -154,6 +201,8 @@ class Sampler(Table):
     swap_every: Steps | None = None
     workers: Annotated[int, Meta(ge=0)] = 0
     start: Literal["prior", "best_fit"] | None = None
+    method: Literal["pcn", "fft_ma"] | None = None
+    redraw: Annotated[int, Meta(ge=1, le=10**6)] | None = None
     prior_only: bool = False
     checkpoint_seconds: Positive = 600.0
 
@@ -166,6 +215,11 @@ class Results(Table):
     interface: Length | None = None
 
 
+class ReferenceStation(Table):
+    distance: LengthOrZero
+    thickness: list[Length]
+
+
 class Reference(Table):
     """A true or borehole model: drawn over the posterior, and the earth of `hpcinv simulate`."""
 
@@ -175,6 +229,7 @@ class Reference(Table):
     vs: list[Velocity] | None = None
     vp: list[Positive] | None = None
     density: list[Density] | None = None
+    stations: list[ReferenceStation] = []  # of a section; they share the values above
 
 
 class Run(Table):

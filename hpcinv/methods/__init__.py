@@ -7,6 +7,7 @@ from hpcinv.config.schema import Data
 from hpcinv.methods.base import Method
 from hpcinv.methods.custom import Custom
 from hpcinv.methods.dispersion import Dispersion
+from hpcinv.methods.fdem import FDEM
 from hpcinv.methods.mt import MT
 from hpcinv.methods.rf import ReceiverFunction
 from hpcinv.problem import Problem
@@ -15,6 +16,7 @@ METHODS: dict[str, Method[Any]] = {
     "mt": MT(),
     "rf": ReceiverFunction(),
     "dispersion": Dispersion(),
+    "fdem": FDEM(),
     "custom": Custom(),
 }
 

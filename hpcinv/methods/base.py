@@ -70,6 +70,10 @@ class Method(ABC, Generic[Settings]):
     @abstractmethod
     def reach(self, data: DataSet) -> Reach: ...
 
+    def image(self, data: DataSet, depth: Array) -> Array:
+        """A quick picture of log10 resistivity as (sounding, depth); NaN if there is none."""
+        return np.full((1, len(depth)), np.nan)
+
     def check_model(self, data: DataSet, model: AnyModel) -> None:
         """Refuse a prior under which these data cannot be predicted."""
 
@@ -99,5 +103,5 @@ class Method(ABC, Generic[Settings]):
 def log_spaced(plan: Simulation) -> Array:
     """The rising frequencies or periods of a simulation."""
     if plan.span[0] <= 0:
-        raise InputError("simulate.span must lie above zero")
+        raise InputError("simulate.span = [low, high] is needed, above zero")
     return np.geomspace(plan.span[0], plan.span[1], plan.count)

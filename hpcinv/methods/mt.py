@@ -13,6 +13,7 @@ from hpcinv.constants import MU0, OHM_PER_FIELD_UNIT
 from hpcinv.data.mt import read_mt
 from hpcinv.data.sounding import Sounding, apparent_resistivity
 from hpcinv.errors import InputError
+from hpcinv.forward.sengpiel import image
 from hpcinv.methods.base import Curve, Method, NoiseSource, Reach, log_spaced
 from hpcinv.problem import DataSet, Series
 
@@ -89,6 +90,11 @@ class MT(Method[MTData]):
             min(float(np.ceil(np.log10(rho.max()))) + 2, highest),
         )
         return Reach(skin_depth.min() / 10, 2 * skin_depth.max(), {"log10_resistivity": bounds})
+
+    def image(self, data: DataSet, depth: Array) -> Array:
+        """Apparent resistivity at the Niblett-Bostick depth, sqrt(rho_a / (omega mu0))."""
+        rho = 10 ** self.curves(data, data.observed, data.error)[0].values
+        return image(rho, np.sqrt(rho / (2 * np.pi * MU0 * data.series[0].axis)), depth)[None]
 
     def solver(self, data: DataSet) -> Solver:
         return _native.mt.MTSolver(data.series[0].axis, self.settings_of(data).fit == "rho_phase")

@@ -107,6 +107,8 @@ class ReceiverFunction(Method[RFData]):
     def simulate(
         self, settings: RFData, plan: Simulation, layers: Array, noise: NoiseSource, folder: Path
     ) -> Arrays:
+        if not np.ptp(plan.span):
+            raise InputError("simulate.span = [first, last] is needed, in seconds")
         time = np.linspace(plan.span[0], plan.span[1], plan.count)
         settings = _with_conventions(settings, Trace(time, time), Path(settings.file), [])
         clean = forward.receiver_function(

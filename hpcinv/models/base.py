@@ -2,25 +2,38 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hpcinv import limits
-from hpcinv._native.chain import Chain
+from hpcinv._native.chain import Chain, Move
 from hpcinv._native.solver import Solver
+from hpcinv._native.target import Target
 from hpcinv.arrays import Array, Arrays
 from hpcinv.config.schema import AnyModel, Model
 from hpcinv.errors import InputError
 from hpcinv.methods.base import Reach
 from hpcinv.models.depths import round_depth
 from hpcinv.models.noise import NoiseModel
-from hpcinv.problem import Problem
+from hpcinv.models.optimise import ATTEMPTS, annealed
+from hpcinv.problem import DataSet, Problem
 
 UNITS = {"log10_resistivity": "log10(ohm m)", "vs": "km/s"}
 
 # A variable of posterior.h5: its dimensions after chain and draw, and its unit.
 Layout = dict[str, tuple[tuple[str, ...], str]]
+
+
+START_ATTEMPTS = 1000
+
+
+class Pace(NamedTuple):
+    """What the sampler's defaults follow from."""
+
+    step_seconds: float
+    steps: int
+    draws: int  # in all
 
 
 class EarthModel(ABC):
@@ -36,7 +49,7 @@ class EarthModel(ABC):
 
     @staticmethod
     @abstractmethod
-    def resolve(settings: Any, reach: Reach) -> AnyModel:
+    def resolve(settings: Any, reach: Reach, data: list[DataSet]) -> AnyModel:
         """Check the settings, and fill in their defaults."""
 
     @abstractmethod
@@ -47,16 +60,46 @@ class EarthModel(ABC):
     def chain(self, solvers: list[Solver], seed: np.random.SeedSequence) -> Chain:
         """A chain that has no state yet."""
 
+    def _chain(self, target: Target, moves: list[Move], seed: np.random.SeedSequence) -> Chain:
+        moves = moves + [move for noise in self.noise for move in noise.moves(target)]
+        return Chain(target, moves, seed, self.problem.schedule.burn_in, self.problem.schedule.thin)
+
     @abstractmethod
+    def draw_state(self, chain: Chain, rng: np.random.Generator) -> Array:
+        """A state whose parameters are drawn from the prior, fit to start from."""
+
+    def _with_noise(self, state: Array, rng: np.random.Generator) -> Array:
+        for noise in self.noise:
+            noise.draw_start(state, rng)
+        return state
+
     def start(self, chain: Chain, rng: np.random.Generator) -> None:
-        """Give the chain a first state, from the prior."""
+        for _ in range(START_ATTEMPTS):
+            if chain.target.start(self.draw_state(chain, rng)):
+                return
+        raise InputError(
+            f"none of {START_ATTEMPTS} models drawn from the prior has a forward response"
+        )
 
-    @abstractmethod
     def improve_start(self, chain: Chain, solvers: list[Solver], rng: np.random.Generator) -> None:
-        """Move it to a good fit, if the run asks for that."""
+        """Move to a best fit, if the run asks for that."""
+        if self.problem.run.sampler.start != "best_fit" or not self.problem.fitted:
+            return
+        # The Bayesian information criterion: half the log of the data count for each parameter.
+        count = sum(data.observed.size for data in self.problem.data)
+        cost, results = (1 + len(self.properties)) * np.log(count) / 2, []
+        for _ in range(ATTEMPTS):
+            scout = self.chain(solvers, np.random.SeedSequence(int(rng.integers(2**63))))
+            self.start(scout, rng)
+            results.append(annealed(scout, self.problem.schedule.burn_in // (2 * ATTEMPTS), cost))
+        chain.target.adopt(max(results, key=lambda result: result[0])[1])
 
     @abstractmethod
-    def pack(self, states: Array, model_start: int) -> Arrays:
+    def pace(self, solve_seconds: float) -> Pace:
+        """`solve_seconds` is the rough cost of predicting all data over a few layers."""
+
+    @abstractmethod
+    def pack(self, states: Array, chain: Chain) -> Arrays:
         """The models in these states, in the compact form that segments hold."""
 
     @abstractmethod

@@ -19,15 +19,14 @@ from hpcinv.forward.rocks import density_coefficients
 from hpcinv.methods import method_of
 from hpcinv.methods.base import Reach
 from hpcinv.models import repertoire
-from hpcinv.models.base import UNITS, EarthModel, Layout, resolved_bounds, resolved_depth
+from hpcinv.models.base import UNITS, EarthModel, Layout, Pace, resolved_bounds, resolved_depth
 from hpcinv.models.depths import depth_grid, profiles, round_depth
 from hpcinv.models.noise import draw_uniform
-from hpcinv.models.optimise import ATTEMPTS, annealed
 from hpcinv.models.partition import Partition
-from hpcinv.models.state import N_LAYERS, VP_VS
-from hpcinv.problem import Problem
+from hpcinv.models.state import HEIGHT, N_LAYERS, VP_VS
+from hpcinv.problem import DataSet, Problem
 
-START_ATTEMPTS = 1000
+DEFAULT_STEPS = ((5e-6, 10_000_000), (5e-4, 1_000_000), (np.inf, 100_000))  # by seconds a solve
 BATCH_VALUES = 2**21
 
 
@@ -65,9 +64,18 @@ class Layers(EarthModel):
         self.prior = partition_of(self.settings)
         self.properties = list(self.prior.bounds)
         self.vp_vs = self.settings.vp_vs if "vs" in self.properties else 0.0
+        height = float(problem.heights[0])
+        play = max(getattr(data.settings, "height_uncertainty", 0.0) for data in problem.data)
+        self.height = (height - play, height + play) if play else height
 
     @staticmethod
-    def resolve(settings: LayersModel, reach: Reach) -> LayersModel:
+    def resolve(settings: LayersModel, reach: Reach, data: list[DataSet]) -> LayersModel:
+        for each in data:
+            if len(each.distance) > 1:
+                raise InputError(
+                    f"{each.settings.file}: holds {len(each.distance)} soundings. Choose one with "
+                    'rows, invert each with a [survey] table, or use model.kind = "field"'
+                )
         max_depth = resolved_depth(settings, reach)
         min_depth = settings.min_depth
         if settings.depth_prior == "log" and min_depth == 0:
@@ -125,36 +133,18 @@ class Layers(EarthModel):
         moves: list[Move] = repertoire.layer_moves(target, self.prior, self.problem.shallowest)
         if isinstance(self.vp_vs, tuple):
             moves.append(Walk("Vp/Vs", 3, target, VP_VS, self.vp_vs, needs_forward=True))
-        for noise in self.noise:
-            moves += noise.moves(target)
-        schedule = self.problem.schedule
-        return Chain(target, moves, seed, schedule.burn_in, schedule.thin)
+        if isinstance(self.height, tuple):
+            moves.append(Walk("height", 5, target, HEIGHT, self.height, needs_forward=True))
+        return self._chain(target, moves, seed)
 
-    def start(self, chain: Chain, rng: np.random.Generator) -> None:
-        """A draw from the prior among its simpler models, which fit the data soonest."""
+    def pace(self, solve_seconds: float) -> Pace:
+        steps = next(steps for cost, steps in DEFAULT_STEPS if solve_seconds < cost)
+        return Pace(solve_seconds, steps, 20_000)
+
+    def draw_state(self, chain: Chain, rng: np.random.Generator, layers: int = 0) -> Array:
+        """By default one of the prior's simpler models, which come to fit the data soonest."""
         fewest, most = self.prior.layers
-        for _ in range(START_ATTEMPTS):
-            layers = int(rng.integers(fewest, min(fewest + 5, most) + 1))
-            if chain.target.start(self.draw_state(chain, layers, rng)):
-                return
-        raise InputError(
-            f"none of {START_ATTEMPTS} models drawn from the prior has a forward response"
-        )
-
-    def improve_start(self, chain: Chain, solvers: list[Solver], rng: np.random.Generator) -> None:
-        if self.problem.run.sampler.start != "best_fit" or self.problem.run.sampler.prior_only:
-            return
-        # The Bayesian information criterion: half the log of the data count for each parameter.
-        count = sum(data.observed.size for data in self.problem.data)
-        cost, results = (1 + len(self.properties)) * np.log(count) / 2, []
-        for _ in range(ATTEMPTS):
-            scout = self.chain(solvers, np.random.SeedSequence(int(rng.integers(2**63))))
-            self.start(scout, rng)
-            results.append(annealed(scout, self.problem.schedule.burn_in // (2 * ATTEMPTS), cost))
-        chain.target.adopt(max(results, key=lambda result: result[0])[1])
-
-    def draw_state(self, chain: Chain, layers: int, rng: np.random.Generator) -> Array:
-        """A state whose parameters are drawn from the prior, given the layer count."""
+        layers = layers or int(rng.integers(fewest, min(fewest + 5, most) + 1))
         state = np.zeros_like(chain.target.state)
         state[N_LAYERS] = layers
         cells = self.cells(state, chain.target.model_start)[:layers]
@@ -163,13 +153,13 @@ class Layers(EarthModel):
         for name in self.properties:
             bounds = self.prior.value_bounds(name, cells[:, 0])
             cells[:, CELL_FIELDS.index(name)] = rng.uniform(*bounds)
-        state[VP_VS] = draw_uniform(self.vp_vs, rng)
-        for noise in self.noise:
-            noise.draw_start(state, rng)
-        return state
+        state[VP_VS], state[HEIGHT] = (draw_uniform(v, rng) for v in (self.vp_vs, self.height))
+        return self._with_noise(state, rng)
 
     def unknowns(self) -> dict[str, int]:
-        return super().unknowns() | ({"vp_vs": VP_VS} if isinstance(self.vp_vs, tuple) else {})
+        places = {"vp_vs": VP_VS, "height": HEIGHT}
+        sampled = {n: at for n, at in places.items() if isinstance(getattr(self, n), tuple)}
+        return super().unknowns() | sampled
 
     def cells(self, states: Array, model_start: int) -> Array:
         """A view of one state or several as (..., layer, CELL_FIELDS)."""
@@ -177,10 +167,11 @@ class Layers(EarthModel):
         flat = states[..., model_start : model_start + shape[0] * shape[1]]
         return flat.reshape(*states.shape[:-1], *shape)
 
-    def pack(self, states: Array, model_start: int) -> Arrays:
+    def pack(self, states: Array, chain: Chain) -> Arrays:
         """The layers of all draws, end to end."""
         counts = states[:, N_LAYERS].astype(np.int32)
-        used = self.cells(states, model_start)[np.arange(self.prior.layers[1]) < counts[:, None]]
+        cells = self.cells(states, chain.target.model_start)
+        used = cells[np.arange(self.prior.layers[1]) < counts[:, None]]
         names = ["position", *self.properties]
         return {"n_layers": counts} | {n: used[:, CELL_FIELDS.index(n)].copy() for n in names}
 

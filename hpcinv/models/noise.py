@@ -93,8 +93,8 @@ class NoiseModel:
             log_determinant,
         )
 
-    def residuals(self) -> compiled.Residuals:
-        observed, error = self.data.observed, self.data.error
+    def residuals(self, station: int = 0) -> compiled.Residuals:
+        observed, error = (np.atleast_2d(v)[station] for v in (self.data.observed, self.data.error))
         if self.settings.correlation == "none":
             return _native.residuals.PlainResiduals(observed, error)
         if self.settings.correlation == "gaussian":

@@ -17,6 +17,9 @@ def annealed(chain: Chain, steps: int, cost_of_a_layer: float) -> tuple[float, A
     best, best_score = state.copy(), -np.inf
     for stage, beta in enumerate(np.geomspace(*BETAS, STAGES), 1):
         chain.beta = beta
+        if stage % 25 == 1:
+            for move in chain.moves:
+                move.retune()
         chain.advance(steps * stage // STAGES)
         score = state[LOG_LIKELIHOOD] - cost_of_a_layer * state[N_LAYERS]
         if score > best_score:

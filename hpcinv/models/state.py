@@ -6,8 +6,13 @@ from hpcinv._native.target import HEADER_FIELDS
 LOG_LIKELIHOOD = HEADER_FIELDS.index("log_likelihood")
 HEADING = HEADER_FIELDS.index("heading")
 VP_VS = HEADER_FIELDS.index("vp_vs")
+HEIGHT = HEADER_FIELDS.index("height")
 N_LAYERS = HEADER_FIELDS.index("n_layers")
 
 
+def model_start(data_sets: int) -> int:
+    return len(HEADER_FIELDS) + data_sets * len(NOISE_FIELDS)
+
+
 def noise_index(data_set: int, name: str) -> int:
-    return len(HEADER_FIELDS) + data_set * len(NOISE_FIELDS) + NOISE_FIELDS.index(name)
+    return model_start(data_set) + NOISE_FIELDS.index(name)

@@ -47,8 +47,7 @@ class Crew:
             if step == self._burn_in:
                 replica.ladder[TRIED:] = 0
             else:
-                for move in replica.chain.moves:
-                    move.retune()
+                replica.retune()
         if (
             self._swap_every
             and step < self._burn_in

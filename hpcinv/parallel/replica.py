@@ -43,6 +43,11 @@ class Replica:
         rng = np.random.default_rng(self._start_seed)
         self.model.start(self.chain, rng)
         self.model.improve_start(self.chain, self.solvers, rng)
+        self.retune()
+
+    def retune(self) -> None:
+        for move in self.chain.moves if self.model.problem.fitted else ():
+            move.retune()
 
     def advance(self, until: int) -> None:
         chain = self.chain
@@ -73,7 +78,7 @@ class Replica:
             kept = numbers % prediction_stride(numbers, self.schedule.chains) == 0
             draws["predicted_draw"] = numbers[kept]
             draws["predicted"] = states[kept, target.predicted_start :]
-        return draws | self.model.pack(states, target.model_start)
+        return draws | self.model.pack(states, self.chain)
 
     def memory(self) -> Arrays:
         """Views of all that the replica needs in order to go on."""

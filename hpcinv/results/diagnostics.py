@@ -2,27 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
 from hpcinv.arrays import Array
 from hpcinv.log import rounded
-from hpcinv.models.base import EarthModel
 from hpcinv.results.mixing import rhat_and_ess
+from hpcinv.results.posterior import Sampled
 
 GOOD_RHAT, GOOD_ESS = 1.01, 400
 FAIR_RHAT, FAIR_ESS = 1.05, 100
 PROBES = 50  # depths at which a profile is checked
-
-
-class Samples(Protocol):
-    model: EarthModel
-    depth: Array
-
-    def scalars(self) -> list[str]: ...
-
-    def by_chain(self, name: str) -> Array: ...
 
 
 @dataclass(frozen=True)
@@ -69,7 +59,7 @@ class Diagnostics:
         return f"{self.grade}: {figures}.{advice[self.grade]}"
 
 
-def diagnose(samples: Samples) -> Diagnostics:
+def diagnose(samples: Sampled) -> Diagnostics:
     names, figures = [], []
     for labels, values in _quantities(samples):
         names += labels
@@ -77,12 +67,15 @@ def diagnose(samples: Samples) -> Diagnostics:
     return Diagnostics(names, *np.concatenate(figures, axis=1))
 
 
-def _quantities(samples: Samples) -> Iterator[tuple[list[str], Array]]:
+def _quantities(samples: Sampled) -> Iterator[tuple[list[str], Array]]:
     for name in ["log_likelihood", *samples.scalars()]:
         values = samples.by_chain(name)
         if np.ptp(values):  # else it is fixed
             yield [name], values
-    step = -(-len(samples.depth) // PROBES)
+    stations = samples.model.coordinates().get("station")
+    step = -(-len(samples.depth) // PROBES) if stations is None else 1  # every cell of a section
     places = [f"{rounded(depth)} m" for depth in samples.depth[::step]]
+    if stations is not None:
+        places = [f"{place}, station {i}" for i in range(len(stations)) for place in places]
     for name in samples.model.properties:
         yield [f"{name} at {place}" for place in places], samples.by_chain(name)[..., ::step]

@@ -1,6 +1,7 @@
 """Reading posterior.h5."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
@@ -50,30 +51,17 @@ class Variables(Mapping[str, Array]):
             ]
 
 
-class Posterior:
-    """A merged file, with the problem that it answers."""
+class Sampled(ABC):
+    """Draws of a problem, thinned to a bounded number, wherever they are kept."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path.absolute()
-        try:
-            with open_hdf5(path, "posterior") as file:
-                self.problem = Problem.from_json(file.attrs["problem"])
-            self.variables = self.group("posterior")
-            self.stats = self.group("sample_stats")
-        except (OSError, KeyError, RuntimeError) as error:
-            raise InputError(f"{path}: cannot be read as a posterior: {error}") from None
-        self.model = model_of(self.problem)
-        self.depth = self.variables["depth"]
-        self.chains, self.draws = self.stats.shapes["log_likelihood"]
-        largest = max(math.prod(shape) for shape in self.variables.shapes.values())
-        self.stride = max(1, min(math.ceil(largest / SAMPLE_VALUES), self.draws // 20))
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.model = model_of(problem)
+        self.depth = self.model.coordinates()["depth"]
 
-    def group(self, name: str) -> Variables:
-        return Variables(self.path, name)
-
+    @abstractmethod
     def by_chain(self, name: str) -> Array:
-        """A variable or statistic as (chain, draw, ...), thinned to a bounded size."""
-        return (self.stats if name in self.stats else self.variables).thinned(name, self.stride)
+        """A variable or statistic as (chain, draw, ...)."""
 
     def pooled(self, name: str) -> Array:
         """The same, with all chains on one axis."""
@@ -82,4 +70,29 @@ class Posterior:
 
     def scalars(self) -> list[str]:
         """The names of the variables that have one number per draw."""
-        return [name for name, shape in self.variables.shapes.items() if len(shape) == 2]
+        own = [name for name, (dimensions, _) in self.model.layout().items() if not dimensions]
+        return [*own, *self.model.unknowns()]
+
+
+class Posterior(Sampled):
+    """A merged file, with the problem that it answers."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path.absolute()
+        try:
+            with open_hdf5(path, "posterior") as file:
+                problem = Problem.from_json(file.attrs["problem"])
+            self.variables = self.group("posterior")
+            self.stats = self.group("sample_stats")
+        except (OSError, KeyError, RuntimeError) as error:
+            raise InputError(f"{path}: cannot be read as a posterior: {error}") from None
+        super().__init__(problem)
+        self.chains, self.draws = self.stats.shapes["log_likelihood"]
+        largest = max(math.prod(shape) for shape in self.variables.shapes.values())
+        self.stride = max(1, min(math.ceil(largest / SAMPLE_VALUES), self.draws // 20))
+
+    def group(self, name: str) -> Variables:
+        return Variables(self.path, name)
+
+    def by_chain(self, name: str) -> Array:
+        return (self.stats if name in self.stats else self.variables).thinned(name, self.stride)

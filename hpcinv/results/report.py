@@ -16,11 +16,13 @@ from hpcinv.results.figures.comparison import overlay_figure
 from hpcinv.results.figures.fit import fit_figure, residual_figure
 from hpcinv.results.figures.noise import noise_figure
 from hpcinv.results.figures.profile import profile_figure
+from hpcinv.results.figures.section import Section, line_fit_figure, rhat_figure, section_figure
 from hpcinv.results.figures.tradeoffs import (
     interface_figure,
     layers_against_noise_figure,
     main_step,
 )
+from hpcinv.results.investigation import depth_of_investigation
 from hpcinv.results.page import Page
 from hpcinv.results.posterior import Posterior
 from hpcinv.results.residuals import Fit, noise_facts
@@ -53,7 +55,9 @@ def write_report(posterior: Posterior, diagnostics: Diagnostics) -> Path:
 
 def _add_earth(page: Page, posterior: Posterior) -> None:
     page.heading("The earth")
-    for name in posterior.model.properties:
+    if section := _section_of(posterior):
+        _add_section(page, posterior, section)
+    for name in [] if section else posterior.model.properties:
         page.figure(
             f"profile_{name}",
             profile_figure(posterior, name),
@@ -68,6 +72,27 @@ def _add_earth(page: Page, posterior: Posterior) -> None:
     for name in posterior.model.unknowns():
         if "_noise_" not in name:
             page.paragraph(f"{name}: {median_and_interval(posterior.pooled(name))}.")
+
+
+def _section_of(posterior: Posterior) -> Section | None:
+    distance = posterior.model.coordinates().get("station")
+    return None if distance is None else Section(distance, posterior.depth)
+
+
+def _add_section(page: Page, posterior: Posterior, section: Section) -> None:
+    name, reference = posterior.model.properties[0], posterior.problem.run.reference
+    known = [np.cumsum(station.thickness) for station in reference.stations] if reference else []
+    page.figure(
+        "section",
+        section_figure(
+            section,
+            posterior.pooled(name),
+            depth_of_investigation(posterior, name),
+            np.array(known) if len(known) == len(section.distance) else None,
+        ),
+        "Below the depth of investigation the data remove less than half of the prior's "
+        "variance, so the section shows mostly the prior. summary.csv has every cell.",
+    )
 
 
 def _add_tradeoffs(page: Page, posterior: Posterior) -> None:
@@ -119,6 +144,21 @@ def _add_fit(page: Page, posterior: Posterior, data: DataSet) -> None:
         page.banner(f"Warning: {warning}.", good=False)
     fit = Fit(posterior, data)
     page.table(["", "posterior"], noise_facts(posterior, fit).items())
+    if section := _section_of(posterior):
+        caption = "Data with their errors, and the median and 95 % of the responses."
+        page.figure(f"fit_{data.name}", line_fit_figure(section, fit), caption)
+    else:
+        _add_curves(page, fit)
+    page.figure(
+        f"noise_{data.name}",
+        noise_figure(posterior, fit),
+        "If the noise model is right, the residuals are Gaussian and, with their correlation "
+        "removed, uncorrelated.",
+    )
+
+
+def _add_curves(page: Page, fit: Fit) -> None:
+    data = fit.data
     page.figure(
         f"fit_{data.name}",
         fit_figure(fit),
@@ -130,12 +170,6 @@ def _add_fit(page: Page, posterior: Posterior, data: DataSet) -> None:
         residual_figure(fit),
         "Residuals over their errors. Long runs of one sign point to correlated noise, or to "
         "an earth that is not layered.",
-    )
-    page.figure(
-        f"noise_{data.name}",
-        noise_figure(posterior, fit),
-        "If the noise model is right, the residuals are Gaussian and, with their correlation "
-        "removed, uncorrelated.",
     )
 
 
@@ -155,7 +189,16 @@ def _add_sampling(page: Page, posterior: Posterior, diagnostics: Diagnostics) ->
         trace_figure(posterior),
         "The chains after burn-in. They should overlap, with no drift.",
     )
-    _add_two_thirds(page, posterior)
+    if section := _section_of(posterior):
+        cells = section.distance.size * section.depth.size
+        rhat = diagnostics.rhat[-cells:].reshape(section.distance.size, -1)
+        page.figure(
+            "rhat",
+            rhat_figure(section, rhat),
+            f"R-hat in each cell; the largest is {rhat.max():.3f}.",
+        )
+    else:
+        _add_two_thirds(page, posterior)
     _add_moves(page, posterior)
     if posterior.problem.rungs > 1:
         _add_tempering(page, posterior)

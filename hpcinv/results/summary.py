@@ -10,7 +10,7 @@ import numpy as np
 from hpcinv.arrays import Array, Arrays
 from hpcinv.log import rounded
 from hpcinv.problem import DataSet
-from hpcinv.results.posterior import Posterior
+from hpcinv.results.posterior import Posterior, Sampled
 from hpcinv.storage.files import write_file
 
 QUANTILES = {"median": 0.5, "low68": 0.16, "high68": 0.84, "low95": 0.025, "high95": 0.975}
@@ -41,12 +41,11 @@ def median_and_interval(values: Array) -> str:
     return f"median {median}, 95 % from {low} to {high}"
 
 
-def misfits(posterior: Posterior) -> dict[str, float]:
+def misfits(posterior: Sampled) -> dict[str, float]:
     """For each data set, the median over the draws of chi-squared per datum."""
     return {
         data.name: float(np.median(posterior.pooled(f"{data.name}_chi2"))) / data.observed.size
-        for data in posterior.problem.data
-        if f"{data.name}_chi2" in posterior.stats
+        for data in posterior.problem.fitted
     }
 
 
@@ -68,11 +67,14 @@ def tempering_facts(posterior: Posterior) -> str:
 
 def write_summary(posterior: Posterior, path: Path) -> None:
     rows: list[list[object]] = []
+    axes = {
+        f"{k}_m": v for k, v in posterior.model.coordinates().items() if k in ("station", "depth")
+    }
     for name in posterior.model.properties:
         columns = summarise(posterior.pooled(name))
-        for i, depth in enumerate(posterior.depth):
-            rows.append([name, depth, *(column[i] for column in columns.values())])
-    write_csv(path, ["variable", "depth_m", *columns], rows)
+        table = [*np.meshgrid(*axes.values(), indexing="ij"), *columns.values()]
+        rows += [[name, *row] for row in zip(*(column.ravel() for column in table), strict=True)]
+    write_csv(path, ["variable", *axes, *columns], rows)
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -45,7 +45,7 @@ class _PosteriorWriter:
         file.attrs["problem"] = problem.to_json().decode()
         self.posterior = _sample_group(file, "posterior", chains, range(draws))
         for name, values in self.model.coordinates().items():
-            self.posterior.coordinate(name, values, "m" if name == "depth" else "")
+            self.posterior.coordinate(name, values, "m" if name in ("depth", "station") else "")
         self.stats = _sample_group(file, "sample_stats", chains, range(draws))
         self.unknowns = self.model.unknowns()
         observed = Group(file, "observed_data")
@@ -113,14 +113,16 @@ def _sample_group(file: h5py.File, name: str, chains: int, draws: range) -> Grou
 
 def _describe_data(group: Group, data: DataSet) -> tuple[str, ...]:
     """Say what each datum is, and return the data's dimensions."""
-    dimension = f"{data.name}_datum"
+    dimension, is_section = f"{data.name}_datum", data.observed.ndim > 1
+    if is_section:
+        group.coordinate("station", data.distance, "m")
     group.coordinate(dimension, np.arange(len(data.axis)))
     if group.hdf5.name == "/observed_data":
         labels = [s.title for s in data.series for _ in s.axis]
         group.variable(f"{data.name}_series", (dimension,), labels)
         group.variable(f"{data.name}_axis", (dimension,), data.axis)
         group.hdf5[f"{data.name}_axis"].attrs["long_name"] = method_of(data.settings).axis_label
-    return (dimension,)
+    return ("station", dimension) if is_section else (dimension,)
 
 
 def _write_sampler(file: h5py.File, last: list[Checkpoint]) -> None:

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from hpcinv.log import rounded
 from hpcinv.results.figures import style
 from hpcinv.results.posterior import Posterior
 
@@ -28,12 +29,16 @@ def layer_count_figure(posterior: Posterior, bounds: tuple[int, int]) -> Figure:
 
 
 def trace_figure(posterior: Posterior) -> Figure:
-    names = ["log_likelihood", *posterior.scalars()]
-    traces = {name.replace("_", " ", 1): posterior.by_chain(name) for name in names}
+    traces = {"log likelihood": posterior.by_chain("log_likelihood")}
+    for data in posterior.problem.fitted:
+        if (data.error != 1).any():
+            misfit = posterior.by_chain(f"{data.name}_chi2") / data.observed.size
+            traces[f"{data.name} chi-squared\nper datum"] = misfit
+    traces |= {name.replace("_", " "): posterior.by_chain(name) for name in posterior.scalars()}
     name, probe = posterior.model.properties[0], len(posterior.depth) // 3
-    traces[f"{name.replace('_', ' ')}\nat {posterior.depth[probe]:,.0f} m"] = posterior.by_chain(
-        name
-    )[..., probe]
+    profile = posterior.by_chain(name)[..., probe]
+    label = f"{name.replace('_', ' ')}\nat {rounded(posterior.depth[probe])} m"
+    traces[label] = profile if profile.ndim == 2 else profile[..., profile.shape[2] // 2]
     figure, axes = style.new_figure(len(traces), 1, 0.9 + 1.25 * len(traces), sharex=True)
     schedule, drawn = posterior.problem.schedule, min(posterior.chains, len(style.PALETTE))
     steps = schedule.burn_in + schedule.thin * (1 + np.arange(0, posterior.draws, posterior.stride))
@@ -42,7 +47,7 @@ def trace_figure(posterior: Posterior) -> Figure:
         for chain, colour in enumerate(style.PALETTE[:drawn]):
             trace = steps[::every], values[chain, ::every]
             panel.plot(*trace, color=colour, linewidth=0.4, alpha=0.7)
-        panel.set_ylabel(label.replace(" noise_", "\nnoise "))
+        panel.set_ylabel(label.replace(" noise ", "\nnoise "))
         panel.margins(x=0)
     axes[-1, 0].set_xlabel(f"Step; {drawn} of {posterior.chains} chains, one colour each")
     axes[-1, 0].xaxis.set_major_formatter("{x:,.0f}")

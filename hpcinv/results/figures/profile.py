@@ -1,13 +1,16 @@
 """The posterior by depth."""
 
+from typing import cast
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 
 from hpcinv.arrays import Array
-from hpcinv.config.schema import Reference
+from hpcinv.config.schema import LayersModel, Reference
 from hpcinv.results.figures import style
+from hpcinv.results.investigation import depth_of_investigation
 from hpcinv.results.posterior import Posterior
 from hpcinv.results.summary import summarise
 
@@ -37,6 +40,9 @@ def profile_figure(posterior: Posterior, name: str) -> Figure:
     style.property_axis(axes, name, edges[0], edges[-1])
     _draw_statistics(axes, name, values, depth / unit)
     draw_reference(axes, posterior.problem.run.reference, name, depth, unit)
+    if not layered and posterior.problem.fitted:
+        reach = depth_of_investigation(posterior, name) / unit
+        axes.axhline(float(reach), color=style.PURPLE, linestyle="-.", label="investigated")
     if layered:
         _draw_interfaces(beside[0], posterior, unit)
     style.legend_below(figure, axes)
@@ -57,7 +63,7 @@ def draw_reference(
     axes: Axes, reference: Reference | None, name: str, depth: Array, unit: float
 ) -> None:
     values = getattr(reference, name.removeprefix("log10_"), None)
-    if reference is None or values is None:
+    if reference is None or values is None or reference.stations:
         return
     ends = np.clip(np.r_[0, np.cumsum(reference.thickness), np.inf], depth[0], depth[-1])
     corners = np.repeat(values, 2), np.repeat(ends, 2)[1:-1] / unit
@@ -73,7 +79,7 @@ def _draw_interfaces(axes: Axes, posterior: Posterior, unit: float) -> None:
     share = np.bincount(bins[first_in_bin], minlength=len(edges) + 1)[1:-1] / len(interfaces)
     axes.stairs(share, edges / unit, orientation="horizontal", fill=True, color=style.BLUE)
     # Wide bins catch more interfaces, so show what as many would give with no depth preferred.
-    settings = posterior.problem.run.model
+    settings = cast(LayersModel, posterior.problem.run.model)
     even = np.maximum(edges, settings.min_depth or 0.0)
     even = np.log(even) if settings.depth_prior == "log" else even
     missed = 1 - np.diff(even) / (even[-1] - even[0])

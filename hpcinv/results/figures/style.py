@@ -52,7 +52,12 @@ def new_figure(
 def legend_below(figure: Figure, axes: Axes) -> None:
     handles, labels = axes.get_legend_handles_labels()
     # matplotlib hides a label that starts with an underscore, so users' labels carry a space
-    figure.legend(handles, [t.strip() for t in labels], loc="outside lower center", ncols=6)
+    figure.legend(
+        handles,
+        [t.strip() for t in labels],
+        loc="outside lower center",
+        ncols=len(labels) if len(labels) < 7 else 4,
+    )
 
 
 def plain_log_ticks(axis: Axis) -> None:

@@ -1,0 +1,169 @@
+"""Prior and likelihood of a field of fixed cells."""
+
+from libc.math cimport M_SQRT1_2, NAN, erfc, log, sqrt
+from libc.string cimport memcpy, memset
+
+from hpcinv._native.noise cimport Residuals
+from hpcinv._native.solver cimport EARTH_ROWS, Solver, point_at
+
+import numpy as np
+
+HYPER_FIELDS = ("mean", "sill", "range")
+
+cdef enum:
+    SUMS = 5  # doubles in a Sums
+
+
+cdef inline void copy(double* to, const double* source, int start, int count) noexcept nogil:
+    memcpy(to + start, source + start, count * sizeof(double))
+
+
+cdef inline void add_sums(Sums* total, const Sums* part, double sign) noexcept nogil:
+    cdef int i
+    for i in range(SUMS):
+        (<double*>total)[i] += sign * (<double*>part)[i]
+
+
+cdef class Field(Target):
+    """`prior` is a hpcinv.models.field_prior.FieldPrior. `residuals` holds those of each station
+    for the first data set, then for the next.
+    """
+
+    def __init__(self, prior, height, solvers, residuals, noise_models, bint prior_only):
+        self.basis = np.ascontiguousarray(prior.basis)
+        self.amplitudes = np.ascontiguousarray(prior.amplitudes)
+        self.lateral = np.ascontiguousarray(prior.lateral.weights)
+        self.first_knot = prior.lateral.first.astype(np.intc)
+        self.first_station, self.end_station = prior.lateral.reach().astype(np.intc)
+        self.height = np.array(height, dtype=float)
+        self.modes, self.cells = prior.basis.shape
+        self.stations, self.knots = len(self.lateral), len(self.first_station)
+        if len(self.height) != self.stations or self.amplitudes.shape[1] != self.modes:
+            raise ValueError("the parts of the prior do not match")
+        deviates = len(HYPER_FIELDS)
+        sums = deviates + self.knots * self.modes
+        values = sums + len(solvers) * self.stations * SUMS
+        size = values + self.stations * self.cells
+        super().__init__(solvers, residuals, noise_models, prior_only, size, self.stations)
+        self.deviates_start = self.model_start + deviates
+        self.values_start = self.model_start + values
+        self.hyper = <Hyper*>(self.trial + self.model_start)
+        self.deviates = self.trial + self.deviates_start
+        self.sums = <Sums*>(self.trial + self.model_start + <int>sums)
+        self.values = self.trial + self.values_start
+        if len(self.amplitudes) > 1:
+            self.log_shortest = log(prior.ranges[0])
+            self.log_spacing = log(prior.ranges[1] / prior.ranges[0])
+        if prior.bounds:
+            self.uniform = True
+            self.low, self.width = prior.bounds[0], prior.bounds[1] - prior.bounds[0]
+        self.amplitude = self.reserve(self.modes)
+        self.row = self.reserve(self.modes)
+        point_at(&self.earth, self.padded(np.full(EARTH_ROWS * self.cells, NAN), NAN), self.cells)
+        self.earth.n = self.cells
+        for i in range(self.cells):
+            self.earth.thickness[i] = prior.cell_thickness if i + 1 < self.cells else 0.0
+
+    def start(self, state):
+        self.touch(0, self.knots)
+        return super().start(state)
+
+    cdef void touch(self, int first, int end) noexcept nogil:
+        self.touched_from = first
+        self.touched_to = end
+
+    cdef double prior_change(self) noexcept nogil:
+        cdef const double* before = self.current + self.deviates_start
+        cdef double change = 0.0
+        cdef int i
+        for i in range(self.touched_from * self.modes, self.touched_to * self.modes):
+            change += before[i] * before[i] - self.deviates[i] * self.deviates[i]
+        return 0.5 * change
+
+    cdef void amplitudes_at(self, const Hyper* hyper, double* out) noexcept nogil:
+        """With the root of the sill."""
+        cdef int k, j = 0, rows = self.amplitudes.shape[0]
+        cdef double share = 0.0, size = sqrt(hyper.sill)
+        if rows > 1:
+            share = (log(hyper.range) - self.log_shortest) / self.log_spacing
+            j = min(max(<int>share, 0), rows - 2)
+            share -= j
+        for k in range(self.modes):
+            out[k] = size * (
+                (1.0 - share) * self.amplitudes[j, k] + share * self.amplitudes[j + (rows > 1), k]
+            )
+
+    cdef void build_station(self, int station) noexcept nogil:
+        cdef int i, j, k, cells = self.cells, modes = self.modes
+        cdef double* m = self.values + station * cells
+        cdef double* row = self.row
+        cdef const double* source
+        cdef double factor
+        memset(row, 0, modes * sizeof(double))
+        for j in range(min(self.lateral.shape[1], self.knots - self.first_knot[station])):
+            factor = self.lateral[station, j]
+            source = self.deviates + (self.first_knot[station] + j) * modes
+            for k in range(modes):
+                row[k] += factor * source[k]
+        if self.uniform:
+            for i in range(cells):
+                m[i] = self.low + self.width * 0.5 * erfc(-M_SQRT1_2 * row[i])
+            return
+        for i in range(cells):
+            m[i] = self.hyper.mean
+        for k in range(modes):
+            factor = row[k] * self.amplitude[k]
+            source = &self.basis[k, 0]
+            for i in range(cells):
+                m[i] += factor * source[i]
+
+    cdef int solve(self, double needed) except -1 nogil:
+        cdef int first = self.first_station[self.touched_from]
+        cdef int end = self.end_station[self.touched_to - 1], station, k, at
+        cdef bint whole = end - first == self.stations
+        cdef double* predicted
+        self.amplitudes_at(self.hyper, self.amplitude)
+        for k in range(self.data_sets if whole else 0):  # so that rounding errors do not pile up
+            memset(&self.noise[k].sums, 0, sizeof(Sums))
+        for station in range(first, end):
+            self.build_station(station)
+            self.earth.log10_resistivity = self.values + station * self.cells
+            self.earth.height = self.height[station]
+            for k in range(self.data_sets):
+                at = k * self.stations + station
+                predicted = self.trial + self.offset[k] + station * (<Solver>self.solvers[k]).size
+                if not (<Solver>self.solvers[k]).predict(&self.earth, predicted):
+                    return 0
+                if not whole:
+                    add_sums(&self.noise[k].sums, &self.sums[at], -1.0)
+                (<Residuals>self.residuals[at]).summarise(predicted, &self.sums[at])
+                add_sums(&self.noise[k].sums, &self.sums[at], 1.0)
+        self.rescore()
+        return 1
+
+    cdef void commit(self, bint solved) noexcept nogil:
+        self.copy_changes(self.current, self.trial, solved)
+
+    cdef void roll_back(self, bint solved) noexcept nogil:
+        self.copy_changes(self.trial, self.current, solved)
+
+    cdef void copy_changes(self, double* to, const double* source, bint solved) noexcept nogil:
+        cdef int first = self.touched_from, count = self.touched_to - first, k, size
+        cdef int sums_start = <double*>self.sums - self.trial
+        copy(to, source, 0, self.deviates_start)
+        copy(to, source, self.deviates_start + first * self.modes, count * self.modes)
+        if solved:
+            first = self.first_station[self.touched_from]
+            count = self.end_station[self.touched_to - 1] - first
+            copy(to, source, self.values_start + first * self.cells, count * self.cells)
+            for k in range(self.data_sets):
+                size = (<Solver>self.solvers[k]).size
+                copy(to, source, sums_start + (k * self.stations + first) * SUMS, count * SUMS)
+                copy(to, source, self.offset[k] + first * size, count * size)
+        self.touch(0, 0)
+
+
+cdef class FieldMove(Move):
+    def __init__(self, name, weight, Field field not None, first_step=0.0, largest_step=0.0):
+        super().__init__(name, weight, first_step, largest_step)
+        self.field = field

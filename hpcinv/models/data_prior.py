@@ -1,0 +1,71 @@
+"""A Gaussian prior estimated from an image of the data (Zhou et al. 2023)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hpcinv.arrays import Array
+from hpcinv.config.schema import GaussianPrior
+from hpcinv.errors import InputError
+from hpcinv.methods import method_of
+from hpcinv.models.geostatistics import depth_variogram, fit_variogram, lateral_variogram
+from hpcinv.problem import DataSet
+
+SMALLEST_SILL = 0.01
+
+
+@dataclass(frozen=True)
+class Variogram:
+    lags: Array
+    gamma: Array
+    range: float
+    sill: float
+
+    @classmethod
+    def fitted(cls, lags: Array, gamma: Array) -> "Variogram":
+        return cls(lags, gamma, *fit_variogram("gaussian", lags, gamma))
+
+
+@dataclass(frozen=True)
+class Image:
+    """log10 resistivity as (station, cell), and its variograms."""
+
+    values: Array
+    in_depth: Variogram
+    along_line: Variogram | None
+
+    @classmethod
+    def of(cls, values: Array, thickness: float, distance: Array) -> "Image":
+        along = Variogram.fitted(*lateral_variogram(values, distance)) if len(values) > 1 else None
+        return cls(values, Variogram.fitted(*depth_variogram(values, thickness)), along)
+
+    def prior(self) -> GaussianPrior:
+        """The image is smoother and flatter than the earth: halve its range, double its sill."""
+        return GaussianPrior(
+            mean=round(float(self.values.mean()), 4),
+            sill=_short(max(2 * self.in_depth.sill, SMALLEST_SILL)),
+            range=_short(self.in_depth.range / 2),
+            lateral_range=_short(self.along_line.range / 2) if self.along_line else None,
+        )
+
+
+def _short(value: float) -> float:
+    return float(f"{value:.3g}")
+
+
+def cell_centres(max_depth: float, cells: int) -> Array:
+    return (np.arange(cells) + 0.5) * max_depth / cells
+
+
+def data_image(data: list[DataSet], max_depth: float, cells: int) -> Image:
+    """That of the first data set that has one."""
+    for each in data:
+        values = method_of(each.settings).image(each, cell_centres(max_depth, cells))
+        known = np.isfinite(values).all(axis=1)
+        if known.any():
+            values[~known] = values[known].mean(axis=0)
+            return Image.of(values, max_depth / cells, each.distance)
+    raise InputError(
+        "the data give no apparent resistivities to derive a prior from; state model.prior "
+        "in full, such as { mean = 2.0, sill = 0.25, range = 25 }"
+    )

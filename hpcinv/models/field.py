@@ -1,0 +1,164 @@
+"""Log resistivity on fixed cells, with a geostatistical prior (Zhou et al. 2023)."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any, cast
+
+import numpy as np
+from msgspec.structs import replace
+
+from hpcinv import limits
+from hpcinv._native.chain import Chain, Move
+from hpcinv._native.field import HYPER_FIELDS, Field
+from hpcinv._native.field_moves import HyperMove, Redraw
+from hpcinv._native.solver import Solver
+from hpcinv.arrays import Array, Arrays
+from hpcinv.config.schema import FieldModel, GaussianPrior
+from hpcinv.errors import InputError
+from hpcinv.methods.base import Reach
+from hpcinv.models.base import UNITS, EarthModel, Layout, Pace, resolved_bounds, resolved_depth
+from hpcinv.models.data_prior import cell_centres, data_image
+from hpcinv.models.depths import round_depth
+from hpcinv.models.field_prior import FieldPrior, field_prior
+from hpcinv.models.gauss_newton import GaussNewtonPCN, Sensitivity, blocks
+from hpcinv.models.noise import draw_uniform
+from hpcinv.models.state import model_start
+from hpcinv.problem import DataSet, Problem
+
+NAME = "log10_resistivity"
+
+
+class FieldOfCells(EarthModel):
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self.properties = [NAME]
+        self.settings = cast(FieldModel, problem.run.model)
+        self.distance = problem.data[0].distance
+        self.is_section = len(self.distance) > 1
+        given = self.settings.prior
+        self.hyper: dict[str, Any] = {name: getattr(given, name, 1.0) for name in HYPER_FIELDS}
+
+    @cached_property
+    def prior(self) -> FieldPrior:
+        return field_prior(
+            self.settings, self.distance, self.problem.run.sampler.method == "fft_ma"
+        )
+
+    @staticmethod
+    def resolve(settings: FieldModel, reach: Reach, data: list[DataSet]) -> FieldModel:
+        if list(reach.bounds) != [NAME]:
+            raise InputError('model.kind = "field" serves data that sense resistivity alone')
+        max_depth, stations = resolved_depth(settings, reach), len(data[0].distance)
+        cells = settings.cells or (50 if stations > 1 else 100)
+        if stations * cells > limits.CELLS:
+            raise InputError(
+                f"model: {stations * cells:,} cells, and the limit is {limits.CELLS:,}"
+            )
+        settings = replace(settings, max_depth=max_depth, cells=cells)
+        if settings.prior == "uniform":
+            return replace(settings, **resolved_bounds(settings, reach))
+        if settings.log10_resistivity:
+            raise InputError('model.log10_resistivity applies only with prior = "uniform"')
+        prior = settings.prior or GaussianPrior()
+        if not isinstance(prior, GaussianPrior):
+            prior = data_image(data, max_depth, cells).prior()
+        if prior.mean is None or (stations > 1 and prior.lateral_range is None):
+            derived = data_image(data, max_depth, cells).prior()
+            centre = round(cast(float, derived.mean), 1)
+            prior = replace(prior, lateral_range=prior.lateral_range or derived.lateral_range)
+            prior = replace(
+                prior, mean=(centre - 1, centre + 1) if prior.mean is None else prior.mean
+            )
+        wide = (round_depth(max_depth / 10), round_depth(max_depth / 2))
+        prior = replace(prior, sill=prior.sill or (0.05, 1.0), range=prior.range or wide)
+        ranges = np.atleast_1d(np.array(prior.range))
+        if ranges[0] < max_depth / cells / 10 or ranges[-1] > 10 * max_depth:
+            raise InputError(
+                f"model.prior.range must lie from a tenth of a cell ({max_depth / cells / 10:g} m) "
+                "to ten times max_depth; lengths are in metres"
+            )
+        return replace(settings, prior=prior)
+
+    def describe(self) -> str:
+        settings, prior = self.settings, self.settings.prior
+        text = f"{settings.cells} cells to {settings.max_depth:,.10g} m"
+        if self.is_section:
+            text += f" under each of {len(self.distance)} stations"
+        if not isinstance(prior, GaussianPrior):
+            low, high = settings.log10_resistivity or ()
+            return f"{text}, {NAME} uncorrelated and uniform from {low:g} to {high:g}"
+        values = (" to ".join(f"{v:g}" for v in np.atleast_1d(self.hyper[n])) for n in HYPER_FIELDS)
+        text += ", {} variogram, mean {}, sill {}, range {} m".format(prior.variogram, *values)
+        return text + (
+            f" in depth and {prior.lateral_range:g} m along the line" if self.is_section else ""
+        )
+
+    def sweep(self) -> int:
+        """The steps in which a chain visits each part of the line about once."""
+        return len(blocks(self.prior)[0])
+
+    def pace(self, solve_seconds: float) -> Pace:
+        cells, stations = self.settings.cells or 0, len(self.distance)
+        steps = 150_000 * self.sweep() if self.is_section else 300_000
+        return Pace(
+            solve_seconds * cells / 30 * min(stations, 20),
+            steps,
+            min(20_000, 2**22 // (cells * stations)),
+        )
+
+    def unknowns(self) -> dict[str, int]:
+        start = model_start(len(self.noise))
+        sampled = {
+            f"prior_{n}": start + i
+            for i, n in enumerate(HYPER_FIELDS)
+            if isinstance(self.hyper[n], tuple)
+        }
+        return super().unknowns() | sampled
+
+    def chain(self, solvers: list[Solver], seed: np.random.SeedSequence) -> Chain:
+        heights, sampler = self.problem.heights, self.problem.run.sampler
+        residuals = [noise.residuals(s) for noise in self.noise for s in range(len(heights))]
+        likelihoods = [noise.likelihood() for noise in self.noise]
+        field = Field(self.prior, heights, solvers, residuals, likelihoods, sampler.prior_only)
+        level, weight = self.prior.lateral.level(), 8 / self.sweep()
+        hyper = [
+            HyperMove(f"prior {name}", weight, field, i, self.hyper[name], level)
+            for i, name in enumerate(HYPER_FIELDS)
+            if isinstance(self.hyper[name], tuple)
+        ]
+        main: Move
+        if sampler.method == "fft_ma":
+            count = sampler.redraw or max(1, field.modes // 15)
+            main = Redraw("redraw deviates", 100, field, *blocks(self.prior), count)
+        else:
+            main = GaussNewtonPCN(
+                field, Sensitivity(self.prior, heights, solvers, self.noise), hyper
+            )
+        return self._chain(field, [main, *hyper], seed)
+
+    def draw_state(self, chain: Chain, rng: np.random.Generator) -> Array:
+        field = cast(Field, chain.target)
+        state = np.zeros_like(field.state)
+        hyper = [draw_uniform(self.hyper[name], rng) for name in HYPER_FIELDS]
+        values = np.r_[hyper, rng.standard_normal(field.knots * field.modes)]
+        state[field.model_start :][: len(values)] = values
+        return self._with_noise(state, rng)
+
+    def pack(self, states: Array, chain: Chain) -> Arrays:
+        field = cast(Field, chain.target)
+        shape = (len(states), *[field.stations] * self.is_section, field.cells)
+        return {
+            NAME: states[:, field.values_start : field.predicted_start]
+            .astype(np.float32)
+            .reshape(shape)
+        }
+
+    def unpack(self, draws: Arrays) -> Iterator[Arrays]:
+        yield {NAME: draws[NAME]}
+
+    def layout(self) -> Layout:
+        return {NAME: (tuple(self.coordinates()), UNITS[NAME])}
+
+    def coordinates(self) -> Arrays:
+        depth = cell_centres(self.problem.max_depth, self.settings.cells or 0)
+        return ({"station": self.distance} if self.is_section else {}) | {"depth": depth}

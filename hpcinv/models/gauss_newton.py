@@ -1,0 +1,106 @@
+"""Field moves that learn, in burn-in, which directions the data bind."""
+
+import numpy as np
+
+from hpcinv._native.field import Field
+from hpcinv._native.field_moves import HyperMove, WeightedPCN
+from hpcinv._native.solver import Solver
+from hpcinv.arrays import Array
+from hpcinv.forward.layers import layer_table
+from hpcinv.models.field_prior import FieldPrior
+from hpcinv.models.noise import NoiseModel
+from hpcinv.models.state import noise_index
+
+NUDGE = 1e-3  # of a deviate
+BLOCK_DEVIATES = 400
+
+
+def blocks(prior: FieldPrior) -> tuple[list[int], int]:
+    """The first knots of blocks that overlap by half, and their length."""
+    knots = prior.lateral.knots
+    span = max(1, min(prior.lateral.block, knots, BLOCK_DEVIATES // len(prior.basis)))
+    return sorted({*range(0, knots - span, -(-span // 2)), knots - span}), span
+
+
+class Sensitivity:
+    """Finite-difference Jacobians of the standardised data at a chain's state."""
+
+    def __init__(
+        self, prior: FieldPrior, height: Array, solvers: list[Solver], noise: list[NoiseModel]
+    ) -> None:
+        self.prior, self._height = prior, height
+        self._pairs = list(zip(solvers, noise, strict=True))
+        self._layers = layer_table(np.full(prior.basis.shape[1] - 1, prior.cell_thickness))
+
+    def amplitude(self, field: Field) -> Array:
+        _, sill, reach = field.state[field.model_start : field.deviates_start]
+        return self.prior.typical_amplitude(sill, reach)
+
+    def jacobian(self, field: Field, station: int) -> Array:
+        """(datum, direction): for each mode's deviate, and last for the mean."""
+        values = field.state[field.values_start + station * field.cells :][: field.cells]
+        directions = self.prior.basis * self.amplitude(field)[:, None]
+        if bounds := self.prior.bounds:  # the root-mean-square slope of the normal CDF is 0.3
+            directions = directions * 0.3 * (bounds[1] - bounds[0])
+        responses = np.array(
+            [
+                self._standardised(field, station, values + NUDGE * direction)
+                for direction in (*directions, 1.0, 0.0)
+            ]
+        )
+        return np.nan_to_num(responses[:-1] - responses[-1]).T / NUDGE
+
+    def _standardised(self, field: Field, station: int, values: Array) -> Array:
+        self._layers[1], parts = values, [np.empty(0)]
+        for solver, noise in self._pairs:
+            response = solver(self._layers, self._height[station])
+            sigma = (
+                np.atleast_2d(noise.data.error)[station]
+                * field.state[noise_index(noise.index, "scale")]
+            )
+            parts.append((np.nan if response is None else response) / sigma)
+        return np.concatenate(parts)
+
+
+class GaussNewtonPCN(WeightedPCN):
+    """The Hessian is averaged over the states met, which guards against the nonlinearity."""
+
+    def __init__(self, field: Field, sensitivity: Sensitivity, others: list[HyperMove]) -> None:
+        self._starts, self._span = blocks(sensitivity.prior)
+        super().__init__("Gauss-Newton pCN", 100, field, self._starts, self._span)
+        self._sensitivity, self._others = sensitivity, others
+        self.memory["information"] = np.zeros((field.stations, field.modes + 1, field.modes + 1))
+        self.memory["rounds"] = np.zeros(1)
+
+    def retune(self) -> None:
+        information, rounds = self.memory["information"], self.memory["rounds"]
+        rounds += 1
+        share = 1.0 if rounds <= 3 else 1 / (rounds[0] - 2)  # the first states are far off
+        for station, matrix in enumerate(information):
+            jacobian = self._sensitivity.jacobian(self.field, station)
+            matrix += share * (jacobian.T @ jacobian - matrix)
+        lateral = self._sensitivity.prior.lateral
+        first, end = lateral.reach()
+        for block, start in enumerate(self._starts):
+            stations = slice(first[start], end[start + self._span - 1])
+            weights = lateral.columns(start, self._span, stations)
+            products = np.tensordot(
+                weights[:, :, None] * weights[:, None], information[stations, :-1, :-1], (0, 0)
+            )
+            hessian = products.transpose(0, 2, 1, 3).reshape(self.memory["axes"].shape[1:])
+            curvature, axes = np.linalg.eigh(hessian)
+            self.memory["curvature"][block] = 1 + np.maximum(curvature, 0)
+            self.memory["axes"][block] = axes.T
+        for move in self._others:
+            self._teach(move, information.sum(axis=0) / self.field.knots)
+
+    def _teach(self, move: HyperMove, information: Array) -> None:
+        """Have it hold the combinations that the data fix better than the prior does."""
+        strength, axes = np.linalg.eigh(information[:-1, :-1])
+        threshold = 1 / self.field.knots  # all knots move at once
+        count = min(np.sum(strength > threshold), len(move.memory["level"]))
+        axes, strength = axes[:, ::-1][:, :count].T, strength[::-1][:count]
+        amplitude = self._sensitivity.amplitude(self.field)
+        move.memory["count"][0] = count
+        move.memory["held"][:count] = axes / np.maximum(amplitude, 1e-3 * amplitude.max())
+        move.memory["level"][:count] = axes @ information[:-1, -1] / strength
