@@ -12,7 +12,7 @@ import sys
 import tempfile
 from contextlib import chdir
 
-SUITES = ["mt", "parallel", "seismic"]
+SUITES = ["mt", "parallel", "seismic", "airborne"]
 
 
 def main() -> int:

@@ -26,7 +26,7 @@ cdef class Field(Target):
     cdef double* values
     cdef double[:, ::1] basis  # (mode, cell)
     cdef double[:, ::1] amplitudes  # (range, mode), at ranges evenly spaced in their logarithm
-    cdef double log_shortest, log_spacing
+    cdef double log_shortest, log_span
     cdef double[:, ::1] lateral  # (station, knot - first_knot[station])
     cdef int[::1] first_knot
     cdef int[::1] first_station, end_station  # that a knot reaches
@@ -41,6 +41,7 @@ cdef class Field(Target):
     cdef int touched_from, touched_to
 
     cdef void touch(self, int first, int end) noexcept nogil
+    cdef double place_of_range(self, const Hyper* hyper) noexcept nogil
     cdef void amplitudes_at(self, const Hyper* hyper, double* out) noexcept nogil
     cdef void build_station(self, int station) noexcept nogil
     cdef void copy_changes(self, double* to, const double* source, bint solved) noexcept nogil

@@ -53,7 +53,7 @@ cdef class Field(Target):
         self.values = self.trial + self.values_start
         if len(self.amplitudes) > 1:
             self.log_shortest = log(prior.ranges[0])
-            self.log_spacing = log(prior.ranges[1] / prior.ranges[0])
+            self.log_span = log(prior.ranges.max() / prior.ranges[0])
         if prior.bounds:
             self.uniform = True
             self.low, self.width = prior.bounds[0], prior.bounds[1] - prior.bounds[0]
@@ -80,14 +80,16 @@ cdef class Field(Target):
             change += before[i] * before[i] - self.deviates[i] * self.deviates[i]
         return 0.5 * change
 
+    cdef double place_of_range(self, const Hyper* hyper) noexcept nogil:
+        """From 0 for the shortest to 1 for the longest."""
+        return (log(hyper.range) - self.log_shortest) / self.log_span if self.log_span else 0.0
+
     cdef void amplitudes_at(self, const Hyper* hyper, double* out) noexcept nogil:
         """With the root of the sill."""
-        cdef int k, j = 0, rows = self.amplitudes.shape[0]
-        cdef double share = 0.0, size = sqrt(hyper.sill)
-        if rows > 1:
-            share = (log(hyper.range) - self.log_shortest) / self.log_spacing
-            j = min(max(<int>share, 0), rows - 2)
-            share -= j
+        cdef int k, rows = self.amplitudes.shape[0]
+        cdef double share = (rows - 1) * self.place_of_range(hyper), size = sqrt(hyper.sill)
+        cdef int j = max(min(<int>share, rows - 2), 0)
+        share -= j
         for k in range(self.modes):
             out[k] = size * (
                 (1.0 - share) * self.amplitudes[j, k] + share * self.amplitudes[j + (rows > 1), k]

@@ -52,20 +52,23 @@ cdef class WeightedPCN(BlockMove):
 
         v <- sqrt(1 - q) v + sqrt(q) N(0, 1),     q = min(1, step^2 / h).
 
-    Steps are short where the data bind, and long where they do not. memory["axes"] must stay
-    orthonormal; any such axes keep the prior.
+    Steps are short where the data bind, and long where they do not. Any orthonormal axes keep
+    the prior. There is a set for each block and each of `bands` of the range; h is 1 plus the
+    sill times memory["curvature"].
     """
 
     cdef double[:, :, ::1] axes
     cdef double[:, ::1] curvature
     cdef double* change
+    cdef int bands
 
-    def __init__(self, name, weight, Field field not None, starts, int span):
+    def __init__(self, name, weight, Field field not None, starts, int span, int bands):
         super().__init__(name, weight, field, starts, span, 0.3, 30.0)
         self.wanted_acceptance = 0.25
-        size = span * field.modes
-        self.axes = self.memory["axes"] = np.tile(np.eye(size), (len(starts), 1, 1))
-        self.curvature = self.memory["curvature"] = np.ones((len(starts), size))
+        self.bands = max(bands, 1)
+        size, sets = span * field.modes, len(starts) * self.bands
+        self.axes = self.memory["axes"] = np.tile(np.eye(size), (sets, 1, 1))
+        self.curvature = self.memory["curvature"] = np.zeros((sets, size))
         self.change = self.reserve(size)
 
     cdef double propose(self, Stream* stream) noexcept nogil:
@@ -74,8 +77,10 @@ cdef class WeightedPCN(BlockMove):
         cdef double* change = self.change
         cdef double q, step = self.tally.step * between(stream, 0.3, 1.0)
         cdef const double* axis
+        cdef int band = <int>(self.bands * self.field.place_of_range(self.field.hyper))
+        block = block * self.bands + min(max(band, 0), self.bands - 1)
         for k in range(size):
-            q = min(1.0, step * step / self.curvature[block, k])
+            q = min(1.0, step * step / (1.0 + self.field.hyper.sill * self.curvature[block, k]))
             change[k] = (sqrt(1.0 - q) - 1.0) * dot(&self.axes[block, k, 0], deviates, size)
             change[k] += sqrt(q) * normal(stream)
         for k in range(size):

@@ -10,7 +10,7 @@ class Redraw(FieldMove):
 
 class WeightedPCN(FieldMove):
     def __init__(
-        self, name: str, weight: float, field: Field, starts: Sequence[int], span: int
+        self, name: str, weight: float, field: Field, starts: Sequence[int], span: int, bands: int
     ) -> None: ...
 
 class HyperMove(FieldMove):

@@ -60,17 +60,10 @@ class FieldOfCells(EarthModel):
         if settings.log10_resistivity:
             raise InputError('model.log10_resistivity applies only with prior = "uniform"')
         prior = settings.prior or GaussianPrior()
-        if not isinstance(prior, GaussianPrior):
+        if isinstance(prior, GaussianPrior):
+            prior = _completed(prior, data, max_depth, cells)
+        else:
             prior = data_image(data, max_depth, cells).prior()
-        if prior.mean is None or (stations > 1 and prior.lateral_range is None):
-            derived = data_image(data, max_depth, cells).prior()
-            centre = round(cast(float, derived.mean), 1)
-            prior = replace(prior, lateral_range=prior.lateral_range or derived.lateral_range)
-            prior = replace(
-                prior, mean=(centre - 1, centre + 1) if prior.mean is None else prior.mean
-            )
-        wide = (round_depth(max_depth / 10), round_depth(max_depth / 2))
-        prior = replace(prior, sill=prior.sill or (0.05, 1.0), range=prior.range or wide)
         ranges = np.atleast_1d(np.array(prior.range))
         if ranges[0] < max_depth / cells / 10 or ranges[-1] > 10 * max_depth:
             raise InputError(
@@ -99,7 +92,7 @@ class FieldOfCells(EarthModel):
 
     def pace(self, solve_seconds: float) -> Pace:
         cells, stations = self.settings.cells or 0, len(self.distance)
-        steps = 150_000 * self.sweep() if self.is_section else 300_000
+        steps = 150_000 * self.sweep() if self.is_section else 500_000
         return Pace(
             solve_seconds * cells / 30 * min(stations, 20),
             steps,
@@ -120,7 +113,7 @@ class FieldOfCells(EarthModel):
         residuals = [noise.residuals(s) for noise in self.noise for s in range(len(heights))]
         likelihoods = [noise.likelihood() for noise in self.noise]
         field = Field(self.prior, heights, solvers, residuals, likelihoods, sampler.prior_only)
-        level, weight = self.prior.lateral.level(), 8 / self.sweep()
+        level, weight = self.prior.lateral.level(), 20 / self.sweep()
         hyper = [
             HyperMove(f"prior {name}", weight, field, i, self.hyper[name], level)
             for i, name in enumerate(HYPER_FIELDS)
@@ -162,3 +155,25 @@ class FieldOfCells(EarthModel):
     def coordinates(self) -> Arrays:
         depth = cell_centres(self.problem.max_depth, self.settings.cells or 0)
         return ({"station": self.distance} if self.is_section else {}) | {"depth": depth}
+
+
+def _completed(
+    prior: GaussianPrior, data: list[DataSet], max_depth: float, cells: int
+) -> GaussianPrior:
+    """What is left out is sampled for a sounding, and fixed for a section, where sampling it is
+    slow. A line shows nothing narrower than the system's footprint, about three heights.
+    """
+    is_section = len(data[0].distance) > 1
+    if prior.mean is None:
+        centre = round(float(data_image(data, max_depth, cells).values.mean()), 1)
+        prior = replace(
+            prior, mean=centre if is_section else (round(centre - 1, 1), round(centre + 1, 1))
+        )
+    short, usual, long = (round_depth(max_depth / parts) for parts in (12, 6, 4))
+    return replace(
+        prior,
+        sill=prior.sill or (0.25 if is_section else (0.05, 1.0)),
+        range=prior.range or (usual if is_section else (short, long)),
+        lateral_range=prior.lateral_range
+        or (round_depth(3 * data[0].height.mean()) if is_section else None),
+    )

@@ -26,9 +26,6 @@ class FieldPrior:
     lateral: lateral.Lateral
     bounds: tuple[float, ...] | None = None  # of the uncorrelated uniform prior
 
-    def typical_amplitude(self, sill: float, reach: float) -> Array:
-        return math.sqrt(sill) * self.amplitudes[abs(self.ranges - reach).argmin()]
-
 
 def field_prior(model: FieldModel, distance: Array, moving_average: bool) -> FieldPrior:
     assert model.max_depth and model.cells

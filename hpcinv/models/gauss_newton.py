@@ -11,7 +11,8 @@ from hpcinv.models.field_prior import FieldPrior
 from hpcinv.models.noise import NoiseModel
 from hpcinv.models.state import noise_index
 
-NUDGE = 1e-3  # of a deviate
+NUDGE = 1e-3
+RANGE_BANDS = 8
 BLOCK_DEVIATES = 400
 
 
@@ -32,14 +33,10 @@ class Sensitivity:
         self._pairs = list(zip(solvers, noise, strict=True))
         self._layers = layer_table(np.full(prior.basis.shape[1] - 1, prior.cell_thickness))
 
-    def amplitude(self, field: Field) -> Array:
-        _, sill, reach = field.state[field.model_start : field.deviates_start]
-        return self.prior.typical_amplitude(sill, reach)
-
     def jacobian(self, field: Field, station: int) -> Array:
-        """(datum, direction): for each mode's deviate, and last for the mean."""
+        """(datum, direction): for each mode at unit amplitude, and last for the mean."""
         values = field.state[field.values_start + station * field.cells :][: field.cells]
-        directions = self.prior.basis * self.amplitude(field)[:, None]
+        directions = self.prior.basis
         if bounds := self.prior.bounds:  # the root-mean-square slope of the normal CDF is 0.3
             directions = directions * 0.3 * (bounds[1] - bounds[0])
         responses = np.array(
@@ -67,7 +64,10 @@ class GaussNewtonPCN(WeightedPCN):
 
     def __init__(self, field: Field, sensitivity: Sensitivity, others: list[HyperMove]) -> None:
         self._starts, self._span = blocks(sensitivity.prior)
-        super().__init__("Gauss-Newton pCN", 100, field, self._starts, self._span)
+        rows = sensitivity.prior.amplitudes
+        middles = (np.arange(RANGE_BANDS) + 0.5) / RANGE_BANDS if len(rows) > 1 else np.zeros(1)
+        self._bands = np.tile(rows[(middles * (len(rows) - 1)).round().astype(int)], self._span)
+        super().__init__("Gauss-Newton pCN", 100, field, self._starts, self._span, len(self._bands))
         self._sensitivity, self._others = sensitivity, others
         self.memory["information"] = np.zeros((field.stations, field.modes + 1, field.modes + 1))
         self.memory["rounds"] = np.zeros(1)
@@ -88,19 +88,19 @@ class GaussNewtonPCN(WeightedPCN):
                 weights[:, :, None] * weights[:, None], information[stations, :-1, :-1], (0, 0)
             )
             hessian = products.transpose(0, 2, 1, 3).reshape(self.memory["axes"].shape[1:])
-            curvature, axes = np.linalg.eigh(hessian)
-            self.memory["curvature"][block] = 1 + np.maximum(curvature, 0)
-            self.memory["axes"][block] = axes.T
+            for i, amplitude in enumerate(self._bands, block * len(self._bands)):
+                curvature, axes = np.linalg.eigh(hessian * np.outer(amplitude, amplitude))
+                self.memory["curvature"][i] = np.maximum(curvature, 0)
+                self.memory["axes"][i] = axes.T
         for move in self._others:
-            self._teach(move, information.sum(axis=0) / self.field.knots)
+            self._teach(move, information.sum(axis=0))
 
     def _teach(self, move: HyperMove, information: Array) -> None:
-        """Have it hold the combinations that the data fix better than the prior does."""
-        strength, axes = np.linalg.eigh(information[:-1, :-1])
-        threshold = 1 / self.field.knots  # all knots move at once
-        count = min(np.sum(strength > threshold), len(move.memory["level"]))
+        """Have it hold the combinations that the data of the whole line bear on."""
+        amplitude = self._sensitivity.prior.amplitudes[0]
+        strength, axes = np.linalg.eigh(information[:-1, :-1] * np.outer(amplitude, amplitude))
+        count = min(np.sum(strength > 1), len(move.memory["level"]))
         axes, strength = axes[:, ::-1][:, :count].T, strength[::-1][:count]
-        amplitude = self._sensitivity.amplitude(self.field)
         move.memory["count"][0] = count
-        move.memory["held"][:count] = axes / np.maximum(amplitude, 1e-3 * amplitude.max())
-        move.memory["level"][:count] = axes @ information[:-1, -1] / strength
+        move.memory["held"][:count] = axes / amplitude
+        move.memory["level"][:count] = axes @ (amplitude * information[:-1, -1]) / strength

@@ -101,6 +101,6 @@ def probed(ensemble: hpcinv.Ensemble, name: str, depths: Array) -> Array:
 
 def lowest_ess(label: str, values: Array) -> float:
     rhat, ess = rhat_and_ess(values)
-    means = np.array2string(values.mean(axis=(0, 1)), precision=2, threshold=10)
+    means = np.array2string(values.mean(axis=(0, 1)), precision=2, threshold=10, edgeitems=2)
     print(f"  {label}: lowest ESS {ess.min():.0f}, largest R-hat {rhat.max():.3f}, means {means}")
     return float(ess.min())
