@@ -6,19 +6,23 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from hpcinv import forward
     from hpcinv.data.mt import read_mt
-    from hpcinv.errors import InputError
+    from hpcinv.errors import InputError, Stopped
     from hpcinv.job import invert
-    from hpcinv.results.ensemble import Ensemble, load
+    from hpcinv.loading import load
+    from hpcinv.results.ensemble import Ensemble
+    from hpcinv.survey.result import Survey
 
 __version__ = "0.1.0"
-__all__ = ["Ensemble", "InputError", "forward", "invert", "load", "read_mt"]
+__all__ = ["Ensemble", "InputError", "Stopped", "Survey", "forward", "invert", "load", "read_mt"]
 
 # Imported on first use: the command line must set up threads and signals before NumPy loads.
 _HOMES = {
     "Ensemble": "results.ensemble",
     "InputError": "errors",
+    "Stopped": "errors",
+    "Survey": "survey.result",
     "invert": "job",
-    "load": "results.ensemble",
+    "load": "loading",
     "read_mt": "data.mt",
 }
 

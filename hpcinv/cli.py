@@ -11,56 +11,57 @@ from hpcinv import __version__
 from hpcinv.errors import Failure, InputError, suggestion
 from hpcinv.log import log
 from hpcinv.parallel.launcher import is_first_process
+from hpcinv.stopping import seconds_in, stoppable
 
 Arguments = argparse.Namespace
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 def run(arguments: Arguments) -> None:
-    """Sample, then merge and report."""
-    from hpcinv.job import run_job
+    """Sample, then merge and report. The same command resumes."""
+    with stoppable(arguments.max_time, for_good=arguments.own_process):
+        from hpcinv.job import Job
 
-    run_job(arguments.run_file, report=not arguments.no_report, force=arguments.force)
+        options = (not arguments.no_report, arguments.force, arguments.seed, arguments.output)
+        Job(arguments.run_file, *options).run()
 
 
 def check(arguments: Arguments) -> None:
     """Validate a run file; print the data as fitted, the layout, and the expected cost."""
-    from hpcinv.config.parse import read_run
-    from hpcinv.describe import data_table, log_cost, log_problem
-    from hpcinv.prepare import prepare
+    from hpcinv.checking import check_run
 
-    run, folder = read_run(arguments.run_file)
-    ranks = arguments.ranks or run.sampler.workers + 1
-    problem = prepare(run, folder, ranks)
-    for data in problem.data:
-        print(data_table(data), end="\n\n")
-    log_problem(problem, ranks)
-    log_cost(problem, ranks)
+    check_run(arguments.run_file, arguments.ranks)
+
+
+def status(arguments: Arguments) -> None:
+    """Show the progress and convergence of a running or stopped run."""
+    from hpcinv.status import status_lines
+    from hpcinv.storage.folder import OutputFolder
+
+    print(*status_lines(OutputFolder(arguments.output)), sep="\n")
 
 
 def merge(arguments: Arguments) -> None:
-    """Gather the ranks' files into OUT/posterior.h5."""
-    from hpcinv.results.conclusion import conclude
-    from hpcinv.storage.folder import OutputFolder
-    from hpcinv.storage.merge import merge
+    """Gather the ranks' files into OUT/posterior.h5, or pool separate runs of one problem."""
+    from hpcinv.job import merge_runs
 
-    conclude(merge(OutputFolder(arguments.output)), report=False)
+    merge_runs(arguments.runs, arguments.output, arguments.drop)
 
 
 def report(arguments: Arguments) -> None:
     """Write OUT/report.html, OUT/figures and OUT/summary.csv."""
+    from hpcinv.loading import load
+    from hpcinv.results.comparison import write_comparison
     from hpcinv.results.conclusion import conclude
-    from hpcinv.results.ensemble import load
+    from hpcinv.results.posterior import Posterior
+    from hpcinv.survey.result import Survey, conclude_survey
 
-    path = load(arguments.output).path
+    result = load(arguments.output)
     if arguments.compare:
-        from hpcinv.results.comparison import write_comparison
-        from hpcinv.results.posterior import Posterior
-
-        other = Posterior(load(arguments.compare).path)
-        log.info(f"comparison: {write_comparison(Posterior(path), other)}")
+        runs = Posterior(result.path), Posterior(load(arguments.compare).path)
+        log.info(f"comparison: {write_comparison(*runs)}")
     else:
-        conclude(path, report=True)
+        (conclude_survey if isinstance(result, Survey) else conclude)(result.path, report=True)
 
 
 def example(arguments: Arguments) -> None:
@@ -95,15 +96,30 @@ def prior(arguments: Arguments) -> None:
     log.info(f"figures: {write_prior_report(problem, folder / run.output)}")
 
 
+def jobs(arguments: Arguments) -> None:
+    """Write the SLURM job templates."""
+    from hpcinv.examples import copy_files
+
+    copy_files(Path(__file__).with_name("jobs"), Path(arguments.folder), arguments.force)
+    log.info(f"wrote the templates into {arguments.folder}")
+
+
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see '{self.prog} --help')")
 
 
-def _count(text: str) -> int:
-    if not text.isdecimal() or int(text) < 1:
-        raise argparse.ArgumentTypeError(f"expected a whole number above zero, got '{text}'")
+def _whole(text: str) -> int:
+    if not text.strip().isdecimal() or int(text) >= 2**63:
+        raise argparse.ArgumentTypeError(f"expected a whole number, got '{text}'")
     return int(text)
+
+
+def _span(text: str) -> float:
+    try:
+        return seconds_in(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(error) from None
 
 
 def _parser() -> tuple[_Parser, list[str]]:
@@ -125,9 +141,21 @@ def _parser() -> tuple[_Parser, list[str]]:
     sub = command(run, "RUN.toml")
     sub.add_argument("--no-report", action="store_true", help="stop after the merge")
     sub.add_argument("--force", action="store_true", help="discard earlier results and start again")
+    sub.add_argument(
+        "--max-time", type=_span, metavar="2h", help="save and exit 75 after this long"
+    )
+    sub.add_argument("--seed", type=_whole, help="in place of the run file's")
+    sub.add_argument("--output", metavar="OUT", help="in place of the run file's")
     sub = command(check, "RUN.toml")
-    sub.add_argument("-n", "--ranks", type=_count, help="the rank count to plan for")
-    command(merge, "OUT")
+    sub.add_argument("-n", "--ranks", type=_whole, help="the rank count to plan for")
+    command(status, "OUT")
+    sub = command(merge)
+    sub.add_argument("runs", metavar="OUT", nargs="+", help="the output folder of each run")
+    sub.add_argument("--output", metavar="DIR", help="where to pool them")
+    sub.add_argument(
+        "--drop", type=lambda text: [*map(_whole, text.split(","))], default=[], metavar="3,7",
+        help="chains to leave out",
+    )  # fmt: skip
     sub = command(report, "OUT")
     sub.add_argument("compare", metavar="OTHER", nargs="?", help="lay this run beside OUT instead")
     sub = command(example)
@@ -137,6 +165,9 @@ def _parser() -> tuple[_Parser, list[str]]:
     sub = command(simulate, "RUN.toml")
     sub.add_argument("--force", action="store_true", help="overwrite the data files")
     command(prior, "RUN.toml")
+    sub = command(jobs)
+    sub.add_argument("folder", metavar="DIR", nargs="?", default="jobs")
+    sub.add_argument("--force", action="store_true", help="overwrite files that differ")
     return parser, list(commands.choices)
 
 
@@ -155,6 +186,7 @@ def main(words: list[str] | None = None) -> int:
         os.environ[name] = "1"
     try:
         arguments = _parse(sys.argv[1:] if words is None else words)
+        arguments.own_process = words is None
         if arguments.function is run or is_first_process():
             arguments.function(arguments)
     except Failure as failure:

@@ -5,9 +5,10 @@ import time
 import numpy as np
 
 from hpcinv._native.chain import Chain
-from hpcinv.log import duration, log
+from hpcinv.log import counted, duration, log
 from hpcinv.methods import method_of, solvers_of
 from hpcinv.models import model_of
+from hpcinv.models.base import UNITS
 from hpcinv.parallel.layout import RankLayout
 from hpcinv.problem import DataSet, Problem
 
@@ -32,6 +33,21 @@ def log_problem(problem: Problem, ranks: int) -> None:
     )
 
 
+def log_survey(plan: Problem, left: int, ranks: int) -> None:
+    schedule = plan.schedule
+    bounds = (
+        f", {name} from {b[0]:g} to {b[1]:g}"
+        for name in UNITS
+        if (b := getattr(plan.run.model, name, None))
+    )
+    log.info(
+        f"survey of {counted(len(plan.stations), 'station')}, {left:,} to do, "
+        f"on {counted(ranks, 'rank')}"
+    )
+    log.info(f"prior: {plan.run.model.kind} to {plan.max_depth:,.10g} m{''.join(bounds)}")
+    log.info(f"each station: {counted(schedule.chains, 'chain')} of up to {schedule.steps:,} steps")
+
+
 def data_table(data: DataSet) -> str:
     """The data as they will be fitted."""
     observed, errors = np.atleast_2d(data.observed)[0], np.atleast_2d(data.error)[0]
@@ -52,8 +68,8 @@ def trial_chain(problem: Problem) -> Chain:
     return chain
 
 
-def log_cost(problem: Problem, ranks: int) -> None:
-    """Estimate time and disk from the first second of a chain."""
+def log_cost(problem: Problem, ranks: int, rounds: int = 1) -> None:
+    """Estimate time and disk from the first second of a chain; a survey takes several `rounds`."""
     chain, schedule, layout = trial_chain(problem), problem.schedule, RankLayout.of(problem, ranks)
     began = time.perf_counter()
     while (seconds := time.perf_counter() - began) < TRIAL_SECONDS:
@@ -71,6 +87,7 @@ def log_cost(problem: Problem, ranks: int) -> None:
     draw_bytes = 8 * target.model_start + sum(array.nbytes for array in packed.values())
     megabytes = 3e-6 * draw_bytes * schedule.chains * schedule.draws_by(schedule.steps)
     log.info(
-        f"expect about {duration(len(layout.held_by(0)) * schedule.steps * shared)} with a core "
-        f"for each rank ({1 / shared:,.0f} steps/s here), and {megabytes + 1:,.0f} MB of disk"
+        f"expect about {duration(rounds * len(layout.held_by(0)) * schedule.steps * shared)} "
+        f"with a core for each rank ({1 / shared:,.0f} steps/s here), "
+        f"and {megabytes + 1:,.0f} MB of disk"
     )

@@ -16,6 +16,12 @@ class InputError(Failure, ValueError):
     exit_status = 2
 
 
+class Stopped(Failure):
+    """The run was asked to stop. It is saved, and goes on when it is started again."""
+
+    exit_status = 75
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown word: the nearest known one, or else all of them."""
     words = list(known)

@@ -25,3 +25,4 @@ COILS = 64
 COLUMNS = 10_000
 CELLS = 1_000_000  # of a section; a station has at most LAYERS
 CORRELATED_STATIONS = 600  # within the reach of an exponential or spherical variogram
+STATIONS = 200_000

@@ -34,3 +34,8 @@ def counted(number: int, noun: str) -> str:
 def rounded(value: float) -> str:
     """To three digits, with no exponent: 17,900."""
     return f"{float(f'{value:.3g}'):,.10g}"
+
+
+def listed(numbers: list[int]) -> str:
+    more = f" and {len(numbers) - 20} more" if len(numbers) > 20 else ""
+    return ", ".join(map(str, numbers[:20])) + more

@@ -34,13 +34,13 @@ def prepare(run: Run, folder: Path, ranks: int = 1) -> Problem:
     return assemble(run, data, ranks)
 
 
-def assemble(run: Run, data: list[DataSet], ranks: int) -> Problem:
+def assemble(run: Run, data: list[DataSet], ranks: int, reach: Reach | None = None) -> Problem:
     for i, each in enumerate(data):
         each.settings = replace(each.settings, noise=resolve_noise(each, f"data[{i}].noise"))
     airborne = [each for each in data if each.height.any()]
     if len(airborne) > 1 or (len(data) > 1 and any(len(each.height) > 1 for each in airborne)):
         raise InputError("a run takes one airborne data set, and a section no other data")
-    reach = _joint_reach(data)
+    reach = reach or joint_reach(data)
     model = MODELS[run.model.kind].resolve(run.model, reach, data)
     assert model.max_depth is not None
     _check_depth(model.max_depth, reach)
@@ -108,7 +108,7 @@ def _check_depth(max_depth: float, reach: Reach) -> None:
         )
 
 
-def _joint_reach(data: list[DataSet]) -> Reach:
+def joint_reach(data: list[DataSet]) -> Reach:
     reaches = [method_of(d.settings).reach(d) for d in data]
     bounds: dict[str, tuple[float, float] | None] = {}
     for name in dict.fromkeys(name for reach in reaches for name in reach.bounds):
@@ -117,15 +117,19 @@ def _joint_reach(data: list[DataSet]) -> Reach:
     return Reach(min(r.shallowest for r in reaches), max(r.deepest for r in reaches), bounds)
 
 
-def _resolve_sampler(problem: Problem, ranks: int) -> Sampler:
-    sampler, data = problem.run.sampler, problem.data
-    rungs, group = _checked_rungs(sampler), sampler.workers + 1
-    if ranks % group:
+def check_ranks(sampler: Sampler, ranks: int) -> None:
+    if ranks % (group := sampler.workers + 1):
         raise InputError(
             f"sampler: workers = {sampler.workers} makes groups of {group} ranks, and there are "
             f"{ranks}; give -n a multiple of {group}"
         )
-    chains = sampler.chains or max(FEWEST_CHAINS, math.ceil(ranks / group / rungs))
+
+
+def _resolve_sampler(problem: Problem, ranks: int) -> Sampler:
+    sampler, data = problem.run.sampler, problem.data
+    check_ranks(sampler, ranks)
+    masters = ranks // (sampler.workers + 1)
+    chains = sampler.chains or max(FEWEST_CHAINS, math.ceil(masters / _checked_rungs(sampler)))
     method = _checked_method(sampler, problem.run.model)
     pace = model_of(problem).pace(sum(method_of(d.settings).step_seconds for d in data))
     steps = sampler.steps or pace.steps

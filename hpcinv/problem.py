@@ -7,7 +7,7 @@ import numpy as np
 from msgspec import Struct, field
 
 from hpcinv.arrays import Array
-from hpcinv.config.schema import AnyData, Run
+from hpcinv.config.schema import AnyData, Run, Sampler
 
 
 class Series(Struct):
@@ -64,10 +64,19 @@ class Schedule(Struct, frozen=True):
         return max(step - self.burn_in, 0) // self.thin
 
 
+def meets_targets(sampler: Sampler, rhat: float, ess: float) -> bool:
+    return rhat < (sampler.target_rhat or np.inf) and ess >= (sampler.target_ess or 0)
+
+
 class Problem(Struct):
     run: Run  # resolved
     data: list[DataSet]
     shallowest: float  # m; the finest structure near the surface that the data might resolve
+    stations: list[str] = []  # of a survey, whose data are read station by station
+
+    @property
+    def has_targets(self) -> bool:
+        return bool(self.run.sampler.target_rhat or self.run.sampler.target_ess)
 
     @property
     def schedule(self) -> Schedule:

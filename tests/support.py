@@ -152,3 +152,12 @@ def sac_bytes(header, order="<"):
         pulse.astype(order + "f4"),
     )
     return b"".join(map(bytes, parts))
+
+
+def edi_text(thickness, resistivity, longitude=0.0):
+    """An exact 1D sounding on the equator, with no errors."""
+    frequency = np.logspace(4, 0, 13)
+    z = hpcinv.forward.mt(thickness, resistivity, frequency) / (4e-4 * np.pi)
+    blocks = {"FREQ": frequency, "ZXYR": z.real, "ZXYI": z.imag, "ZYXR": -z.real, "ZYXI": -z.imag}
+    body = "".join(f">{k} //13\n{' '.join(f'{x:.6e}' for x in v)}\n" for k, v in blocks.items())
+    return f">HEAD\nLAT=0\nLONG={longitude}\n{body}>END\n"

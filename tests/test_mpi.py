@@ -65,7 +65,7 @@ def test_no_mpi_library_is_needed_without_a_launcher():
 def test_sampling_ranks_stay_light():
     write_run(example("mandolesi2", sampler={"steps": 200_000, "thin": 1, "chains": 2}))
     code = (
-        "import resource, sys; from hpcinv import cli, job; job._finish = lambda *_: None\n"
+        "import resource, sys; from hpcinv import cli, job; job.Job._close = lambda *_: None\n"
         "cli.main([]); heavy = {'matplotlib', 'scipy'} & set(sys.modules)\n"
         "peak = [x for x in open('/proc/self/status') if 'VmHWM' in x][0].split()[1]\n"
         "sys.stdout.write(f'light={not heavy and int(peak) < 150_000} {peak} {heavy}\\n')"

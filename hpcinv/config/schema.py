@@ -72,6 +72,7 @@ class MTData(Data, tag="mt"):
     fit: Literal["impedance", "rho_phase"] | None = None
     frequencies: Pair[Annotated[float, Meta(ge=0)]] | None = None
     error_floor: Share | None = None
+    station: str | None = None
     units: Literal["ohm", "mV/km/nT"] | None = None
 
 
@@ -100,7 +101,7 @@ class Coil(Table):
     frequency: Frequency
     orientation: Literal["HCP", "VCP", "VCX"] | None = None
     separation: Length | None = None
-    columns: Annotated[list[str], Meta(min_length=2, max_length=2)] = []
+    columns: Annotated[list[str], Meta(min_length=2, max_length=2)] | None = None
     scale: Annotated[float, Meta(ge=-1e9, le=1e9)] = 1.0
     exclude: bool = False
 
@@ -204,6 +205,8 @@ class Sampler(Table):
     method: Literal["pcn", "fft_ma"] | None = None
     redraw: Annotated[int, Meta(ge=1, le=10**6)] | None = None
     prior_only: bool = False
+    target_rhat: Annotated[float, Meta(gt=1)] | None = None
+    target_ess: Positive | None = None
     checkpoint_seconds: Positive = 600.0
 
 
@@ -232,12 +235,19 @@ class Reference(Table):
     stations: list[ReferenceStation] = []  # of a section; they share the values above
 
 
+class Survey(Table):
+    """Its presence asks for each station to be inverted by itself."""
+
+    stations: str | None = None
+
+
 class Run(Table):
     data: Annotated[list[AnyData], Meta(min_length=1)]
     title: str = ""
-    seed: Annotated[int, Meta(ge=0)] = 1
+    seed: Annotated[int, Meta(ge=0, le=2**63 - 1)] = 1
     output: Annotated[str, Meta(min_length=1)] = "out"
     model: AnyModel = field(default_factory=LayersModel)
     sampler: Sampler = field(default_factory=Sampler)
     results: Results = field(default_factory=Results)
     reference: Reference | None = None
+    survey: Survey | None = None

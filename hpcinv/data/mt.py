@@ -12,7 +12,7 @@ from hpcinv.data.sounding import Sounding
 from hpcinv.data.text import read_text
 
 
-def read_mt(path: str | os.PathLike[str]) -> Sounding:
+def read_mt(path: str | os.PathLike[str], station: str | None = None) -> Sounding:
     """Read an MT sounding from an EDI file or a table.
 
     The result has `frequency` (Hz, falling), and `z` and `z_error` (n, 2, 2) in ohm, NaN where

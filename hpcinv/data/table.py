@@ -112,7 +112,21 @@ def read_table(path: Path, knows: Callable[[str], object] = lambda name: False) 
     return parse_table(path, read_text(path), knows)
 
 
-def parse_table(path: Path, text: str, knows: Callable[[str], object]) -> Table:
+def read_named_rows(path: Path, pattern: str) -> Table:
+    """A table that may hold no numbers: it starts at the line with a column that matches."""
+
+    def knows(name: str) -> object:
+        return re.fullmatch(pattern, name)
+
+    table = parse_table(path, read_text(path), knows, numeric=False)
+    if table.find(pattern) is None:
+        raise InputError(f"{path}: needs a column 'name'")
+    return table
+
+
+def parse_table(
+    path: Path, text: str, knows: Callable[[str], object], numeric: bool = True
+) -> Table:
     lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;"')]
     separator = _separator([line for _, line in lines if not _COMMENT.match(line)][-200:])
     above: list[list[str]] = []
@@ -122,13 +136,19 @@ def parse_table(path: Path, text: str, knows: Callable[[str], object]) -> Table:
         if comment and table.rows:
             continue
         cells = _cells(line[comment.end() :] if comment else line, separator, path, n)
-        if not table.rows and (comment or not _is_data(cells)):
+        if numeric:
+            starts = bool(table.rows) or _is_data(cells)
+        else:
+            starts = bool(table.rows) or any(knows(simplified(c)) for row in above for c in row)
+        if comment or not starts:
             above.append(cells)
         elif cells not in above:  # a header may come again
             table.rows.append(cells)
             table.lines.append(n)
     if not table.rows:
-        raise InputError(f"{path}: found no rows of numbers")
+        raise InputError(
+            f"{path}: found no rows {'of numbers' if numeric else 'under a column name'}"
+        )
     _square_up(table, separator)
     table.names = _header(above, table.width, knows)
     return table
@@ -157,7 +177,7 @@ def _separator(lines: list[str]) -> str | None:
             return "\t" if "\t" in line and ",\t" not in line else ","
         return "\t" if "\t" in line and not re.search(r"\d +[-+.\d]", line) else None
 
-    votes = Counter(vote(line) for line in lines if re.search(r"\d", line))
+    votes = Counter(map(vote, [line for line in lines if re.search(r"\d", line)] or lines))
     return votes.most_common(1)[0][0] if votes else None
 
 
@@ -196,7 +216,7 @@ def _header(above: list[list[str]], width: int, knows: Callable[[str], object]) 
     scores = [
         (sum(bool(knows(simplified(cell))) for cell in cells), i)
         for i, cells in enumerate(above)
-        if len(cells) >= width and _filled(cells) >= max(width - 1, 2)
+        if len(cells) >= width and _filled(cells) >= max(width - 1, min(width, 2))
     ]
     if not scores:
         return []

@@ -16,16 +16,20 @@ def descriptions() -> dict[str, str]:
     return {file.parent.name: file.read_text().split("\n")[0].lstrip("# ") for file in files}
 
 
-def write_example(name: str, folder: Path, force: bool = False) -> Path:
-    """Copy an example into `folder`, and simulate the data that it does not ship."""
-    if name not in descriptions():
-        raise InputError(f"no example '{name}'; {suggestion(name, descriptions())}")
-    files = {folder / f.name: f.read_bytes() for f in (_HOME / name).iterdir() if f.is_file()}
+def copy_files(source: Path, folder: Path, force: bool) -> None:
+    files = {folder / f.name: f.read_bytes() for f in source.iterdir() if f.is_file()}
     for path, content in files.items():
         if not force and path.exists() and path.read_bytes() != content:
             raise InputError(f"{path}: exists and differs; --force overwrites it")
     for path, content in files.items():
         write_file(path, content)
+
+
+def write_example(name: str, folder: Path, force: bool = False) -> Path:
+    """Copy an example into `folder`, and simulate the data that it does not ship."""
+    if name not in descriptions():
+        raise InputError(f"no example '{name}'; {suggestion(name, descriptions())}")
+    copy_files(_HOME / name, folder, force)
     run, home = read_run(folder / RUN_FILE)
     if any(data.simulate and (force or not (home / data.file).exists()) for data in run.data):
         simulate(run, home, force)

@@ -88,7 +88,7 @@ def read_flight(settings: FDEMData, folder: Path) -> tuple[FDEMData, Flight]:
         replace(c, columns=c.columns or _columns(table, c))
         for c in resolved_coils(settings, folder)
     ]
-    places = [table.index(coil.columns[part]) for part in (0, 1) for coil in coils]
+    places = [table.index((coil.columns or [])[part]) for part in (0, 1) for coil in coils]
     if len(set(places)) < len(places):
         raise InputError(f"{table.path}: two channels name the same column")
     if settings.null is not None:

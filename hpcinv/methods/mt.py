@@ -31,7 +31,7 @@ class MT(Method[MTData]):
 
     def load(self, settings: MTData, folder: Path) -> DataSet:
         path = folder / settings.file
-        sounding = read_mt(path)
+        sounding = read_mt(path, settings.station)
         settings = _with_defaults(settings, sounding, path)
         notes, warnings = list(sounding.notes), list[str]()
         sounding = _in_band(sounding, settings, path)

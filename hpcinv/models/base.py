@@ -106,6 +106,12 @@ class EarthModel(ABC):
     def unpack(self, draws: Arrays) -> Iterator[Arrays]:
         """The variables of layout() from packed draws, a bounded batch at a time."""
 
+    def variables(self, draws: Arrays) -> Iterator[Arrays]:
+        """All that posterior.h5 holds of packed draws, but for predictions, in batches."""
+        misfits = [f"{data.name}_chi2" for data in self.problem.fitted]
+        yield {name: draws[name] for name in ["log_likelihood", *misfits, *self.unknowns()]}
+        yield from self.unpack(draws)
+
     @abstractmethod
     def layout(self) -> Layout: ...
 

@@ -5,6 +5,7 @@ import numpy as np
 from hpcinv._native.chain import Chain
 from hpcinv.arrays import Array
 from hpcinv.models.state import LOG_LIKELIHOOD, N_LAYERS
+from hpcinv.stopping import stop_requested
 
 ATTEMPTS = 4
 STAGES = 100
@@ -16,6 +17,8 @@ def annealed(chain: Chain, steps: int, cost_of_a_layer: float) -> tuple[float, A
     state = chain.target.state
     best, best_score = state.copy(), -np.inf
     for stage, beta in enumerate(np.geomspace(*BETAS, STAGES), 1):
+        if stop_requested():  # the start is then not saved
+            break
         chain.beta = beta
         if stage % 25 == 1:
             for move in chain.moves:

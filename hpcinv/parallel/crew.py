@@ -1,5 +1,7 @@
 """The replicas that one master runs, advanced together."""
 
+import numpy as np
+
 from hpcinv._native.solver import Solver
 from hpcinv.models import model_of
 from hpcinv.parallel.layout import RankLayout
@@ -7,6 +9,7 @@ from hpcinv.parallel.mpi import Ranks
 from hpcinv.parallel.replica import TRIED, Replica
 from hpcinv.parallel.tempering import Ladders, tune_ladders
 from hpcinv.problem import Problem
+from hpcinv.storage.history import Checkpoint
 
 BUFFER_BYTES = 2**22  # for the raw draws of all replicas
 TUNING_TIMES = (1 / 32, 1 / 16, 1 / 8, 1 / 4, 3 / 8, 1 / 2, 5 / 8, 3 / 4, 7 / 8)  # of burn-in
@@ -25,6 +28,16 @@ class Crew:
         self._swap_every = self._sampler.swap_every if problem.rungs > 1 else None
         self._ladders = Ladders(layout, masters)
         self._marks = sorted({int(self._burn_in * t) for t in (*TUNING_TIMES, 1)})
+
+    def begin(self, last: list[Checkpoint]) -> None:
+        """Start each chain, or restore it from its last checkpoint. They may be at any steps."""
+        for replica in self.replicas:
+            if checkpoint := last[replica.index]:
+                replica.restore(checkpoint[replica.rung])
+            else:
+                replica.start()
+        behind = min((replica.chain.step for replica in self.replicas), default=0)
+        self.step = -int(self.team.maximum(np.array([-behind]))[0])
 
     def advance(self, until: int) -> None:
         while self.step < until:

@@ -18,7 +18,8 @@ from hpcinv.parallel.launcher import launched
 T = TypeVar("T")
 
 SPIN_SECONDS = 2e-3
-LONGEST_NAP = 5e-3
+LONGEST_NAP = 0.02
+_LETTER = 1  # the tag of objects; arrays have 0
 
 
 class Ranks:
@@ -39,24 +40,33 @@ class Ranks:
         self.barrier()
         return Ranks(self._comm.Split(label, self.rank)) if self.size > 1 else Ranks()
 
+    def groups(self, size: int) -> tuple["Ranks", "Ranks"]:
+        """This rank's group of `size` neighbours, and the ranks that have its place in theirs."""
+        if size == 1:
+            return Ranks(), self
+        return self.split(self.rank // size), self.split(self.rank % size)
+
+    def start_maximum(self, values: Array, result: Array) -> Any:
+        return self._comm.Iallreduce(values, result, sys.modules["mpi4py.MPI"].MAX)
+
     def maximum(self, values: Array) -> Array:
         """Element by element, over all ranks."""
         if self.size == 1:
             return values
         result = np.empty_like(values)
-        wait_until(self._comm.Iallreduce(values, result, sys.modules["mpi4py.MPI"].MAX).Test)
+        wait_until(self.start_maximum(values, result).Test)
         return result
 
     def send(self, values: Array, rank: int) -> None:
         wait_until(self._comm.Isend(values, rank).Test)
 
     def receive(self, buffer: Array, rank: int) -> Array:
-        wait_until(self._comm.Irecv(buffer, rank).Test)
+        wait_until(self._comm.Irecv(buffer, rank, 0).Test)
         return buffer
 
     def start_exchange(self, outgoing: dict[int, Array], incoming: dict[int, Array]) -> list[Any]:
         """Begin to send to and receive from some ranks. The arrays are busy until finish()."""
-        receives = [self._comm.Irecv(buffer, rank) for rank, buffer in incoming.items()]
+        receives = [self._comm.Irecv(buffer, rank, 0) for rank, buffer in incoming.items()]
         return receives + [self._comm.Isend(values, rank) for rank, values in outgoing.items()]
 
     def finish(self, pending: list[Any]) -> None:
@@ -68,6 +78,20 @@ class Ranks:
         incoming = {rank: np.empty_like(values) for rank, values in outgoing.items()}
         self.finish(self.start_exchange(outgoing, incoming))
         return incoming
+
+    def post(self, value: object, rank: int) -> None:
+        """Send any small object."""
+        self._comm.send((self.rank, value), rank, _LETTER)
+
+    def collect(self) -> tuple[int, Any] | None:
+        """The sender and the content of a letter, if one has come."""
+        if self.size > 1 and self._comm.Iprobe(tag=_LETTER):
+            return self._comm.recv(tag=_LETTER)
+        return None
+
+    def await_letter(self) -> Any:
+        wait_until(lambda: self._comm.Iprobe(tag=_LETTER))
+        return self._comm.recv(tag=_LETTER)[1]
 
     def gather_all(self, value: T) -> list[T]:
         """Every rank's value, on every rank."""
@@ -106,6 +130,42 @@ class Ranks:
             print(f"hpcinv: rank {self.rank}: {message}", end="", file=sys.stderr, flush=True)
             time.sleep(0.2)  # for the launcher to pass the message on
             self._comm.Abort(status)
+
+
+class Pulse:
+    """A maximum over all ranks that is taken again and again in the background."""
+
+    def __init__(self, ranks: Ranks) -> None:
+        self._ranks = ranks
+        self._request: Any = None
+        self._sent = self._result = np.empty(0)
+
+    def _post(self, values: list[float], busy: bool) -> None:
+        self._sent, self._result = np.array([*values, busy], float), np.empty(len(values) + 1)
+        self._request = self._ranks.start_maximum(self._sent, self._result)
+
+    def beat(self, values: list[float]) -> list[float] | None:
+        """Offer `values` without waiting. Returns a maximum of earlier ones, if one is ready."""
+        if self._ranks.size == 1:
+            return values
+        if self._request is not None and not self._request.Test():
+            return None
+        result = None if self._request is None else self._result[:-1].tolist()
+        self._post(values, busy=True)
+        return result
+
+    def until_all_rest(self, values: Callable[[], list[float]]) -> Iterator[list[float]]:
+        """The maxima until every rank has come here. The last is the same on all."""
+        if self._ranks.size == 1:
+            yield values()
+            return
+        busy = True
+        while busy:
+            if self._request is None:
+                self._post(values(), busy=False)
+            wait_until(self._request.Test)
+            self._request, busy = None, self._result[-1]
+            yield self._result[:-1].tolist()
 
 
 def wait_until(done: Callable[[], object]) -> None:

@@ -2,18 +2,22 @@
 
 import sys
 import time
+from collections.abc import Callable
 
 from hpcinv.log import duration, log
 from hpcinv.parallel.launcher import output_is_terminal
 
 
 class Progress:
-    def __init__(self, done: int, total: int, unit: str) -> None:
-        self._first, self._total, self._unit = done, total, unit
+    def __init__(
+        self, done: int, total: int, unit: str, visible: bool, listener: Callable[[int], None]
+    ) -> None:
+        self.done = self._first = done
+        self._total, self._unit, self._listener = total, unit, listener
         self._start = time.monotonic()
-        self._next_line = 5.0
+        self._next_line = 5.0 if visible else float("inf")
         self._bar = None
-        if output_is_terminal():
+        if visible and output_is_terminal():
             from tqdm import tqdm
 
             self._bar = tqdm(
@@ -22,6 +26,8 @@ class Progress:
             )  # fmt: skip
 
     def show(self, done: int) -> None:
+        self.done = done
+        self._listener(done)
         elapsed = time.monotonic() - self._start
         if self._bar is not None:
             self._bar.update(done - self._bar.n)
@@ -33,6 +39,9 @@ class Progress:
                 f"about {duration(left)} to go"
             )
 
-    def close(self) -> None:
+    def __enter__(self) -> "Progress":
+        return self
+
+    def __exit__(self, *_: object) -> None:
         if self._bar is not None:
             self._bar.close()

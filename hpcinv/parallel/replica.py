@@ -4,9 +4,10 @@ import numpy as np
 
 from hpcinv._native.solver import Solver
 from hpcinv.arrays import Array, Arrays
+from hpcinv.errors import InputError
 from hpcinv.models.base import EarthModel
 from hpcinv.models.state import LOG_LIKELIHOOD, noise_index
-from hpcinv.storage.segments import LADDER_FIELDS, Piece, prediction_stride
+from hpcinv.storage.segments import LADDER_FIELDS, Entry, Piece, prediction_stride
 
 BETA, TRIED, SWAPPED, ROUND_TRIPS = range(len(LADDER_FIELDS))
 
@@ -44,6 +45,23 @@ class Replica:
         self.model.start(self.chain, rng)
         self.model.improve_start(self.chain, self.solvers, rng)
         self.retune()
+
+    def restore(self, entry: Entry) -> None:
+        saved, memory = entry.read("memory"), self.memory()
+        shapes = [{name: array.shape for name, array in m.items()} for m in (saved, memory)]
+        if shapes[0] != shapes[1] or entry.move_names() != [m.name for m in self.chain.moves]:
+            raise InputError(
+                f"{entry.path}: holds a chain with other moves; it can be merged, but not resumed"
+            )
+        for name, array in memory.items():
+            array[...] = saved[name]
+        self.chain.target.adopt(self.state)
+        self.set_beta(self.ladder[BETA])
+        self.chain.step = self._saved_step = entry.end
+
+    @property
+    def has_news(self) -> bool:
+        return self.chain.step > self._saved_step
 
     def retune(self) -> None:
         for move in self.chain.moves if self.model.problem.fitted else ():

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from hpcinv.log import log
-from hpcinv.results.diagnostics import diagnose
+from hpcinv.results.diagnostics import diagnose, stuck_chains
 from hpcinv.results.posterior import Posterior
 from hpcinv.results.summary import misfit_fact, tempering_facts
 
@@ -21,6 +21,8 @@ def conclude(path: Path, report: bool) -> None:
         log.info(f"{unsolved:,} proposals ({share:.2%}) had no forward response, and were rejected")
     diagnostics = diagnose(posterior)
     (log.info if diagnostics.converged else log.warning)(diagnostics.verdict)
+    for warning in stuck_chains(posterior, posterior.variables["chain"].tolist()):
+        log.warning(warning)
     if report:
         from hpcinv.results.report import write_report  # brings in matplotlib
 

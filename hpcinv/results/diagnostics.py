@@ -6,12 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from hpcinv.arrays import Array
-from hpcinv.log import rounded
+from hpcinv.config.schema import Sampler
+from hpcinv.log import listed, rounded
+from hpcinv.problem import meets_targets
 from hpcinv.results.mixing import rhat_and_ess
 from hpcinv.results.posterior import Sampled
 
 GOOD_RHAT, GOOD_ESS = 1.01, 400
 FAIR_RHAT, FAIR_ESS = 1.05, 100
+STUCK_SPREADS = 3  # standard deviations of the log-likelihood within a chain
 PROBES = 50  # depths at which a profile is checked
 
 
@@ -35,6 +38,9 @@ class Diagnostics:
     def converged(self) -> bool:
         return self.max_rhat < GOOD_RHAT and self.min_ess >= GOOD_ESS
 
+    def meets(self, sampler: Sampler) -> bool:
+        return meets_targets(sampler, self.max_rhat, self.min_ess)
+
     @property
     def grade(self) -> str:
         if self.converged:
@@ -57,6 +63,25 @@ class Diagnostics:
             "NOT CONVERGED": f" Do not use these results.{wanted}",
         }
         return f"{self.grade}: {figures}.{advice[self.grade]}"
+
+
+def stuck_chains(samples: Sampled, numbers: list[int]) -> list[str]:
+    """A warning that names the chains which fit far worse than most, or have stopped moving."""
+    values = samples.by_chain("log_likelihood")
+    spread = np.median(values.std(axis=1))
+    low = values.mean(axis=1) < np.median(values.mean(axis=1)) - STUCK_SPREADS * spread
+    stuck = [
+        n
+        for n, flag in zip(numbers, low | ~np.ptp(values, axis=1).astype(bool), strict=True)
+        if flag
+    ]
+    if not (spread and stuck and len(values) > 2):
+        return []
+    return [
+        f"these chains look stuck, with a log-likelihood frozen or far below the others': "
+        f"{listed(stuck)}. They are kept; to leave them out, merge with "
+        f"--drop {','.join(map(str, stuck))}"
+    ]
 
 
 def diagnose(samples: Sampled) -> Diagnostics:

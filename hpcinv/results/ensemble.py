@@ -5,11 +5,9 @@ from functools import cached_property
 from pathlib import Path
 
 from hpcinv.arrays import Arrays
-from hpcinv.errors import InputError
 from hpcinv.results.diagnostics import Diagnostics, diagnose
 from hpcinv.results.posterior import Posterior
 from hpcinv.results.summary import summarise
-from hpcinv.storage.folder import OutputFolder
 
 
 class Ensemble:
@@ -46,16 +44,3 @@ class Ensemble:
         from hpcinv.results.report import write_report  # brings in matplotlib
 
         return write_report(self._file, self.diagnostics)
-
-
-def load(output_or_file: str | os.PathLike[str]) -> Ensemble:
-    """Open a run's output folder, or its posterior.h5."""
-    path = Path(output_or_file)
-    if path.is_dir():
-        folder = OutputFolder(path)
-        if not folder.posterior.exists() and folder.segment_files():
-            raise InputError(f"{path}: has not been merged yet; run 'hpcinv merge {path}'")
-        path = folder.posterior
-    if not path.exists():
-        raise InputError(f"{path}: no such file")
-    return Ensemble(path)

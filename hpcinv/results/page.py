@@ -8,9 +8,11 @@ from contextlib import contextmanager
 from html import escape
 from pathlib import Path
 
+import msgspec
 from matplotlib.figure import Figure
 
 from hpcinv import __version__
+from hpcinv.config.schema import Run
 from hpcinv.storage.files import write_file
 
 _STYLE = """
@@ -44,9 +46,10 @@ class Page:
     def banner(self, text: str, good: bool) -> None:
         self._parts.append(f'<p class="{"good" if good else "bad"}">{escape(text)}</p>')
 
-    def listing(self, summary: str, text: str) -> None:
+    def run_listing(self, run: Run) -> None:
+        text = escape(msgspec.json.format(msgspec.json.encode(run)).decode())
         self._parts.append(
-            f"<details><summary>{escape(summary)}</summary><pre>{escape(text)}</pre></details>"
+            f"<details><summary>The run, with all defaults</summary><pre>{text}</pre></details>"
         )
 
     def table(self, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

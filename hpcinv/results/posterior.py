@@ -20,9 +20,9 @@ SAMPLE_VALUES = 2**24  # summaries thin the draws so that one variable holds no 
 class Variables(Mapping[str, Array]):
     """One group of posterior.h5. Each array is read when it is asked for."""
 
-    def __init__(self, path: Path, group: str) -> None:
-        self._path, self._group = path, group
-        with open_hdf5(path, "posterior") as file:
+    def __init__(self, path: Path, group: str, kind: str = "posterior") -> None:
+        self._path, self._group, self._kind = path, group, kind
+        with open_hdf5(path, kind) as file:
             self.shapes = {name: item.shape for name, item in file.get(group, {}).items()}
 
     def __getitem__(self, name: str) -> Array:
@@ -44,7 +44,7 @@ class Variables(Mapping[str, Array]):
     def _read(self, name: str, selection: object) -> Array:
         if name not in self.shapes:
             raise KeyError(f"no '{name}' in {self._group}; {suggestion(name, self.shapes)}")
-        with open_hdf5(self._path, "posterior") as file:
+        with open_hdf5(self._path, self._kind) as file:
             dataset = file[self._group][name]
             return (dataset.asstr() if h5py.check_string_dtype(dataset.dtype) else dataset)[
                 selection
@@ -58,6 +58,14 @@ class Sampled(ABC):
         self.problem = problem
         self.model = model_of(problem)
         self.depth = self.model.coordinates()["depth"]
+
+    def set_size(self, chains: int, draws: int) -> None:
+        lengths = {name: len(values) for name, values in self.model.coordinates().items()}
+        widest = max(
+            math.prod(lengths[d] for d in dims) for dims, _ in self.model.layout().values()
+        )
+        self.chains, self.draws = chains, draws
+        self.stride = max(1, min(math.ceil(chains * draws * widest / SAMPLE_VALUES), draws // 20))
 
     @abstractmethod
     def by_chain(self, name: str) -> Array:
@@ -87,9 +95,7 @@ class Posterior(Sampled):
         except (OSError, KeyError, RuntimeError) as error:
             raise InputError(f"{path}: cannot be read as a posterior: {error}") from None
         super().__init__(problem)
-        self.chains, self.draws = self.stats.shapes["log_likelihood"]
-        largest = max(math.prod(shape) for shape in self.variables.shapes.values())
-        self.stride = max(1, min(math.ceil(largest / SAMPLE_VALUES), self.draws // 20))
+        self.set_size(*self.stats.shapes["log_likelihood"])
 
     def group(self, name: str) -> Variables:
         return Variables(self.path, name)

@@ -2,14 +2,13 @@
 
 from pathlib import Path
 
-import msgspec
 import numpy as np
 
 from hpcinv.log import rounded
 from hpcinv.methods import method_of
 from hpcinv.models.layers import Layers
 from hpcinv.problem import DataSet
-from hpcinv.results.diagnostics import Diagnostics
+from hpcinv.results.diagnostics import Diagnostics, stuck_chains
 from hpcinv.results.figures import style
 from hpcinv.results.figures.chains import layer_count_figure, trace_figure
 from hpcinv.results.figures.comparison import overlay_figure
@@ -36,6 +35,8 @@ def write_report(posterior: Posterior, diagnostics: Diagnostics) -> Path:
     write_summary(posterior, folder / "summary.csv")
     page = Page(run.title, folder / "figures")
     page.banner(diagnostics.verdict, diagnostics.converged)
+    for warning in stuck_chains(posterior, posterior.variables["chain"].tolist()):
+        page.banner(f"Warning: {warning}.", good=False)
     if run.sampler.prior_only:
         page.banner("This run sampled the prior alone: the data were not used.", good=False)
     page.paragraph(
@@ -47,9 +48,7 @@ def write_report(posterior: Posterior, diagnostics: Diagnostics) -> Path:
         for data in posterior.problem.fitted:
             _add_fit(page, posterior, data)
         _add_sampling(page, posterior, diagnostics)
-    page.listing(
-        "The run, with all defaults", msgspec.json.format(msgspec.json.encode(run)).decode()
-    )
+    page.run_listing(run)
     return page.write(folder / "report.html")
 
 

@@ -1,6 +1,5 @@
 """Files that are written once: under a temporary name, synced, then renamed."""
 
-import io
 import os
 import uuid
 from collections.abc import Iterator
@@ -52,14 +51,11 @@ def stamp(file: h5py.File, kind: str) -> None:
     file.attrs.update(format=f"hpcinv {kind}", format_version=FORMAT_VERSION, version=__version__)
 
 
-@contextmanager
-def writing_small_hdf5(path: Path, kind: str) -> Iterator[h5py.File]:
-    """Built in memory, so that the HDF5 library never meets a full disk."""
-    image = io.BytesIO()
-    with h5py.File(image, "w", libver="v110") as file:  # with checksums on its metadata
-        stamp(file, kind)
-        yield file
-    write_file(path, image.getbuffer())
+def kind_of(path: Path) -> str:
+    """Such as "posterior"; empty if the file is not ours, or is damaged."""
+    with suppress(OSError), h5py.File(path, "r", locking=False) as file:
+        return str(file.attrs.get("format", "")).removeprefix("hpcinv ")
+    return ""
 
 
 def open_hdf5(path: Path, kind: str) -> h5py.File:

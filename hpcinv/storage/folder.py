@@ -2,6 +2,7 @@
 
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import msgspec
@@ -12,7 +13,7 @@ from hpcinv.errors import InputError
 from hpcinv.problem import Problem
 from hpcinv.storage.files import FORMAT_VERSION, UNFINISHED, write_file
 
-_SEGMENT = re.compile(r"(\d+)-\d+-\d+\.h5")
+_SEGMENT = re.compile(r"(\d+)-\d+-\d+-[0-9a-f]{8}\.h5")
 _START = re.compile(r"start-(\d+)\.json")
 
 
@@ -29,6 +30,7 @@ class OutputFolder:
         self.path = Path(path)
         self.segments = self.path / "segments"
         self.posterior = self.path / "posterior.h5"
+        self.survey = self.path / "survey.h5"
 
     def _numbered(self, pattern: re.Pattern[str]) -> list[tuple[int, Path]]:
         paths = self.segments.iterdir() if self.segments.is_dir() else ()
@@ -38,32 +40,55 @@ class OutputFolder:
         """Each segment, after the number of the start that wrote it."""
         return self._numbered(_SEGMENT)
 
-    def has_results(self) -> bool:
-        return bool(self.segment_files()) or self.posterior.exists()
+    def earlier_problem(self) -> Problem | None:
+        """That of the run whose samples lie here, if any do."""
+        if self.segment_files():
+            return self.problem()
+        if self.posterior.exists() or self.survey.exists():
+            raise InputError(
+                f"{self.path}: holds results, but no segments to go on from; choose another "
+                "output, or discard them with --force"
+            )
+        return None
 
     def record_start(self, problem: Problem, ranks: int, instruction_set: str) -> int:
         """Store the problem, so that the folder needs no input file. Return the start's number."""
-        number = 1 + max((n for n, _ in self._numbered(_START)), default=0)
+        number = 1 + max((n for n, _ in self._numbered(_START) + self.segment_files()), default=0)
         stored = msgspec.Raw(problem.to_json())
+        try:  # before any sampling, make sure that the merge will be able to read it
+            Problem.from_json(bytes(stored))
+        except msgspec.ValidationError as error:
+            raise InputError(
+                f"a default from the data is out of range, so set it: {error}"
+            ) from None
         start = Start(FORMAT_VERSION, __version__, instruction_set, ranks, stored)
         write_file(self.segments / f"start-{number:04d}.json", msgspec.json.encode(start))
         return number
 
-    def problem(self) -> Problem:
-        """The problem as it was last started."""
+    def last_start(self) -> Start:
+        """The newest that can be read. All starts of a run differ only in what may change."""
         starts = self._numbered(_START)
-        if not starts:
-            raise InputError(f"{self.path}: is not the output folder of a run")
-        try:
-            return Problem.from_json(
-                bytes(msgspec.json.decode(starts[-1][1].read_bytes(), type=Start).problem)
-            )
-        except (OSError, msgspec.DecodeError) as error:
-            raise InputError(f"{starts[-1][1]}: damaged ({error})") from None
+        for _, path in reversed(starts):
+            with suppress(OSError, msgspec.DecodeError):
+                start = msgspec.json.decode(path.read_bytes(), type=Start)
+                if start.format_version > FORMAT_VERSION:
+                    raise InputError(f"{path} was written by hpcinv {start.version}: upgrade")
+                return start
+        if starts or self.segment_files():
+            raise InputError(f"{self.segments}: its start-*.json records are damaged or missing")
+        raise InputError(f"{self.path}: is not the output folder of a run")
 
-    def clear(self) -> None:
-        """Remove what hpcinv wrote, and nothing else."""
-        numbered = [path for _, path in self.segment_files() + self._numbered(_START)]
-        results = [self.posterior, self.path / "report.html", self.path / "summary.csv"]
-        for path in [*results, *numbered, *self.path.rglob(f".*{UNFINISHED}")]:
+    def problem(self) -> Problem:
+        return Problem.from_json(bytes(self.last_start().problem))
+
+    def clear(self, results: bool = True) -> None:
+        """Remove half-written files and perhaps the results, but nothing of the user's."""
+        paths = [
+            path for place in (self.path, self.segments) for path in place.glob(f".*{UNFINISHED}")
+        ]
+        if results:
+            paths += [self.posterior, self.survey]
+            paths += [self.path / name for name in ("report.html", "summary.csv", "survey.csv")]
+            paths += [path for _, path in self.segment_files() + self._numbered(_START)]
+        for path in paths:
             path.unlink(missing_ok=True)

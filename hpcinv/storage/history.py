@@ -5,12 +5,15 @@ A chain's history is its unbroken run of whole checkpoints, a later start replac
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from hpcinv.arrays import Arrays
+from hpcinv.log import listed
 from hpcinv.problem import Problem
 from hpcinv.storage.folder import OutputFolder
-from hpcinv.storage.segments import Entry, read_entries
+from hpcinv.storage.segments import Entry, is_intact, read_entries
 
 Checkpoint = list[Entry]  # one entry for each temperature, the cold one first
 
@@ -25,16 +28,38 @@ class History:
         """How far each chain has been saved."""
         return [checkpoints[-1][0].end if checkpoints else 0 for checkpoints in self.chains]
 
+    def with_draws(self, problem: Problem) -> list[int]:
+        return [chain for chain, step in enumerate(self.steps) if problem.schedule.draws_by(step)]
+
+    def gaps(self, problem: Problem) -> list[str]:
+        """What is damaged or missing, in words."""
+        lines = [
+            f"{path} is damaged; its chains end at the checkpoint before" for path in self.damaged
+        ]
+        if empty := sorted(set(range(len(self.chains))) - set(self.with_draws(problem))):
+            lines.append(f"these chains have saved no draw yet: {listed(empty)}")
+        if behind := [c for c, step in enumerate(self.steps) if step < max(self.steps)]:
+            lines.append(f"these chains are behind step {max(self.steps):,}: {listed(behind)}")
+        return lines
+
+
+def pieces_of(checkpoints: list[Checkpoint], problem: Problem, draws: int) -> Iterator[Arrays]:
+    """The packed draws of a chain, read one checkpoint at a time, until there are `draws`."""
+    for cold, *_ in checkpoints:
+        first, last = (problem.schedule.draws_by(step) for step in (cold.start, cold.end))
+        if first < min(last, draws):
+            yield cold.read("draws")
+
 
 def read_history(folder: OutputFolder, problem: Problem) -> History:
-    found: dict[tuple[int, int, int, int], Checkpoint] = defaultdict(list)
+    found: dict[tuple[int, int, int, int], dict[int, Entry]] = defaultdict(dict)
     history = History([[] for _ in range(problem.schedule.chains)], [])
     for start, path in folder.segment_files():
-        try:
-            for entry in read_entries(path):
-                found[entry.chain, start, entry.start, entry.end].append(entry)
-        except (OSError, KeyError, RuntimeError):
+        if not is_intact(path):
             history.damaged.append(path)
+            continue
+        for entry in read_entries(path):
+            found[entry.chain, start, entry.start, entry.end][entry.rung] = entry
     for (chain, _, first_step, _), entries in sorted(found.items()):
         if len(entries) != problem.rungs or chain >= len(history.chains):
             continue
@@ -43,5 +68,5 @@ def read_history(folder: OutputFolder, problem: Problem) -> History:
         while kept and checkpoints[kept - 1][0].end > first_step:
             kept -= 1
         if (checkpoints[kept - 1][0].end if kept else 0) == first_step:
-            checkpoints[kept:] = [sorted(entries, key=lambda entry: entry.rung)]
+            checkpoints[kept:] = [[entries[rung] for rung in range(problem.rungs)]]
     return history

@@ -1,6 +1,8 @@
 """From segments to posterior.h5, one piece at a time."""
 
-from collections.abc import Iterator
+import json
+from collections import Counter
+from collections.abc import Collection
 from pathlib import Path
 
 import h5py
@@ -8,88 +10,110 @@ import msgspec
 import numpy as np
 
 from hpcinv._native.chain import TALLY_FIELDS
-from hpcinv.arrays import Arrays
+from hpcinv.arrays import Array, Arrays
 from hpcinv.errors import InputError
 from hpcinv.log import log
 from hpcinv.methods import method_of
 from hpcinv.models import model_of
 from hpcinv.problem import DataSet, Problem
 from hpcinv.storage.folder import OutputFolder
-from hpcinv.storage.history import Checkpoint, read_history
+from hpcinv.storage.history import Checkpoint, pieces_of, read_history
 from hpcinv.storage.netcdf import Group, writing_netcdf
+from hpcinv.storage.sameness import differences
 from hpcinv.storage.segments import prediction_stride
 
 
-def merge(folder: OutputFolder) -> Path:
-    problem = folder.problem()
-    history = read_history(folder, problem)
-    for path in history.damaged:
-        log.warning(f"{path} is damaged and is left out")
-    draws = problem.schedule.draws_by(min(history.steps))
-    if not draws:
-        raise InputError(f"{folder.path}: not every chain has saved a draw yet")
-    with writing_netcdf(folder.posterior, "posterior") as file:
-        writer = _PosteriorWriter(file, problem, len(history.chains), draws)
-        for chain, checkpoints in enumerate(history.chains):
-            writer.add_chain(chain, checkpoints)
-        _write_sampler(file, [checkpoints[-1] for checkpoints in history.chains])
-    return folder.posterior
+def merge(folders: list[OutputFolder], target: Path, drop: Collection[int] = ()) -> Path:
+    """Pool the chains of one run or several, numbered on from run to run, but for `drop`."""
+    problems = [folder.problem() for folder in folders]
+    _check_poolable(folders, problems)
+    problem, chains, total = problems[0], dict[int, list[Checkpoint]](), 0
+    for folder, own in zip(folders, problems, strict=True):
+        history = read_history(folder, own)
+        for gap in history.gaps(own):
+            log.warning(f"{folder.path}: {gap}" if len(folders) > 1 else gap)
+        chains |= {total + chain: history.chains[chain] for chain in history.with_draws(own)}
+        total += own.schedule.chains
+    if unknown := [chain for chain in drop if not 0 <= chain < total]:
+        raise InputError(f"there is no chain {unknown[0]} to drop; they are 0 to {total - 1}")
+    chains = {number: chain for number, chain in chains.items() if number not in drop}
+    if not chains:
+        raise InputError(f"{folders[0].path}: no chain to merge has saved a draw yet")
+    step = min(chain[-1][0].end for chain in chains.values())
+    planned = max(own.schedule.steps for own in problems)
+    if step < planned and not problem.has_targets:
+        log.warning(f"unfinished: all chains are merged up to step {step:,} of {planned:,}")
+    draws = problem.schedule.draws_by(step)
+    stride = max(int(prediction_stride(np.array(draws - 1), p.schedule.chains)) for p in problems)
+    with writing_netcdf(target, "posterior") as file:
+        file.attrs["seeds"] = [own.run.seed for own in problems]
+        file.attrs["dropped_chains"] = json.dumps(sorted(drop))
+        writer = _PosteriorWriter(file, problem, list(chains), draws, stride)
+        for row, checkpoints in enumerate(chains.values()):
+            writer.add_chain(row, checkpoints)
+        _write_sampler(file, {number: chain[-1] for number, chain in chains.items()})
+    return target
+
+
+def _check_poolable(folders: list[OutputFolder], problems: list[Problem]) -> None:
+    seeds: dict[int, Path] = {}
+    for folder, problem in zip(folders, problems, strict=True):
+        if problem.run.survey:
+            raise InputError(f"{folder.path}: is a survey, which cannot be pooled or lose chains")
+        if changes := differences(problems[0], problem, also_free=("seed", "chains")):
+            raise InputError(
+                f"{folder.path} is not the problem of {folders[0].path}: {'; '.join(changes[:5])}"
+            )
+        if problem.run.seed in seeds:
+            raise InputError(
+                f"{folder.path} duplicates {seeds[problem.run.seed]}: both have seed "
+                f"{problem.run.seed}, and so the same chains"
+            )
+        seeds[problem.run.seed] = folder.path
 
 
 class _PosteriorWriter:
-    def __init__(self, file: h5py.File, problem: Problem, chains: int, draws: int) -> None:
-        self.problem, self.draws = problem, draws
+    def __init__(
+        self, file: h5py.File, problem: Problem, chains: list[int], draws: int, stride: int
+    ) -> None:
+        self.problem, self.draws, self.stride = problem, draws, stride
         self.model = model_of(problem)
-        self.stride = int(prediction_stride(np.array(draws - 1), problem.schedule.chains))
         file.attrs["run"] = msgspec.json.encode(problem.run).decode()
         file.attrs["problem"] = problem.to_json().decode()
         self.posterior = _sample_group(file, "posterior", chains, range(draws))
         for name, values in self.model.coordinates().items():
             self.posterior.coordinate(name, values, "m" if name in ("depth", "station") else "")
         self.stats = _sample_group(file, "sample_stats", chains, range(draws))
-        self.unknowns = self.model.unknowns()
+        self.layout = self.model.layout() | dict.fromkeys(self.model.unknowns(), ((), ""))
         observed = Group(file, "observed_data")
         for data in problem.data:
             dimensions = _describe_data(observed, data)
             observed.variable(data.name, dimensions, data.observed)
             observed.variable(f"{data.name}_error", dimensions, data.error)
-        if not problem.run.sampler.prior_only:
+        if problem.fitted:
             kept = range(0, draws, self.stride)
             self.predictive = _sample_group(file, "posterior_predictive", chains, kept)
             for data in problem.data:
                 dimensions = ("chain", "draw", *_describe_data(self.predictive, data))
                 self.predictive.empty(data.name, dimensions, float)
 
-    def add_chain(self, chain: int, checkpoints: list[Checkpoint]) -> None:
-        layout = self.model.layout()
-        for first, draws in self._pieces(checkpoints):
-            for name in draws:
-                if name in self.unknowns:
-                    self._put(self.posterior, name, chain, first, draws)
-                elif name == "log_likelihood" or name.endswith("_chi2"):
-                    self._put(self.stats, name, chain, first, draws)
-            if "predicted" in draws:
-                self._put_predictions(chain, draws)
-            for batch in self.model.unpack(draws):
-                for name in batch:
-                    self._put(self.posterior, name, chain, first, batch, *layout[name])
-                first += len(batch[name])
+    def add_chain(self, row: int, checkpoints: list[Checkpoint]) -> None:
+        written: Counter[str] = Counter()
+        for piece in pieces_of(checkpoints, self.problem, self.draws):
+            if "predicted" in piece:
+                self._put_predictions(row, piece)
+            for batch in self.model.variables(piece):
+                for name, values in batch.items():
+                    self._put(name, row, written[name], values)
+                    written[name] += len(values)
 
-    def _pieces(self, checkpoints: list[Checkpoint]) -> Iterator[tuple[int, Arrays]]:
-        for cold, *_ in checkpoints:
-            first, last = (self.problem.schedule.draws_by(step) for step in (cold.start, cold.end))
-            if first < min(last, self.draws):
-                yield first, cold.read("draws")
-
-    def _put(
-        self, group: Group, name: str, chain: int, first: int, source: Arrays,
-        dimensions: tuple[str, ...] = (), units: str = "",
-    ) -> None:  # fmt: skip
-        values = source[name][: max(self.draws - first, 0)]
+    def _put(self, name: str, row: int, first: int, values: Array) -> None:
+        group = self.posterior if name in self.layout else self.stats
         if name not in group.hdf5:
+            dimensions, units = self.layout.get(name, ((), ""))
             group.empty(name, ("chain", "draw", *dimensions), values.dtype, units)
-        if values.size:
-            group.hdf5[name][chain, first : first + len(values)] = values
+        if (values := values[: max(self.draws - first, 0)]).size:
+            group.hdf5[name][row, first : first + len(values)] = values
 
     def _put_predictions(self, chain: int, draws: Arrays) -> None:
         numbers = draws["predicted_draw"]
@@ -104,9 +128,9 @@ class _PosteriorWriter:
             column += data.observed.size
 
 
-def _sample_group(file: h5py.File, name: str, chains: int, draws: range) -> Group:
+def _sample_group(file: h5py.File, name: str, chains: list[int], draws: range) -> Group:
     group = Group(file, name)
-    group.coordinate("chain", np.arange(chains))
+    group.coordinate("chain", chains)
     group.coordinate("draw", np.array(draws))
     return group
 
@@ -125,10 +149,10 @@ def _describe_data(group: Group, data: DataSet) -> tuple[str, ...]:
     return ("station", dimension) if is_section else (dimension,)
 
 
-def _write_sampler(file: h5py.File, last: list[Checkpoint]) -> None:
+def _write_sampler(file: h5py.File, chains: dict[int, Checkpoint]) -> None:
     """Counts after burn-in: for each move of the cold replicas, and for swaps."""
-    moves = Group(file, "moves")
-    moves.coordinate("chain", np.arange(len(last)))
+    moves, last = Group(file, "moves"), list(chains.values())
+    moves.coordinate("chain", list(chains))
     moves.coordinate("move", last[0][0].move_names())
     tallies = np.array([checkpoint[0].read("memory", "moves")["moves"] for checkpoint in last])
     for name in ("proposed", "accepted", "unsolved"):
@@ -139,7 +163,7 @@ def _write_sampler(file: h5py.File, last: list[Checkpoint]) -> None:
     ladders = [[rung.read("memory", "ladder")["ladder"] for rung in rungs] for rungs in last]
     beta, tried, swapped, round_trips = np.array(ladders).transpose(2, 0, 1)
     tempering = Group(file, "tempering")
-    tempering.coordinate("chain", np.arange(len(last)))
+    tempering.coordinate("chain", list(chains))
     tempering.coordinate("rung", np.arange(len(last[0])))
     tempering.variable("temperature", ("chain", "rung"), 1 / beta)
     tempering.variable("swap_rate", ("chain", "rung"), swapped / np.where(tried, tried, np.nan))

@@ -1,5 +1,6 @@
 """Groups of named, dimensioned arrays, laid out so that xarray and ArviZ read them as netCDF."""
 
+import io
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,21 +16,39 @@ from hpcinv.storage.files import replacing, stamp
 CHUNK_VALUES = 2**16
 
 
+class _PatientFile(io.FileIO):
+    """Holds back a failure to write, such as a full disk: HDF5 cannot close a file after one."""
+
+    failure: OSError | None = None
+
+    def write(self, content: Any) -> int:
+        rest = memoryview(content).cast("B")
+        try:
+            while len(rest) and not self.failure:
+                rest = rest[super().write(rest) :]
+        except OSError as error:
+            self.failure = error
+        return memoryview(content).nbytes
+
+    def truncate(self, size: int | None = None) -> int:
+        return 0 if self.failure else super().truncate(size)
+
+
 @contextmanager
 def writing_netcdf(path: Path, kind: str) -> Iterator[h5py.File]:
-    # Through a Python file, a full disk is an ordinary OSError.
-    with (
-        replacing(path) as temporary,
-        temporary.open("w+b") as stream,
-        h5py.File(stream, "w", track_order=True) as file,
-    ):
-        stamp(file, kind)
-        yield file
+    with replacing(path) as temporary, _PatientFile(temporary, "w+") as stream:
+        try:
+            with h5py.File(stream, "w", track_order=True) as file:
+                stamp(file, kind)
+                yield file
+        finally:
+            if stream.failure:
+                raise stream.failure
 
 
 class Group:
     def __init__(self, file: h5py.File, name: str) -> None:
-        self.hdf5 = file.create_group(name, track_order=True)
+        self.hdf5 = file if name == "/" else file.create_group(name, track_order=True)
 
     def coordinate(self, name: str, values: ArrayLike, units: str = "") -> None:
         self._create(name, units, data=_storable(values)).make_scale(name)

@@ -1,6 +1,10 @@
 """Segments: what one rank saves at one checkpoint, its draws together with its chains' states."""
 
+import io
 import json
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,7 +12,7 @@ import h5py
 import numpy as np
 
 from hpcinv.arrays import Array, Arrays
-from hpcinv.storage.files import open_hdf5, writing_small_hdf5
+from hpcinv.storage.files import open_hdf5, stamp, write_file
 
 # A replica's place on its ladder. The swaps are those with the next hotter rung; `swapped` sums
 # their probabilities.
@@ -59,39 +63,48 @@ def prediction_stride(draw: Array, chains: int) -> Array:
     return 1 << (np.frexp(np.maximum(draw // per_chain, 1))[1].astype(np.int64) - 1)
 
 
-def write_arrays(group: h5py.Group, arrays: Arrays) -> None:
-    for name, array in arrays.items():
-        group.create_dataset(name, data=array, fletcher32=array.size > 0)
-
-
 def read_arrays(group: h5py.Group, *names: str) -> Arrays:
     return {name: group[name][()] for name in names or group}
 
 
 class SegmentWriter:
-    """Names a rank's segments START-RANK-NUMBER.h5, so that no two writers share a name."""
+    """Names a rank's segments START-RANK-NUMBER-CHECKSUM.h5, so no two writers share a name."""
 
     def __init__(self, folder: Path, start: int, rank: int) -> None:
         self._stem = folder / f"{start:04d}-{rank:05d}"
         self._count = 0
 
-    def next_path(self) -> Path:
+    @contextmanager
+    def segment(self, kind: str) -> Iterator[h5py.File]:
+        """Built in memory, so that the HDF5 library never meets a full disk."""
+        image = io.BytesIO()
+        with h5py.File(image, "w") as file:
+            stamp(file, kind)
+            yield file
         self._count += 1
-        return Path(f"{self._stem}-{self._count:05d}.h5")
+        content = image.getbuffer()
+        write_file(Path(f"{self._stem}-{self._count:05d}-{zlib.crc32(content):08x}.h5"), content)
 
     def write(self, pieces: list[Piece]) -> None:
-        with writing_small_hdf5(self.next_path(), "segment") as file:
-            write_arrays(
-                file, {"pieces": np.array([(p.chain, p.rung, p.start, p.end) for p in pieces])}
-            )
+        with self.segment("segment") as file:
+            file["pieces"] = np.array([(p.chain, p.rung, p.start, p.end) for p in pieces])
             for piece in pieces:
                 group = file.create_group(f"{piece.chain}.{piece.rung}")
                 group.attrs["moves"] = json.dumps(piece.moves)
-                write_arrays(group.create_group("memory"), piece.memory)
-                write_arrays(group.create_group("draws"), piece.draws)
+                group.create_group("memory").update(piece.memory)
+                group.create_group("draws").update(piece.draws)
+
+
+def is_intact(path: Path) -> bool:
+    """Whether the file's CRC-32 is the one in its name."""
+    checksum = 0
+    with suppress(OSError), path.open("rb") as file:
+        while block := file.read(2**20):
+            checksum = zlib.crc32(block, checksum)
+    return path.stem.endswith(f"-{checksum:08x}")
 
 
 def read_entries(path: Path) -> list[Entry]:
-    """A segment's table of contents. Raises OSError or KeyError if it is damaged."""
+    """A segment's table of contents."""
     with open_hdf5(path, "segment") as file:
         return [Entry(path, *row) for row in file["pieces"][()].tolist()]

@@ -26,7 +26,6 @@ from hpcinv.prepare import prepare
 from hpcinv.results.mixing import rhat_and_ess
 from hpcinv.storage.folder import OutputFolder
 from hpcinv.storage.merge import merge
-from hpcinv.storage.segments import SegmentWriter
 
 
 @dataclass
@@ -72,24 +71,24 @@ def timed_run(run: dict[str, Any]) -> tuple[hpcinv.Ensemble, float]:
     """The result, and the CPU seconds of start, burn-in, sampling and saving."""
     problem, folder = prepare(*read_run(run)), OutputFolder("out")
     folder.clear()
-    writer = SegmentWriter(folder.segments, folder.record_start(problem, 1, ""), 0)
+    start = folder.record_start(problem, 1, "")
     began = time.process_time()
-    sample(problem, Ranks(), writer)
+    sample(problem, Ranks(), folder, start)
     seconds = time.process_time() - began
-    return hpcinv.load(merge(folder)), seconds
+    return hpcinv.Ensemble(merge([folder], folder.posterior)), seconds
 
 
-def wall_seconds(run: dict[str, Any], ranks: int) -> float:
-    """The time from the first step to the last segment, under mpirun."""
+def timed_job(run: dict[str, Any], ranks: int) -> dict[str, float]:
+    """Under mpirun: the "seconds" from the first step to the last segment, and message counts."""
     mpirun = shutil.which("mpirun", path=f"{Path(sys.executable).parent}:{os.environ['PATH']}")
     program = [sys.executable, str(Path(__file__).with_name("timed_job.py")), json.dumps(run)]
     output = subprocess.check_output([str(mpirun), "-n", str(ranks), *program], text=True)
-    return float(output.split()[-1])
+    return json.loads(output.splitlines()[-1])
 
 
 def best_times(jobs: list[tuple[dict[str, Any], int]], rounds: int = 3) -> Array:
     """The shortest wall time of each (run, ranks), taking them in turn to even out drift."""
-    return np.min([[wall_seconds(*job) for job in jobs] for _ in range(rounds)], axis=0)
+    return np.min([[timed_job(*job)["seconds"] for job in jobs] for _ in range(rounds)], axis=0)
 
 
 def probed(ensemble: hpcinv.Ensemble, name: str, depths: Array) -> Array:

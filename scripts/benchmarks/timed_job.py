@@ -1,21 +1,39 @@
-"""Run under mpirun with a run as JSON: prints the wall seconds of its sampling."""
+"""Run under mpirun with a run as JSON: prints the wall seconds of its sampling, and what rank 0
+sent meanwhile.
+"""
 
 import json
+import pickle
 import sys
-import time
+from collections import Counter
+from typing import Any
 
-from hpcinv.config.parse import read_run
-from hpcinv.parallel.mpi import world
-from hpcinv.parallel.sampling import sample
-from hpcinv.prepare import prepare
-from hpcinv.storage.folder import OutputFolder
-from hpcinv.storage.segments import SegmentWriter
+from hpcinv.job import Job
+from hpcinv.parallel.launcher import is_first_process
+from hpcinv.parallel.mpi import Ranks
 
-ranks = world()
-with ranks.ending_together():
-    problem = ranks.from_first(lambda: prepare(*read_run(json.loads(sys.argv[1])), ranks.size))
-    began = time.perf_counter()
-    sample(problem, ranks, SegmentWriter(OutputFolder("timed").segments, 1, ranks.rank))
-    ranks.barrier()
-    if ranks.rank == 0:
-        print(time.perf_counter() - began)
+sent: Any = Counter()
+
+
+def counting(name: str, size: Any) -> None:
+    original = getattr(Ranks, name)
+
+    def counted(self: Ranks, first: Any, *rest: Any) -> Any:
+        for size_in_bytes in size(first):
+            sent.update({f"{name} messages": 1, f"{name} bytes": size_in_bytes})
+        return original(self, first, *rest)
+
+    setattr(Ranks, name, counted)
+
+
+class TimedJob(Job):
+    def _close(self, problem: Any, folder: Any, finished: bool, seconds: float) -> None:
+        sent["seconds"] = seconds
+
+
+counting("start_exchange", lambda outgoing: [values.nbytes for values in outgoing.values()])
+counting("start_maximum", lambda values: [values.nbytes])
+counting("post", lambda value: [len(pickle.dumps(value))])
+TimedJob(json.loads(sys.argv[1]) | {"output": "timed"}, report=False, force=True).run()
+if is_first_process():
+    print(json.dumps(sent))

@@ -1,0 +1,47 @@
+"""Draws held in memory, for checks while a run is still going."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from hpcinv.arrays import Array, Arrays
+from hpcinv.problem import Problem
+from hpcinv.results.posterior import Sampled
+from hpcinv.storage.history import History, pieces_of
+
+
+class Gathered(Sampled):
+    """The first `draws` of each chain, which is given as its packed pieces in order."""
+
+    def __init__(self, problem: Problem, chains: list[Iterable[Arrays]], draws: int) -> None:
+        super().__init__(problem)
+        self.set_size(len(chains), draws)
+        wanted = {"log_likelihood", *self.scalars(), *self.model.properties}
+        wanted |= {f"{data.name}_chi2" for data in problem.fitted}
+        gathered = [self._gather(pieces, wanted) for pieces in chains]
+        self._values = {name: np.array([chain[name] for chain in gathered]) for name in wanted}
+
+    @classmethod
+    def from_history(cls, problem: Problem, history: History, step: int) -> "Gathered":
+        """The chains that have reached `step`, up to there."""
+        chains = [
+            c for c, reached in zip(history.chains, history.steps, strict=True) if reached >= step
+        ]
+        draws = problem.schedule.draws_by(step)
+        return cls(problem, [pieces_of(chain, problem, draws) for chain in chains], draws)
+
+    def _gather(self, pieces: Iterable[Arrays], wanted: set[str]) -> Arrays:
+        parts: dict[str, list[Array]] = {name: [] for name in wanted}
+        seen = dict.fromkeys(wanted, 0)
+        for piece in pieces:
+            for batch in self.model.variables(piece):
+                for name in wanted & batch.keys():
+                    kept = slice(
+                        -seen[name] % self.stride, max(self.draws - seen[name], 0), self.stride
+                    )
+                    parts[name].append(batch[name][kept].copy())
+                    seen[name] += len(batch[name])
+        return {name: np.concatenate(parts[name]) for name in wanted}
+
+    def by_chain(self, name: str) -> Array:
+        return self._values[name]

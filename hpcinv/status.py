@@ -1,0 +1,52 @@
+"""`hpcinv status`: how far a run has come. It only reads, so it is safe beside a running job."""
+
+from hpcinv.log import counted
+from hpcinv.problem import Problem
+from hpcinv.results.diagnostics import diagnose, stuck_chains
+from hpcinv.results.gathered import Gathered
+from hpcinv.storage.folder import OutputFolder
+from hpcinv.storage.history import read_history
+from hpcinv.storage.lock import FolderLock
+from hpcinv.survey.records import read_records
+
+
+def status_lines(folder: OutputFolder) -> list[str]:
+    problem, holder = folder.problem(), FolderLock(folder.path).holder()
+    unit = "stations" if problem.run.survey else "steps"
+    state = "not running"
+    if holder:
+        state = (
+            f"running as process {holder['pid']} on {holder['host']}, at {holder['done']:,} {unit}"
+        )
+    details = _survey_lines if problem.run.survey else _chain_lines
+    return [f"{folder.path}: {state}", *details(folder, problem)]
+
+
+def _chain_lines(folder: OutputFolder, problem: Problem) -> list[str]:
+    history, schedule = read_history(folder, problem), problem.schedule
+    least, most = min(history.steps), max(history.steps)
+    span = f"{least:,}" if least == most else f"{least:,} to {most:,}"
+    lines = [f"{counted(schedule.chains, 'chain')} saved to step {span} of {schedule.steps:,}"]
+    lines += history.gaps(problem)
+    if not (usable := history.with_draws(problem)):
+        return [*lines, "no draws have been saved yet"]
+    step = min(history.steps[chain] for chain in usable)
+    draws = Gathered.from_history(problem, history, step)
+    diagnostics = diagnose(draws)
+    lines += [diagnostics.verdict, *stuck_chains(draws, usable)]
+    if least < schedule.steps and problem.has_targets and diagnostics.meets(problem.run.sampler):
+        lines.append("the targets are met")
+    return lines
+
+
+def _survey_lines(folder: OutputFolder, problem: Problem) -> list[str]:
+    records, damaged = read_records(folder)
+    found = [records[key] for key in problem.stations if key in records]
+    failed = [record for record in found if record.failure]
+    converged = sum(record.converged for record in found)
+    return [
+        f"{len(found) - len(failed):,} of {counted(len(problem.stations), 'station')} saved, "
+        f"{converged:,} of them converged; {len(failed):,} failed",
+        *(f"{record.place.name}: {record.failure}" for record in failed[:20]),
+        *(f"{path} is damaged" for path in damaged),
+    ]

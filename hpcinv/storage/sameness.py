@@ -1,0 +1,64 @@
+"""Whether two runs sample the same thing, so that one may go on from the other or be pooled."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import msgspec
+import numpy as np
+from msgspec.structs import replace
+
+from hpcinv.config.schema import Run
+from hpcinv.problem import Problem
+
+# Keys that may change between starts; a data file is compared by its values, not its name.
+FREE = {
+    "title", "output", "results", "reference", "survey", "file", "simulate", "system", "units",
+    "steps", "checkpoint_seconds", "workers", "target_rhat", "target_ess",
+}  # fmt: skip
+FIXED_AT_FIRST_START = ("chains", "steps", "burn_in", "thin", "swap_every")
+
+
+def inheriting(run: Run, earlier: Run) -> Run:
+    """Defaults that depend on the rank count or on `steps` stay as they first were."""
+    unset = [key for key in FIXED_AT_FIRST_START if getattr(run.sampler, key) is None]
+    return replace(
+        run, sampler=replace(run.sampler, **{k: getattr(earlier.sampler, k) for k in unset})
+    )
+
+
+def differences(old: Problem, new: Problem, also_free: tuple[str, ...] = ()) -> list[str]:
+    trees = (msgspec.json.decode(msgspec.json.encode(problem.run)) for problem in (old, new))
+    found = list(_changed_keys(*trees, key="", free=FREE | set(also_free)))
+    for before, after in zip(old.data, new.data, strict=False):
+        if before.source != after.source:
+            found.append(f"the solver of {after.name} has been edited")
+        for what in ("axis", "observed", "error", "height", "distance"):
+            a, b = getattr(before, what), getattr(after, what)
+            if a.shape != b.shape or not np.allclose(a, b, rtol=1e-9, atol=0):
+                found.append(f"the data of {after.name} have changed ({what})")
+                break
+    return found
+
+
+def _changed_keys(old: Any, new: Any, *, key: str, free: set[str]) -> Iterator[str]:
+    if isinstance(old, dict) and isinstance(new, dict):
+        for name in old | new:
+            if name not in free or key.endswith(".options"):
+                yield from _changed_keys(
+                    old.get(name), new.get(name), key=f"{key}.{name}", free=free
+                )
+    elif key == ".data" and len(old) == len(new):
+        for i, pair in enumerate(zip(old, new, strict=True)):
+            yield from _changed_keys(*pair, key=f"{key}[{i}]", free=free)
+    elif key == ".data":
+        yield f"there were {len(old)} data sets, and now are {len(new)}"
+    elif old != new and not _is_rounding(old, new):
+        yield f"{key[1:]} was {_spelled(old)}, and now is {_spelled(new)}"
+
+
+def _is_rounding(old: Any, new: Any) -> bool:
+    return isinstance(old, float) and isinstance(new, float) and abs(old - new) < 1e-12 * abs(old)
+
+
+def _spelled(value: Any) -> str:
+    return "unset" if value is None else msgspec.json.encode(value).decode()[:120]

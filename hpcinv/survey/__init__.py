@@ -1,0 +1,1 @@
+"""Surveys: one run file over many stations, each inverted by itself."""

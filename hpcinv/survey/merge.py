@@ -1,0 +1,106 @@
+"""From the stations' records to survey.h5, in line order."""
+
+from pathlib import Path
+
+import msgspec
+import numpy as np
+
+from hpcinv.arrays import Array
+from hpcinv.constants import EARTH_RADIUS
+from hpcinv.errors import InputError
+from hpcinv.log import log
+from hpcinv.models.base import UNITS
+from hpcinv.models.data_prior import cell_centres
+from hpcinv.models.depths import depth_grid
+from hpcinv.problem import Problem
+from hpcinv.storage.folder import OutputFolder
+from hpcinv.storage.netcdf import Group, writing_netcdf
+from hpcinv.survey.plan import properties_of
+from hpcinv.survey.records import STATISTICS, Place, Record, read_records
+
+COORDINATES = {"x": "m", "y": "m", "longitude": "degrees", "latitude": "degrees", "elevation": "m"}
+
+
+def merge_survey(folder: OutputFolder) -> Path:
+    plan, (found, damaged) = folder.problem(), read_records(folder)
+    for path in damaged:
+        log.warning(f"{path} is damaged and is left out")
+    records = [
+        found.get(key) or Record(key, 0, Place(key), "not inverted yet") for key in plan.stations
+    ]
+    if all(record.failure for record in records):
+        raise InputError(f"{folder.path}: no station has a result; the first: {records[0].failure}")
+    records, distance = _in_line_order(records, flown=plan.run.data[0].kind == "fdem")
+    with writing_netcdf(folder.survey, "survey") as file:
+        file.attrs["run"] = msgspec.json.encode(plan.run).decode()
+        group = Group(file, "/")
+        group.coordinate("station", np.arange(len(records)))
+        _write_stations(group, records, distance)
+        _write_profiles(group, records, plan)
+    return folder.survey
+
+
+def _write_stations(group: Group, records: list[Record], distance: Array) -> None:
+    def put(name: str, values: object, units: str = "") -> None:
+        group.variable(name, ("station",), np.array(values), units)
+
+    put("name", [record.place.name for record in records])
+    put("line", [record.place.line for record in records])
+    put("distance", distance, "m")
+    for name, units in COORDINATES.items():
+        put(name, [getattr(record.place, name) for record in records], units)
+    put("converged", np.array([record.converged for record in records], np.int8))
+    for name in dict.fromkeys(name for record in records for name in record.numbers):
+        put(name, [record.numbers.get(name, np.nan) for record in records])
+    put("failure", [record.failure for record in records])
+    put("warnings", ["\n".join(record.warnings) for record in records])
+
+
+def _write_profiles(group: Group, records: list[Record], plan: Problem) -> None:
+    cells, properties = getattr(plan.run.model, "cells", None), properties_of(plan)
+    depth = cell_centres(plan.max_depth, cells) if cells else depth_grid(plan)
+    group.coordinate("depth", depth, "m")
+    blank = np.full(len(depth), np.nan, np.float32)
+    for p, name in enumerate(properties):
+        for s, statistic in enumerate(STATISTICS):
+            rows = [blank if r.failure else r.statistics(len(properties))[p, s] for r in records]
+            group.variable(f"{name}_{statistic}", ("station", "depth"), np.array(rows), UNITS[name])
+
+
+def _in_line_order(records: list[Record], flown: bool) -> tuple[list[Record], Array]:
+    lines: dict[str, list[Record]] = {}
+    for record in records:
+        lines.setdefault(record.place.line, []).append(record)
+    ordered, distances = [], []
+    for line in lines.values():
+        distance = _along(_metres([record.place for record in line]), flown)
+        order = np.arange(len(line)) if flown else np.argsort(distance, stable=True)
+        ordered += [line[i] for i in order]
+        distances.append(distance[order])
+    return ordered, np.concatenate(distances)
+
+
+def _metres(places: list[Place]) -> Array:
+    """(station, east or north), on a plane; NaN where unknown."""
+    x, y, longitude, latitude = (
+        np.array([getattr(p, key) for p in places]) for key in list(COORDINATES)[:4]
+    )
+    if np.isfinite(x).any() or not (known := np.isfinite(longitude + latitude)).any():
+        return np.c_[x, y if np.isfinite(y).any() else 0 * x]
+    east = (longitude - longitude[known][0] + 180) % 360 - 180
+    return EARTH_RADIUS * np.radians(
+        np.c_[east * np.cos(np.radians(latitude[known].mean())), latitude]
+    )
+
+
+def _along(points: Array, flown: bool) -> Array:
+    """Along the track as flown; or else along the straight line of best fit, eastward or north."""
+    known, distance = np.isfinite(points.sum(axis=1)), np.full(len(points), np.nan)
+    if flown and known.any():
+        distance[known] = np.r_[0, np.hypot(*np.diff(points[known], axis=0).T).cumsum()]
+    elif known.any():
+        centred = points[known] - points[known].mean(axis=0)
+        direction = np.linalg.eigh(centred.T @ centred)[1][:, 1]
+        along = centred @ direction * np.sign(direction[abs(direction).argmax()])
+        distance[known] = along - along.min()
+    return distance
