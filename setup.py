@@ -25,7 +25,7 @@ if platform.machine().lower() in ("x86_64", "amd64"):
 
 SANITIZE = ["-fsanitize=address"] if DEBUG else []
 FLAGS = ["-fno-strict-aliasing", "-fno-math-errno", "-Wno-unused-function"]
-FLAGS += ["-O1", "-g", *SANITIZE] if DEBUG else ["-O3", "-g0"]
+FLAGS += ["-O2", "-g1", *SANITIZE] if DEBUG else ["-O3", "-g0"]
 
 
 def extension(name: str, sources: list[str], flags: list[str]) -> Extension:

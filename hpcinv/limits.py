@@ -26,3 +26,5 @@ COLUMNS = 10_000
 CELLS = 1_000_000  # of a section; a station has at most LAYERS
 CORRELATED_STATIONS = 600  # within the reach of an exponential or spherical variogram
 STATIONS = 200_000
+XML_BYTES = 64 * 2**20
+XML_DEPTH = 64

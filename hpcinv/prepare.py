@@ -36,6 +36,10 @@ def prepare(run: Run, folder: Path, ranks: int = 1) -> Problem:
 
 def assemble(run: Run, data: list[DataSet], ranks: int, reach: Reach | None = None) -> Problem:
     for i, each in enumerate(data):
+        if not (
+            (abs(each.observed) < 1e100 * each.error) & (each.error > 1e-100) & (each.error < 1e100)
+        ).all():
+            raise InputError(f"{each.settings.file}: has values or errors too extreme to fit")
         each.settings = replace(each.settings, noise=resolve_noise(each, f"data[{i}].noise"))
     airborne = [each for each in data if each.height.any()]
     if len(airborne) > 1 or (len(data) > 1 and any(len(each.height) > 1 for each in airborne)):

@@ -62,6 +62,7 @@ def test_no_mpi_library_is_needed_without_a_launcher():
     assert "no MPI library can be loaded" in command(env=launched, status=2)
 
 
+@pytest.mark.skipif("ASAN_OPTIONS" in os.environ, reason="the sanitizer takes memory of its own")
 def test_sampling_ranks_stay_light():
     write_run(example("mandolesi2", sampler={"steps": 200_000, "thin": 1, "chains": 2}))
     code = (

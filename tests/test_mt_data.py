@@ -111,7 +111,7 @@ def test_field_units_in_a_table():
 
 @needs_field
 def test_field_files_give_their_expected_values():
-    expected = [row for row in rows(FIELD / "mt" / "expected.csv") if is_read(row["file"])]
+    expected = rows(FIELD / "mt" / "expected.csv")
     assert len(expected) > 20
     for row in expected:
         sounding = hpcinv.read_mt(FIELD / "mt" / row["file"])
@@ -125,7 +125,3 @@ def test_field_files_give_their_expected_values():
             found = [sounding.z[at].real, sounding.z[at].imag, sounding.z_error[at]]
             wanted = [float(row[f"{name}_{part}"]) for part in ("re", "im", "std")]
             np.testing.assert_allclose(found, wanted, rtol=1e-5, err_msg=str(row))
-
-
-def is_read(name):
-    return name.endswith(".edi") and b">SPECTRA" not in (FIELD / "mt" / name).read_bytes()

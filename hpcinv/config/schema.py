@@ -72,6 +72,8 @@ class MTData(Data, tag="mt"):
     fit: Literal["impedance", "rho_phase"] | None = None
     frequencies: Pair[Annotated[float, Meta(ge=0)]] | None = None
     error_floor: Share | None = None
+    max_skew: Positive | None = None
+    max_ellipticity: Positive | None = None
     station: str | None = None
     units: Literal["ohm", "mV/km/nT"] | None = None
 

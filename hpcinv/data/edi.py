@@ -8,8 +8,9 @@ import numpy as np
 
 from hpcinv.arrays import Array
 from hpcinv.constants import OHM_PER_FIELD_UNIT
-from hpcinv.data.sounding import COMPONENTS, Sounding, impedance
-from hpcinv.data.text import number, required_number
+from hpcinv.data.sounding import COMPONENTS, Sounding, impedance, unfolded_yx
+from hpcinv.data.spectra import cross_powers, remote_reference
+from hpcinv.data.text import fortran_words, number, number_or_nan, required_number
 from hpcinv.errors import InputError
 
 _OPTION = re.compile(r'\b([A-Za-z]\w{0,30})[ \t]*=[ \t]*("[^"\n]*"|[^\s"]*)')
@@ -56,9 +57,7 @@ class Edi:
             [
                 required_number(word, f"{self.path}, line {n}")
                 for n, line in lines
-                # Full fields run together where the second is negative.
-                for word in re.sub(r"(?<=\d)-(?=\d*\.)|,(?=\s|$)", r" \g<0>", line).split()
-                if word != ","
+                for word in fortran_words(line)
             ]
         )
         for wanted in (int(count[1]) if count else None, expected):
@@ -85,6 +84,8 @@ def parse_edi(path: Path, text: str) -> Sounding:
     edi = Edi(path, text)
     if edi.named("ZXYR", "ZYXR", "ZXYI", "ZYXI"):
         sounding = _from_impedances(edi)
+    elif edi.named("SPECTRA"):
+        sounding = _from_spectra(edi)
     elif edi.named("RHOXY", "RHOYX"):
         sounding = _from_rho_phase(edi)
     elif edi.named("TXR.EXP", "TXR", "TIPMAG"):
@@ -92,21 +93,19 @@ def parse_edi(path: Path, text: str) -> Sounding:
     else:
         raise InputError(f"{path}: has no impedance, resistivity or spectra blocks")
     if not edi.named("END"):
-        sounding.notes.append("the file has no >END line, so it may be cut short")
+        sounding.warnings.append("the file has no >END line, so it may be cut short")
     head = edi.head
     sounding.name = head.get("DATAID", "")
     sounding.latitude = _degrees(head.get("LAT") or head.get("REFLAT", ""))
     longitude = head.get("LONG") or head.get("LON") or head.get("REFLONG") or head.get("REFLON")
     sounding.longitude = _degrees(longitude or "")
-    elevation = number(head.get("ELEV") or head.get("REFELEV", ""))
-    sounding.elevation = np.nan if elevation is None else elevation
+    sounding.elevation = number_or_nan(head.get("ELEV") or head.get("REFELEV", ""))
     return sounding
 
 
 def _degrees(text: str) -> float:
     """From decimal degrees or d:m:s; NaN for anything else, since metadata never stop a read."""
-    parts = [number(part) for part in text.split(":")[:3]]
-    size = sum(np.nan if p is None else abs(p) / 60**i for i, p in enumerate(parts))
+    size = sum(abs(number_or_nan(part)) / 60**i for i, part in enumerate(text.split(":")[:3]))
     return -size if text.startswith("-") else size
 
 
@@ -159,11 +158,39 @@ def _from_rho_phase(edi: Edi) -> Sounding:
         rho, phase = parts
         if (rho < 0).any():
             raise InputError(f"{edi.path}: RHO{name} has a negative value; is it a logarithm?")
-        known = phase[np.isfinite(phase)]
-        if name == "YX" and np.mean(np.cos(np.radians(known - 45)) > 0) > 0.5:
-            phase = phase - 180
-            sounding.notes.append("the yx phases were folded into the first quadrant")
+        phase = unfolded_yx(phase, sounding) if name == "YX" else phase
         i, j = COMPONENTS[name.lower()]
         sounding.z[:, i, j] = z = impedance(rho, phase, sounding.frequency)
         sounding.z_error[:, i, j] = np.abs(z) * np.radians(_errors(edi, count, f"PHS{name}.ERR"))
     return sounding
+
+
+def _spectra_channels(edi: Edi) -> list[str]:
+    """The type of each row of a spectra matrix, such as HX."""
+    types = {}
+    for options in (block.options() for block in edi.named("HMEAS", "EMEAS")):
+        types[number(options.get("ID", ""))] = options.get("CHTYPE", "").upper()
+    section = " ".join(
+        f"{b.heading} {' '.join(t for _, t in b.body)}" for b in edi.named("=SPECTRASECT")
+    )
+    return [types.get(number(word), "") for word in section.partition("//")[2].split()[1:]]
+
+
+def _from_spectra(edi: Edi) -> Sounding:
+    """The first HX, HY, EX and EY are local. Any two more, HZ apart, are the reference."""
+    channels, blocks = _spectra_channels(edi), edi.named("SPECTRA")
+    if not {"HX", "HY", "EX", "EY"} <= set(channels):
+        raise InputError(f"{edi.path}: the spectra list no channels HX, HY, EX and EY")
+    h, e = ([channels.index(field + axis) for axis in "XY"] for field in "HE")
+    remote = [i for i, name in enumerate(channels) if i not in h + e and name != "HZ"]
+    options = [block.options() for block in blocks]
+    frequency, averages, rotation = (
+        np.array([number_or_nan(o.get(key, "")) for o in options])
+        for key in ("FREQ", "AVGT", "ROTSPEC")
+    )
+    packed = np.array([edi.values(block, len(channels) ** 2) for block in blocks])
+    power = cross_powers(packed.reshape(-1, len(channels), len(channels)))
+    z, variance = remote_reference(power, e, h, remote[:2] if len(remote) > 1 else h, averages)
+    return Sounding(
+        frequency, OHM_PER_FIELD_UNIT * z, OHM_PER_FIELD_UNIT * np.sqrt(variance), rotation
+    )

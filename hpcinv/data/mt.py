@@ -7,19 +7,42 @@ from pathlib import Path
 import numpy as np
 
 from hpcinv.data.edi import parse_edi
+from hpcinv.data.emtf_xml import parse_emtf_xml
+from hpcinv.data.jfile import parse_jfile
+from hpcinv.data.modem import parse_modem
 from hpcinv.data.mt_table import parse_mt_table
 from hpcinv.data.sounding import Sounding
 from hpcinv.data.text import read_text
+from hpcinv.data.zfile import parse_zfile
+from hpcinv.errors import InputError
+
+_MODEM = r"^[ \t]*>[ \t]*(full_|off_diagonal_|phase_tensor)"
+_SIGNATURES = (
+    (r"\A\s*<", parse_emtf_xml),
+    (r"^[ \t]*>[ \t]*(head|freq|=)", parse_edi),
+    (r"^[ \t]*inverse coherent signal power", parse_zfile),
+    (r"^[ \t]*[zr](xy|yx)\b.*\n[ \t\n]*\d+[ \t]*$", parse_jfile),
+    ("", parse_mt_table),
+)
 
 
 def read_mt(path: str | os.PathLike[str], station: str | None = None) -> Sounding:
-    """Read an MT sounding from an EDI file or a table.
+    """Read an MT sounding from an EDI, EMTF XML, Z-, J- or ModEM file, or a table.
 
     The result has `frequency` (Hz, falling), and `z` and `z_error` (n, 2, 2) in ohm, NaN where
-    the file has no value. No rotation and no error floor are applied.
+    the file has no value. No rotation and no error floor are applied. A ModEM file gives the
+    site `station`, by default its first; `sites` lists them all.
     """
     path = Path(path)
     text = read_text(path)
-    is_edi = re.search(r"^[ \t]*>[ \t]*(HEAD|FREQ|=)", text, re.IGNORECASE | re.MULTILINE)
+
+    def has(signature: str) -> object:
+        return re.search(signature, text, re.IGNORECASE | re.MULTILINE)
+
     with np.errstate(all="ignore"):  # what overflows is refused or marked missing
-        return (parse_edi if is_edi else parse_mt_table)(path, text).finished(path)
+        if has(_MODEM):
+            return parse_modem(path, text, station).finished(path)
+        if station is not None:
+            raise InputError(f"{path}: holds one site; 'station' is for ModEM files")
+        parse = next(parse for signature, parse in _SIGNATURES if has(signature))
+        return parse(path, text).finished(path)

@@ -71,6 +71,7 @@ def _fill_from_impedance(
     in_field_units = any(name.endswith("mvkmnt") for name in names)
     if in_field_units and any("ohm" in name for name in names):
         raise InputError(f"{table.path}: some columns are in ohm and some in mV/km/nT")
+    sounding.unit_is_known = in_field_units
     unit = OHM_PER_FIELD_UNIT if in_field_units else 1.0
     sounding.z[:, 0, 1] = unit * (values["re"] + 1j * values["im"])
     sounding.z_error[:, 0, 1] = unit * values.get("error", np.nan)

@@ -1,13 +1,15 @@
 """An MT sounding, as every MT reader returns it."""
 
-from dataclasses import dataclass, field, fields, replace
+import re
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from hpcinv import limits
 from hpcinv.arrays import Array
-from hpcinv.constants import MU0
+from hpcinv.constants import MU0, OHM_PER_FIELD_UNIT
 from hpcinv.errors import InputError
 
 COMPONENTS = {"xx": (0, 0), "xy": (0, 1), "yx": (1, 0), "yy": (1, 1)}
@@ -28,7 +30,10 @@ class Sounding:
     # Set by tables that give resistivity an error apart from that of phase, which is in z_error.
     log10_rho_error: Array | None = None  # (n,)
     is_table: bool = False
+    unit_is_known: bool = True
+    sites: list[str] = field(default_factory=list)  # all that its file holds, if it names them
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     @classmethod
     def blank(cls, frequency: Array) -> "Sounding":
@@ -37,10 +42,13 @@ class Sounding:
         return cls(frequency, z, np.full(shape, np.nan), np.zeros(len(frequency)))
 
     def rows(self, chosen: Array) -> "Sounding":
-        values = {f.name: getattr(self, f.name) for f in fields(self)}
-        return replace(
-            self, **{k: v[chosen] for k, v in values.items() if np.ndim(v) and k != "notes"}
-        )
+        arrays: dict[str, Any] = {k: v for k, v in vars(self).items() if isinstance(v, np.ndarray)}
+        return replace(self, **{name: values[chosen] for name, values in arrays.items()})
+
+    def obey(self, time_convention: str) -> None:
+        if re.search(r"exp\s*\(\s*-", time_convention.lower()):
+            self.z = self.z.conj()
+            self.notes.append("the file is for exp(-i w t), and has been conjugated")
 
     def finished(self, path: Path) -> "Sounding":
         """Check it, mark zeros as missing, sort it, and drop rows that repeat another exactly."""
@@ -73,3 +81,20 @@ def apparent_resistivity(z: Array, frequency: Array) -> Array:
 
 def impedance(rho: Array, phase_degrees: Array, frequency: Array) -> Array:
     return np.sqrt(2 * np.pi * MU0 * frequency * rho) * np.exp(1j * np.radians(phase_degrees))
+
+
+def ohm_per(unit: str, where: str) -> float:
+    """The size of a unit of impedance such as "[mV/km]/[nT]"."""
+    known = {"mvkmnt": OHM_PER_FIELD_UNIT, "vmt": MU0, "vmam": 1.0, "ohm": 1.0, "ohms": 1.0}
+    if (simple := re.sub(r"\W", "", unit.lower())) not in known:
+        raise InputError(f"{where}: the unit of impedance, '{unit[:40]}', is missing or unknown")
+    return known[simple]
+
+
+def unfolded_yx(phase: Array, sounding: Sounding) -> Array:
+    """Some writers move the yx phase to the first quadrant. That is decided once for a file."""
+    known = phase[np.isfinite(phase)]
+    if np.sum(np.cos(np.radians(known - 45)) > 0) <= len(known) / 2:
+        return phase
+    sounding.notes.append("the yx phases were folded into the first quadrant")
+    return phase - 180

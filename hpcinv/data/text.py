@@ -73,3 +73,14 @@ def required_number(word: str, where: str) -> float:
     if (value := number(word)) is None:
         raise InputError(f"{where}: '{word[:40]}' is not a number")
     return value
+
+
+def number_or_nan(text: str) -> float:
+    """For metadata, whose faults never stop a read."""
+    value = number(text.strip())
+    return math.nan if value is None else value
+
+
+def fortran_words(text: str) -> list[str]:
+    """Numbers apart, also where a negative one fills its field and touches the one before."""
+    return re.sub(r",(?=\s|$)", " ", re.sub(r"(?<=\d)-(?=\d*\.)", " -", text)).split()

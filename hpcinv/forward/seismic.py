@@ -9,9 +9,9 @@ from hpcinv import _native, limits
 from hpcinv.arrays import Array
 from hpcinv.constants import EARTH_RADIUS
 from hpcinv.errors import InputError
-from hpcinv.forward import synthesis
 from hpcinv.forward.curves import CurveKind, curve_solver
 from hpcinv.forward.layers import checked, checked_number, checked_word, elastic_layers
+from hpcinv.forward.synthesis import EXACT_CUT, direct, span
 
 SETTLED = 1e-6  # a trace is done when doubling its period changes it by less, over its peak
 MOST_FREQUENCIES = 2**17
@@ -82,19 +82,19 @@ def receiver_function(
         return seconds
 
     def trace(period: float) -> Array:
-        frequencies = synthesis.EXACT_CUT * gauss * period / (2 * math.pi)
+        frequencies = EXACT_CUT * gauss * period / (2 * math.pi)
         parts = np.array_split(
             seconds, math.ceil(len(seconds) * max(frequencies, 16) / TABLE_VALUES)
         )
-        plans = (synthesis.direct(part, gauss, period) for part in parts)
+        plans = (direct(part, gauss, period) for part in parts)
         solver = _native.receiver_function.ReceiverFunctionSolver
         return np.hstack(
             [np.asarray(solver(p, slowness, transform, water_level)(layers)) for p in plans]
         )
 
     # Lengthen the period until no reverberation wraps around it.
-    period = 2 * synthesis.span(seconds, gauss) + 8e-3 * (layers[0] / layers[3]).sum()
-    longest = 2 * math.pi * MOST_FREQUENCIES / (synthesis.EXACT_CUT * gauss)
+    period = 2 * span(seconds, gauss) + 8e-3 * (layers[0] / layers[3]).sum()
+    longest = 2 * math.pi * MOST_FREQUENCIES / (EXACT_CUT * gauss)
     if period > longest / 2:
         raise InputError(f"gauss = {gauss:g} is too sharp for so long a trace or so deep a model")
     last = trace(period)

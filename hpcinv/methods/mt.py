@@ -15,6 +15,7 @@ from hpcinv.data.sounding import Sounding, apparent_resistivity
 from hpcinv.errors import InputError
 from hpcinv.forward.sengpiel import image
 from hpcinv.methods.base import Curve, Method, NoiseSource, Reach, log_spaced
+from hpcinv.methods.dimensionality import one_dimensional_part
 from hpcinv.problem import DataSet, Series
 
 PROCESSED_FILE_FLOOR = 0.05
@@ -33,8 +34,10 @@ class MT(Method[MTData]):
         path = folder / settings.file
         sounding = read_mt(path, settings.station)
         settings = _with_defaults(settings, sounding, path)
-        notes, warnings = list(sounding.notes), list[str]()
-        sounding = _in_band(sounding, settings, path)
+        if len(sounding.sites) > 1 and settings.station is None:
+            raise InputError(f"{path}: set station to one of {', '.join(sounding.sites)[:300]}")
+        sounding = one_dimensional_part(_in_band(sounding, settings, path), settings, path)
+        notes, warnings = sounding.notes, sounding.warnings
         if settings.units == "mV/km/nT":
             sounding.z, sounding.z_error = (
                 OHM_PER_FIELD_UNIT * a for a in (sounding.z, sounding.z_error)
@@ -119,10 +122,8 @@ def _log_rho_phase(z: Array, frequency: Array) -> tuple[Array, Array]:
 
 def _with_defaults(settings: MTData, sounding: Sounding, path: Path) -> MTData:
     has_xy, has_yx = (np.isfinite(sounding.z[:, i, 1 - i]).any() for i in (0, 1))
-    if settings.units == "mV/km/nT" and (
-        not sounding.is_table or sounding.log10_rho_error is not None
-    ):
-        raise InputError(f"{path}: states its own units; 'units' is for tables of impedance")
+    if settings.units == "mV/km/nT" and sounding.unit_is_known:
+        raise InputError(f"{path}: states its own units; so 'units' does not apply")
     floor = settings.error_floor
     if floor is None:  # a table's errors are the user's own; a processing code's are too small
         floor = 0.0 if sounding.is_table else PROCESSED_FILE_FLOOR

@@ -7,8 +7,8 @@ import numpy as np
 
 from hpcinv.arrays import Array
 from hpcinv.config.schema import FieldModel, GaussianPrior
-from hpcinv.models import lateral
 from hpcinv.models.geostatistics import correlation, leading_modes
+from hpcinv.models.lateral import Lateral, correlated, independent
 
 KEPT_VARIANCE = 0.9999
 RANGE_ROWS = 33
@@ -23,7 +23,7 @@ class FieldPrior:
     basis: Array  # (mode, cell)
     ranges: Array  # m
     amplitudes: Array  # (range, mode), at unit sill
-    lateral: lateral.Lateral
+    lateral: Lateral
     bounds: tuple[float, ...] | None = None  # of the uncorrelated uniform prior
 
 
@@ -31,7 +31,7 @@ def field_prior(model: FieldModel, distance: Array, moving_average: bool) -> Fie
     assert model.max_depth and model.cells
     cells, thickness, prior = model.cells, model.max_depth / model.cells, model.prior
     if not isinstance(prior, GaussianPrior):
-        alone = lateral.independent(len(distance))
+        alone = independent(len(distance))
         return FieldPrior(
             thickness,
             np.eye(cells),
@@ -44,7 +44,7 @@ def field_prior(model: FieldModel, distance: Array, moving_average: bool) -> Fie
     ranges = np.geomspace(ends[0], ends[-1], RANGE_ROWS if len(ends) > 1 else 1)
     build = _fft_ma if moving_average else _fourier if len(ranges) > 1 else _karhunen_loeve
     basis, amplitudes = build(prior.variogram, cells, ranges / thickness)
-    along = lateral.correlated(prior.variogram, distance, prior.lateral_range or 1.0)
+    along = correlated(prior.variogram, distance, prior.lateral_range or 1.0)
     return FieldPrior(thickness, basis, ranges, amplitudes, along)
 
 

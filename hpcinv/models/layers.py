@@ -18,11 +18,11 @@ from hpcinv.errors import InputError
 from hpcinv.forward.rocks import density_coefficients
 from hpcinv.methods import method_of
 from hpcinv.methods.base import Reach
-from hpcinv.models import repertoire
 from hpcinv.models.base import UNITS, EarthModel, Layout, Pace, resolved_bounds, resolved_depth
 from hpcinv.models.depths import depth_grid, profiles, round_depth
 from hpcinv.models.noise import draw_uniform
 from hpcinv.models.partition import Partition
+from hpcinv.models.repertoire import layer_moves
 from hpcinv.models.state import HEIGHT, N_LAYERS, VP_VS
 from hpcinv.problem import DataSet, Problem
 
@@ -130,7 +130,7 @@ class Layers(EarthModel):
                 [method_of(d.settings).step_seconds for d in self.problem.data], stable=True
             ).tolist(),
         )
-        moves: list[Move] = repertoire.layer_moves(target, self.prior, self.problem.shallowest)
+        moves: list[Move] = layer_moves(target, self.prior, self.problem.shallowest)
         if isinstance(self.vp_vs, tuple):
             moves.append(Walk("Vp/Vs", 3, target, VP_VS, self.vp_vs, needs_forward=True))
         if isinstance(self.height, tuple):

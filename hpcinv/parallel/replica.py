@@ -81,11 +81,11 @@ class Replica:
     def _empty_buffer(self) -> None:
         if self._filled:
             first_draw = self.schedule.draws_by(self.chain.step) - self._filled
-            self._packed.append(self._pack(self._states[: self._filled], first_draw))
+            self._packed.append(self.pack(self._states[: self._filled], first_draw))
             self.unsaved_bytes += sum(array.nbytes for array in self._packed[-1].values())
             self._filled = 0
 
-    def _pack(self, states: Array, first_draw: int) -> Arrays:
+    def pack(self, states: Array, first_draw: int) -> Arrays:
         problem, target = self.model.problem, self.chain.target
         columns = {"log_likelihood": LOG_LIKELIHOOD} | self.model.unknowns()
         for i, data in enumerate(problem.fitted):

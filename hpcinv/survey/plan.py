@@ -37,7 +37,9 @@ def plan_survey(run: Run, stations: list[Station], earlier: Problem | None) -> P
         raise InputError(f"no station can be read; the first: {first_fault}")
     reach = joint_reach([data for probe in probes for data in probe])
     reach = Reach(
-        reach.shallowest, float(np.median([joint_reach(p).deepest for p in probes])), reach.bounds
+        reach.shallowest,
+        float(np.quantile([joint_reach(p).deepest for p in probes], 0.9)),
+        reach.bounds,
     )
     sample = assemble(run, probes[0], run.sampler.workers + 1, reach)
     model, sampler = sample.run.model, sample.run.sampler

@@ -13,13 +13,14 @@ from hpcinv.log import rounded
 from hpcinv.results.figures import style
 from hpcinv.results.figures.section import Section
 from hpcinv.results.page import Page
-from hpcinv.survey.result import Survey, properties_in, verdict
+from hpcinv.results.posterior import Variables
+from hpcinv.survey.summary import properties_in, verdict
 
 MOST_LINES, MOST_ROWS, MOST_NAMES = 20, 500, 30
 
 
-def write_survey_report(survey: Survey, run: Run) -> Path:
-    page = Page(run.title, survey.path.parent / "figures")
+def write_survey_report(survey: Variables, run: Run, folder: Path) -> Path:
+    page = Page(run.title, folder / "figures")
     page.banner(*verdict(survey))
     done = survey["failure"] == ""
     for warning, count in Counter(
@@ -42,14 +43,14 @@ def write_survey_report(survey: Survey, run: Run) -> Path:
         page.paragraph(f"survey.h5 holds {len(lines) - MOST_LINES} more lines.")
     _add_stations(page, survey)
     page.run_listing(run)
-    return page.write(survey.path.parent / "report.html")
+    return page.write(folder / "report.html")
 
 
-def _misfit_names(survey: Survey) -> list[str]:
+def _misfit_names(survey: Variables) -> list[str]:
     return [name for name in survey if name.endswith("_chi2_per_datum")]
 
 
-def _add_stations(page: Page, survey: Survey) -> None:
+def _add_stations(page: Page, survey: Variables) -> None:
     page.heading("Stations")
     names, failure, converged = survey["name"], survey["failure"], survey["converged"]
     columns = {name: survey[name] for name in [*_misfit_names(survey), "max_rhat", "min_ess"]}
@@ -71,7 +72,7 @@ def _add_stations(page: Page, survey: Survey) -> None:
     )
 
 
-def _line_figure(survey: Survey, name: str, chosen: Array, run: Run) -> Figure:
+def _line_figure(survey: Variables, name: str, chosen: Array, run: Run) -> Figure:
     distance, depth = survey["distance"][chosen], survey["depth"]
     placed = bool(np.isfinite(distance).all() and np.ptp(distance) > 0)
     section = Section(

@@ -1,0 +1,140 @@
+"""One small file in each text format. The MT files all hold the same sounding."""
+
+import numpy as np
+
+import hpcinv
+
+FREQUENCY = np.array([100.0, 10.0, 1.0, 0.1])
+ZXY = hpcinv.forward.mt([500], [100, 10], FREQUENCY) / (4e-4 * np.pi)  # mV/km/nT
+Z = ZXY[:, None, None] * np.array([[0.01, 1], [-1.1, -0.02]])
+ERROR = 0.1 * abs(ZXY)[:, None, None] * np.array([[1, 2], [3, 6]])
+PLACES = {"xx": (0, 0), "xy": (0, 1), "yx": (1, 0), "yy": (1, 1)}
+
+
+def _numbers(values):
+    return " ".join(
+        f"{x:.9E}"
+        for v in np.ravel(values)
+        for x in ([v.real, v.imag] if np.iscomplexobj(v) else [v])
+    )
+
+
+def _edi():
+    blocks = {"FREQ": FREQUENCY}
+    for name, (i, j) in PLACES.items():
+        z, key = Z[:, i, j], f"Z{name.upper()}"
+        blocks |= {f"{key}R": z.real, f"{key}I": z.imag, f"{key}.VAR": ERROR[:, i, j] ** 2}
+    return (
+        ">HEAD\nDATAID=A\n"
+        + "".join(f">{k} //4\n{_numbers(v)}\n" for k, v in blocks.items())
+        + ">END\n"
+    )
+
+
+def _spectra():
+    """Five channels, out of the usual order: E = Z H + noise, with independent sources."""
+    text = ">HEAD\n" + "".join(
+        f">{c[0]}MEAS ID={i}.001 CHTYPE={c}\n" for i, c in enumerate(["HX", "HY", "HZ", "EX", "EY"])
+    )
+    text += ">=SPECTRASECT\nNCHAN=5\n//5\n3.001 4.001 0.001 1.001 2.001\n"
+    for f, z, error in zip(FREQUENCY, Z, ERROR, strict=True):
+        h = np.diag([1, 0.5])
+        mixing = np.block([[z @ h, np.diag(10 * error[:, 0])], [h, 0 * h], [np.ones((1, 4))]])
+        power = mixing @ mixing.conj().T
+        packed = np.tril(power.real) + np.triu(power.imag.T, 1)
+        text += f">SPECTRA FREQ= {f} AVGT=100 //25\n{_numbers(packed)}\n"
+    return text + ">END\n"
+
+
+def _xml():
+    text = '<?xml version="1.0"?>\n<EM_TF>\n<Url>a?b=1&c=2</Url>\n'
+    text += "<SignConvention>exp(- i\\omega t)</SignConvention>\n<Data>\n"
+    for f, z, error in zip(FREQUENCY, 1e3 * Z.conj(), 1e3 * ERROR, strict=True):
+        text += f'<Period value="{1 / f}" units="secs">\n'
+        for tag, values in (("Z", z), ("Z.VAR", error**2)):
+            items = "".join(
+                f'<value name="Z{n}">{_numbers(values[p])}</value>\n' for n, p in PLACES.items()
+            )
+            text += f'<{tag} units="[V/m]/[T]">\n{items}</{tag}>\n'
+        text += "</Period>\n"
+    return text + "</Data>\n</EM_TF>\n"
+
+
+def _zfile():
+    text = "coordinate 34.7 -115.7 declination 0\nnumber of channels 4 number of frequencies 4\n"
+    text += "1 0.00 0.00 s Hx\n2 90.00 0.00 s Hy\n3 90.00 0.00 s Ey\n4 0.00 0.00 s Ex\n"
+    for f, z, error in zip(FREQUENCY, Z, ERROR, strict=True):
+        residual = np.array([error[1, 0] ** 2, 0j, error[0, 0] ** 2])
+        text += (
+            f"period : {1 / f} decimation level 1\nnumber of data point 9\n Transfer Functions\n"
+        )
+        text += f"{_numbers(z[::-1])}\n Inverse Coherent Signal Power Matrix\n1 0\n0 0 4 0\n"
+        text += f" Residual Covariance\n{_numbers(residual)}\n"
+    return text
+
+
+def _jfile():
+    text = "# a remark\n>LATITUDE = 1.5\nSITE\n"
+    for name, (i, j) in PLACES.items():
+        lines = [
+            f"{-f} {_numbers(z)} {e:.9E} 1\n"
+            for f, z, e in zip(FREQUENCY, Z[:, i, j], ERROR[:, i, j], strict=True)
+        ]
+        text += f"Z{name.upper()} field units\n5\n{''.join(lines)}-999 -999 -999 -999 -999\n"
+    return text
+
+
+def _modem():
+    text = "# a\n# b\n> Full_Impedance\n> exp(+i\\omega t)\n> [mV/km]/[nT]\n> 0\n> 0 0\n> 4 1\n"
+    for f, z, error in zip(FREQUENCY, Z, ERROR, strict=True):
+        for name, p in PLACES.items():
+            text += f"{1 / f} s1 1.0 2.0 0 0 0 Z{name.upper()} {_numbers(z[p])} {error[p]:.9E}\n"
+    return text
+
+
+MT_FILES = {
+    "edi": _edi(),
+    "spectra": _spectra(),
+    "xml": _xml(),
+    "zfile": _zfile(),
+    "jfile": _jfile(),
+    "modem": _modem(),
+}
+COILS = [{"frequency": 380, "orientation": "HCP", "separation": 8}]
+# A text, and the keys that go with it.
+TABLES = {
+    "mt table": (
+        "frequency_hz,zxy_re_ohm,zxy_im_ohm,sigma_each_part_ohm\n100,0.21,0.25,1.5e-02\n"
+        "10,0.04,0.07,4.5e-03\n0.5,0.011,0.012,8.5e-04\n",
+        {"kind": "mt"},
+    ),
+    "rho table": (
+        "period_s,rho_a,rho_a_std,phase_deg,phase_std_deg\n0.5,120.5,6.5,52.1,1.5\n"
+        "20,80.25,4.5e+00,48.7,2.5\n",
+        {"kind": "mt"},
+    ),
+    "rf": (
+        "time_s,amplitude\n"
+        + "".join(f"{t / 2 - 1},{np.exp(-((t - 2) ** 2)):.3e}\n" for t in range(10)),
+        {"kind": "rf", "slowness": 0.06, "gauss": 1.0},
+    ),
+    "dispersion": (
+        "period_s,velocity_km_s,error_km_s\n5,3.1,5.0e-02\n12.5,3.3,0.04\n40,3.9,0.06\n",
+        {"kind": "dispersion", "wave": "love", "velocity": "group"},
+    ),
+    "airborne": (
+        "line,x,y,height,I_380,Q_380\n10,0.5,0,30.5,1.2e+02,210.5\n",
+        {"kind": "fdem", "coils": COILS},
+    ),
+}
+OTHERS = {
+    "surf96": (
+        "SURF96 R C X 0 10 3.2 4.0e-02\nSURF96 L U X 0 20 3.5 0.05\n",
+        {"kind": "dispersion"},
+    ),
+    "xyz": (
+        "/ X Y RADAR I_380 Q_380\nLine 7\n0.5 0 30.5 1.2e+02 210.5\n",
+        {"kind": "fdem", "coils": COILS},
+    ),
+}
+SAMPLES = {name: (text, {"kind": "mt"}) for name, text in MT_FILES.items()} | TABLES | OTHERS

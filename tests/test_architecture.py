@@ -1,0 +1,42 @@
+import ast
+from graphlib import TopologicalSorter
+
+from support import ROOT
+
+# A module may import from its own layer and from those after it.
+LAYERS = [
+    {"cli", "__main__"},
+    {"job", "checking", "status", "loading", "examples", "simulate"},
+    {"survey"},
+    {"describe", "prepare"},
+    {"parallel"},
+    {"results"},
+    {"storage"},
+    {"models"},
+    {"methods"},
+    {"problem", "config", "forward"},
+    {"data"},
+    {"_native", "arrays", "constants", "errors", "limits", "log", "stopping"},
+]
+
+
+def imports():
+    for path in (ROOT / "hpcinv").rglob("*.py"):
+        name = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+        nodes = (n for n in ast.walk(ast.parse(path.read_text())) if isinstance(n, ast.ImportFrom))
+        if name != "hpcinv":
+            yield name, {n.module for n in nodes if n.module.startswith("hpcinv.")} - {name}
+
+
+def test_imports_run_downwards_and_have_no_cycle():
+    level = {name: i for i, names in enumerate(LAYERS) for name in names}
+    graph = dict(imports())
+    for name, targets in graph.items():
+        for target in targets:
+            assert level[target.split(".")[1]] >= level[name.split(".")[1]], (name, target)
+    assert len(list(TopologicalSorter(graph).static_order())) >= len(graph)
+
+
+def test_one_module_knows_mpi():
+    users = [p.name for p in (ROOT / "hpcinv").rglob("*.py") if "mpi4py" in p.read_text()]
+    assert users == ["mpi.py"]
