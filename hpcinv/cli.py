@@ -193,6 +193,8 @@ def main(words: list[str] | None = None) -> int:
         if is_first_process():
             print(f"hpcinv: {failure}", file=sys.stderr, flush=True)
         return failure.exit_status
+    except KeyboardInterrupt:
+        return 130
     except BrokenPipeError:  # such as into head
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1

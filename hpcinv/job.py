@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from msgspec.structs import replace
+from threadpoolctl import threadpool_limits
 
 from hpcinv import __version__, _native
 from hpcinv.config.parse import RunSource, read_run
@@ -81,7 +82,7 @@ class Job:
 
     def run(self) -> Path:
         ranks = world()
-        with ranks.ending_together(), ExitStack() as held:
+        with ranks.ending_together(), threadpool_limits(1, "blas"), ExitStack() as held:
             problem, folder, start, last = ranks.from_first(lambda: self._open(ranks, held))
             began, note = (
                 time.monotonic(),

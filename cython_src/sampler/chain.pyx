@@ -116,6 +116,7 @@ cdef class Chain(Owner):
         cdef double log_ratio = (<Move>move).propose(self.stream), needed
         cdef bint solved = False, unsolved = False, accepted = False
         if isnan(log_ratio):
+            self.target.roll_back(False)
             return 0
         if log_ratio > -INFINITY:
             log_ratio += self.target.prior_change()
