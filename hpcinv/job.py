@@ -1,9 +1,11 @@
 """A whole job: prepare, sample or go on sampling, merge, and report."""
 
 import time
+from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 from threadpoolctl import threadpool_limits
@@ -11,13 +13,12 @@ from threadpoolctl import threadpool_limits
 from hpcinv import __version__, _native
 from hpcinv.config.parse import RunSource, read_run
 from hpcinv.config.schema import Run
-from hpcinv.describe import log_problem, log_survey, trial_chain
+from hpcinv.describe import log_problem, trial_chain
 from hpcinv.errors import InputError, Stopped
 from hpcinv.log import duration, log
 from hpcinv.parallel.mpi import Ranks, world
-from hpcinv.parallel.progress import Progress
 from hpcinv.parallel.sampling import sample
-from hpcinv.prepare import check_ranks, prepare
+from hpcinv.prepare import prepare
 from hpcinv.problem import Problem
 from hpcinv.results.conclusion import conclude
 from hpcinv.stopping import seconds_in, stoppable
@@ -25,14 +26,11 @@ from hpcinv.storage.folder import OutputFolder
 from hpcinv.storage.history import Checkpoint, read_history
 from hpcinv.storage.lock import FolderLock
 from hpcinv.storage.merge import merge
-from hpcinv.storage.sameness import differences, inheriting
-from hpcinv.storage.segments import SegmentWriter
-from hpcinv.survey.dispatch import work_through
+from hpcinv.storage.sameness import differences, inheriting, refusal
 from hpcinv.survey.merge import merge_survey
-from hpcinv.survey.plan import plan_survey
-from hpcinv.survey.records import read_records
 from hpcinv.survey.result import conclude_survey
-from hpcinv.survey.stations import Station, is_survey, list_stations
+from hpcinv.survey.stations import is_survey
+from hpcinv.survey.work import SurveyWork
 
 if TYPE_CHECKING:
     from hpcinv import Ensemble, Survey
@@ -57,120 +55,90 @@ def invert(
         return load(Job(run_file_or_dict, report, force).run())
 
 
-class _Orders(NamedTuple):
-    """What rank 0 tells the others."""
+class ChainWork:
+    """The stages of a job that samples one posterior. SurveyWork has the same."""
 
-    problem: Problem
-    folder: OutputFolder
-    start: int
-    resume_from: list[Checkpoint]
-
-
-class Job:
     def __init__(
-        self,
-        source: RunSource,
-        report: bool,
-        force: bool,
-        seed: int | None = None,
-        output: str | None = None,
+        self, run: Run, home: Path, folder: OutputFolder, ranks: int, earlier: Problem | None
     ) -> None:
-        self._source, self._report, self._force = source, report, force
-        self._seed, self._output = seed, output
-        self._lock: FolderLock | None = None  # these two exist on rank 0 alone
-        self._stations: list[Station] = []
+        self.folder = folder
+        self.problem = prepare(run, home, ranks)
+        self._last: list[Checkpoint] = []
+        trial_chain(self.problem)
+
+    def pick_up(self, ranks: int) -> None:
+        """Find the last checkpoint of each chain."""
+        log_problem(self.problem, ranks)
+        history = read_history(self.folder, self.problem)
+        for path in history.damaged:
+            log.warning(f"{path} is damaged; its steps will be made again where they are missing")
+        if any(history.steps):
+            log.info(f"resuming from step {min(history.steps):,}")
+        self._last = [checkpoints[-1] if checkpoints else [] for checkpoints in history.chains]
+
+    def sample(self, ranks: Ranks, start: int, on_progress: Callable[[int], None]) -> bool:
+        """On rank 0, whether the run has come to its end."""
+        finished = sample(self.problem, ranks, self.folder, start, self._last, on_progress)
+        ranks.barrier()
+        return finished
+
+    def conclude(self, report: bool) -> None:
+        conclude(merge([self.folder], self.folder.posterior), report)
+
+
+Work = ChainWork | SurveyWork
+
+
+@dataclass
+class Job:
+    source: RunSource
+    report: bool
+    force: bool
+    seed: int | None = None  # these two replace the run file's
+    output: str | None = None
+    _lock: FolderLock | None = None  # on rank 0 alone
 
     def run(self) -> Path:
         ranks = world()
         with ranks.ending_together(), threadpool_limits(1, "blas"), ExitStack() as held:
-            problem, folder, start, last = ranks.from_first(lambda: self._open(ranks, held))
-            began, note = (
-                time.monotonic(),
-                self._lock.note_progress if self._lock else lambda _: None,
-            )
-            finished = True
-            if problem.run.survey:
-                total, writer = (
-                    len(problem.stations),
-                    SegmentWriter(folder.segments, start, ranks.rank),
-                )
-                with Progress(
-                    total - len(self._stations), total, "stations", ranks.rank == 0, note
-                ) as progress:
-                    work_through(problem, self._stations, ranks, writer, progress)
-            else:
-                finished = sample(problem, ranks, folder, start, last, note)
-            ranks.barrier()
-            ranks.from_first(
-                lambda: self._close(problem, folder, finished, time.monotonic() - began)
-            )
-        return folder.path
+            work, start = ranks.from_first(lambda: self._open(ranks.size, held))
+            began = time.monotonic()
+            finished = work.sample(ranks, start, self._note_progress)
+            ranks.from_first(lambda: self._close(work, finished, time.monotonic() - began))
+        return work.folder.path
 
-    def _open(self, ranks: Ranks, held: ExitStack) -> _Orders:
-        run, home = read_run(self._source)
-        run = run if self._seed is None else replace(run, seed=self._seed)
-        folder = OutputFolder(Path(self._output).absolute() if self._output else home / run.output)
-        earlier = None if self._force else folder.earlier_problem()
-        problem = self._prepare(
-            inheriting(run, earlier.run) if earlier else run, home, ranks, earlier
+    def _open(self, ranks: int, held: ExitStack) -> tuple[Work, int]:
+        """Nothing is written until the input has passed its checks."""
+        run, home = read_run(self.source)
+        run = run if self.seed is None else replace(run, seed=self.seed)
+        folder = OutputFolder(Path(self.output).absolute() if self.output else home / run.output)
+        earlier = None if self.force else folder.earlier_problem()
+        run = inheriting(run, earlier.run) if earlier else run
+        work = (SurveyWork if is_survey(run, home) else ChainWork)(
+            run, home, folder, ranks, earlier
         )
-        if earlier and (changes := differences(earlier, problem)):
-            raise _changed(folder, changes)
+        if earlier and (changes := differences(earlier, work.problem)):
+            raise refusal(folder.path, changes)
         instruction_set = _native.instruction_set()
         self._lock = held.enter_context(FolderLock(folder.path))
-        folder.clear(results=self._force)
+        folder.clear(results=self.force)
         log.info(f"hpcinv {__version__}, vector path {instruction_set}")
         if earlier and (before := folder.last_start().instruction_set) != instruction_set:
-            log.warning(
-                f"the run began on {before}, so it will not go on bit for bit as it would have"
-            )
-        last = []
-        if problem.run.survey:
-            self._skip_finished(problem, folder)
-            log_survey(problem, len(self._stations), ranks.size)
-        else:
-            log_problem(problem, ranks.size)
-            last = _last_checkpoints(problem, folder)
-        return _Orders(
-            problem, folder, folder.record_start(problem, ranks.size, instruction_set), last
-        )
+            log.warning(f"the run began on {before}, so it will not go on bit for bit")
+        work.pick_up(ranks)
+        return work, folder.record_start(work.problem, ranks, instruction_set)
 
-    def _prepare(self, run: Run, home: Path, ranks: Ranks, earlier: Problem | None) -> Problem:
-        if is_survey(run, home):
-            check_ranks(run.sampler, ranks.size)
-            self._stations = list_stations(run, home)
-            return plan_survey(run, self._stations, earlier)
-        problem = prepare(run, home, ranks.size)
-        trial_chain(problem)
-        return problem
+    def _note_progress(self, done: int) -> None:
+        if self._lock:
+            self._lock.note_progress(done)
 
-    def _skip_finished(self, plan: Problem, folder: OutputFolder) -> None:
-        """Failed stations are tried again, and so are those that more steps now allow to go on."""
-        records, damaged = read_records(folder)
-        for path in damaged:
-            log.warning(f"{path} is damaged; its stations will be inverted again")
-        done = [s for s in self._stations if s.key in records and not records[s.key].failure]
-        if edited := [s.key for s in done if s.digest() != records[s.key].digest]:
-            raise _changed(folder, [f"the data of station {key} have changed" for key in edited])
-        finished = {s.key for s in done if records[s.key].is_final(plan)}
-        self._stations = [station for station in self._stations if station.key not in finished]
-
-    def _close(
-        self, problem: Problem, folder: OutputFolder, finished: bool, seconds: float
-    ) -> None:
+    def _close(self, work: Work, finished: bool, seconds: float) -> None:
         log.info(f"sampling took {duration(seconds)}")
-        if problem.run.survey:
-            records = read_records(folder)[0]
-            finished = all(
-                s.key in records and (records[s.key].failure or records[s.key].is_final(problem))
-                for s in self._stations
-            )
         if not finished:
-            raise Stopped(f"stopped early, and saved in {folder.path}; the same command goes on")
-        if problem.run.survey:
-            conclude_survey(merge_survey(folder), self._report)
-        else:
-            conclude(merge([folder], folder.posterior), self._report)
+            raise Stopped(
+                f"stopped early, and saved in {work.folder.path}; the same command goes on"
+            )
+        work.conclude(self.report)
 
 
 def merge_runs(outputs: list[str], into: str | None, drop: list[int]) -> None:
@@ -183,20 +151,3 @@ def merge_runs(outputs: list[str], into: str | None, drop: list[int]) -> None:
     if into and OutputFolder(into).segment_files():
         raise InputError(f"{into}: holds a run of its own; choose another --output")
     conclude(merge(folders, OutputFolder(into or outputs[0]).posterior, drop), report=False)
-
-
-def _changed(folder: OutputFolder, changes: list[str]) -> InputError:
-    more = f"; and {len(changes) - 5} more" if len(changes) > 5 else ""
-    return InputError(
-        f"{folder.path} holds another run: {'; '.join(changes[:5])}{more}. "
-        "Undo that, choose another output, or discard the old run with --force"
-    )
-
-
-def _last_checkpoints(problem: Problem, folder: OutputFolder) -> list[Checkpoint]:
-    history = read_history(folder, problem)
-    for path in history.damaged:
-        log.warning(f"{path} is damaged; its steps will be made again where they are missing")
-    if any(history.steps):
-        log.info(f"resuming from step {min(history.steps):,}")
-    return [checkpoints[-1] if checkpoints else [] for checkpoints in history.chains]

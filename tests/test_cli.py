@@ -1,5 +1,6 @@
 """The commands, and the files that they leave."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -24,7 +25,7 @@ def test_every_example_runs_to_a_report(name):
     assert main([write_run(example(name, sampler=sampler))]) == 0
     page = Path("out/report.html").read_text()
     assert page.count("data:image/png") == len(list(Path("out/figures").glob("*.png"))) >= 3
-    assert "NOT CONVERGED" in page and "http" not in page.replace("base64", "")[:2000]
+    assert "NOT CONVERGED" in page and not re.search('(src|href)="(?!data:)', page)
 
 
 def test_check_prints_the_data_and_writes_nothing(capsys, caplog):

@@ -207,10 +207,8 @@ def _add_two_thirds(page: Page, posterior: Posterior) -> None:
     """The check of Guo et al. (2019): would stopping a third earlier have changed the answer?"""
     for name in posterior.model.properties:
         values = posterior.by_chain(name)
-        whole, early = (
-            np.concatenate(values),
-            np.concatenate(values[:, : -(values.shape[1] // 3) or None]),
-        )
+        whole = np.concatenate(values)
+        early = np.concatenate(values[:, : max(1, 2 * values.shape[1] // 3)])
         shift = abs(early.mean(axis=0) - whole.mean(axis=0)) / (whole.std(axis=0) + 1e-12)
         samples = {"all draws": whole, "first two thirds": early}
         page.figure(

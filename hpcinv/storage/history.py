@@ -33,9 +33,7 @@ class History:
 
     def gaps(self, problem: Problem) -> list[str]:
         """What is damaged or missing, in words."""
-        lines = [
-            f"{path} is damaged; its chains end at the checkpoint before" for path in self.damaged
-        ]
+        lines = [f"{path} is damaged, and is not used" for path in self.damaged]
         if empty := sorted(set(range(len(self.chains))) - set(self.with_draws(problem))):
             lines.append(f"these chains have saved no draw yet: {listed(empty)}")
         if behind := [c for c, step in enumerate(self.steps) if step < max(self.steps)]:

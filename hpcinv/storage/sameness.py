@@ -1,6 +1,7 @@
 """Whether two runs sample the same thing, so that one may go on from the other or be pooled."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import msgspec
@@ -8,6 +9,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from hpcinv.config.schema import Run
+from hpcinv.errors import InputError
 from hpcinv.problem import Problem
 
 # Keys that may change between starts; a data file is compared by its values, not its name.
@@ -38,6 +40,14 @@ def differences(old: Problem, new: Problem, also_free: tuple[str, ...] = ()) -> 
                 found.append(f"the data of {after.name} have changed ({what})")
                 break
     return found
+
+
+def refusal(folder: Path, changes: list[str]) -> InputError:
+    more = f"; and {len(changes) - 5} more" if len(changes) > 5 else ""
+    return InputError(
+        f"{folder} holds another run: {'; '.join(changes[:5])}{more}. "
+        "Undo that, choose another output, or discard the old run with --force"
+    )
 
 
 def _changed_keys(old: Any, new: Any, *, key: str, free: set[str]) -> Iterator[str]:

@@ -25,6 +25,7 @@ from hpcinv.survey.records import Place
 
 MT_SUFFIXES = (".edi", ".xml", ".zmm", ".zrr", ".zss", ".j")
 _NAME = "(station|site)(name|id)?|name|id"
+_NEEDS_PREFIX = ("file", "slowness", "gauss")  # as columns, they would silently do nothing
 _COORDINATES = {
     "x": "(x|east|easting)m?",
     "y": "(y|north|northing)m?",
@@ -167,11 +168,7 @@ def _key_columns(table: Table, data: list[AnyData]) -> list[dict[str, int]]:
     for i, name in enumerate(table.names):
         if place := simple.get(simplified(name)):
             columns[place[0]][place[1]] = i
-        elif "." in name.strip(".") or any(
-            name.lower() == key
-            for _, key in known.values()
-            if key not in ("name", "x", "y", "line", "elevation", "station")
-        ):
+        elif "." in name.strip(".") or name.lower() in _NEEDS_PREFIX:
             raise InputError(
                 f"{table.path}: column '{name}' sets no key; {suggestion(name, known)}"
             )
