@@ -15,7 +15,9 @@ def layers_against_noise_figure(posterior: Posterior, names: list[str]) -> Figur
     layers = posterior.pooled("n_layers")
     edges = np.arange(layers.min() - 0.5, layers.max() + 1)
     for panel, name in zip(axes, names, strict=True):
-        panel.hist2d(posterior.pooled(f"{name}_noise_scale"), layers, (50, edges), cmap="Blues")
+        panel.hist2d(
+            posterior.pooled(f"{name}_noise_scale"), layers, bins=(50, edges), cmap="Blues"
+        )
         panel.set_xlabel(f"Noise scale of {name}")
         panel.xaxis.set_major_locator(MaxNLocator(5))
     axes[0].set_ylabel("Number of layers")
@@ -49,9 +51,9 @@ def interface_figure(depth: Array, vs: Array) -> Figure:
     top, bottom = 0.99 * top, 1.01 * bottom
     unit = style.length_unit(bottom)[0]
     limits = ((0.99 * slow, 1.01 * fast), (top / unit, bottom / unit))
-    axes.hist2d(vs, depth / unit, 50, limits, cmap="Blues")
+    axes.hist2d(vs, depth / unit, bins=50, range=limits, cmap="Blues")
     margin.hist(
-        depth / unit, 50, limits[1], density=True, orientation="horizontal", color=style.BLUE
+        depth / unit, 50, range=limits[1], density=True, orientation="horizontal", color=style.BLUE
     )
     style.depth_axis(axes, top, bottom, logarithmic=False)
     axes.set_xlabel("Vs above the interface (km/s)")
