@@ -18,7 +18,7 @@ from hpcinv.parallel.launcher import launched
 T = TypeVar("T")
 
 SPIN_SECONDS = 2e-3
-LONGEST_NAP = 0.02
+LONGEST_NAP = 0.25
 _LETTER = 1  # the tag of objects; arrays have 0
 
 
