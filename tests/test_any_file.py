@@ -104,6 +104,12 @@ def test_resaved_run_file_gives_the_same_run():
         assert problem_of(path).to_json() == clean, form
 
 
+def test_a_row_of_units_may_follow_the_header():
+    text, keys = samples.TABLES["mt table"]
+    with_units = text.replace("\n", "\nHz,ohm,ohm,ohm\n", 1)
+    np.testing.assert_array_equal(values(with_units, keys), values(text, keys))
+
+
 def test_period_may_stand_for_frequency():
     text, keys = samples.TABLES["mt table"]
     periods = (
@@ -118,6 +124,8 @@ def test_period_may_stand_for_frequency():
         ("f\tre\tim\terr\n1,000\t0.1\t0.1\t0.01\n", "decimals or thousands"),
         ("f,re,im,err\n1,0,1,0,1,0,01\n2,0,1,0,1,0,01\n", "expected a header"),
         ("f,re,im,err\n1,0.1,0.1,0.01\n2,0.1,0.1,0.01\n3,0.1\n", "line 4: 2 cells"),
+        ("f,re,im,err\n1,0.1,0.1,0.01\n#REF!,0.1,0.1,0.01\n", "line 3: '#REF!' is not a number"),
+        ("period,re,im,err\nms,ohm,ohm,ohm\n1,0.1,0.1,0.01\n", "its columns are period ms"),
         ("period (ms),re,im,err\n1,0.1,0.1,0.01\n", "its columns are period"),
         ('<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>', "entities, which are not expanded"),
         ("<a>" * 100_000, "nested deeper than the limit of 64"),
@@ -125,7 +133,7 @@ def test_period_may_stand_for_frequency():
         ("f,re,im\n" + "".join(f"{i + 1},1,1\n" for i in range(10_001)), "more than 10000"),
         ("PK\x03\x04", "workbook"),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_ambiguous_or_oversized_input_is_refused_by_name(text, cause):
     with pytest.raises(InputError, match=cause):

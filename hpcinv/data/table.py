@@ -17,7 +17,8 @@ from hpcinv.errors import InputError, suggestion
 
 ERROR_WORDS = "(err|error|errors|std|stdev|sd|sigma|uncertainty)"
 
-_COMMENT = re.compile(r'\s*"?(#+|%+|!+|/+)')
+# A spreadsheet's #N/A or #REF! is a cell, not a comment.
+_COMMENT = re.compile(r'\s*"?(?!#(N/A|DIV/0!|NAME\?|[A-Z]+!))(#+|%+|!+|/+)')
 _BLANK_CELLS = {"", "*", "-", "na", "n/a", "#n/a", "null", "none"}
 _COMMA_NUMBER = re.compile(r"[+-]?\d*,\d+([ed][+-]?\d+)?", re.IGNORECASE)
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
@@ -225,5 +226,8 @@ def _header(above: list[list[str]], width: int, knows: Callable[[str], object]) 
         return []
     names = above[best][:width]
     if best + 2 == len(above) and len(above[-1]) >= width and known:  # a row of units follows
-        names = [f"{name} {unit}".strip() for name, unit in zip(names, above[-1], strict=False)]
+        names = [
+            name if simplified(name).endswith(simplified(unit)) else f"{name} {unit}"
+            for name, unit in zip(names, above[-1], strict=False)
+        ]
     return names

@@ -17,7 +17,7 @@ from hpcinv.storage.files import write_file
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1b1b1b; background: white;
-       max-width: 56rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
+       max-width: 56rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word }
 h2 { margin-top: 2.2rem; border-bottom: 1px solid #ddd }
 img { max-width: 100% } figure { margin: 1.5rem 0 }
 figcaption, footer { color: #555; font-size: .9rem }
