@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 import h5py
@@ -26,7 +27,8 @@ class Variables(Mapping[str, Array]):
             self.shapes = {name: item.shape for name, item in file.get(group, {}).items()}
 
     def __getitem__(self, name: str) -> Array:
-        return self._read(name, ())
+        with self._dataset(name) as dataset:
+            return (dataset.asstr() if h5py.check_string_dtype(dataset.dtype) else dataset)[()]
 
     def __contains__(self, name: object) -> bool:
         return name in self.shapes
@@ -38,17 +40,20 @@ class Variables(Mapping[str, Array]):
         return len(self.shapes)
 
     def thinned(self, name: str, stride: int) -> Array:
-        """Every `stride`-th draw of each chain."""
-        return self._read(name, np.s_[:, ::stride])
+        """Every `stride`-th draw. Chain by chain, as HDF5 takes memory for each chunk read."""
+        with self._dataset(name) as dataset:
+            chains, draws, *rest = dataset.shape
+            values = np.empty((chains, math.ceil(draws / stride), *rest), dataset.dtype)
+            for chain in range(chains):
+                values[chain] = dataset[chain, ::stride]
+        return values
 
-    def _read(self, name: str, selection: object) -> Array:
+    @contextmanager
+    def _dataset(self, name: str) -> Iterator[h5py.Dataset]:
         if name not in self.shapes:
             raise KeyError(f"no '{name}' in {self._group}; {suggestion(name, self.shapes)}")
         with open_hdf5(self._path, self._kind) as file:
-            dataset = file[self._group][name]
-            return (dataset.asstr() if h5py.check_string_dtype(dataset.dtype) else dataset)[
-                selection
-            ]
+            yield file[self._group][name]
 
 
 class Sampled(ABC):
