@@ -18,6 +18,7 @@ from hpcinv.constants import EARTH_RADIUS
 cdef double RADIUS = EARTH_RADIUS
 cdef double WIDTH = 2e-6  # of a final bracket, over c; interpolation then gives about its square
 cdef double NUDGE = 1e-7  # for derivatives
+cdef double NO_STEP = 1e30  # km/s; the size of the steps before the first
 
 cdef enum:
     MOST_ROUNDS = 200
@@ -27,7 +28,8 @@ cdef struct Point:
     double c, value, slower  # slower < 0: not evaluated
 
 cdef struct Search:
-    Point low, high, last
+    Point low, high  # the bracket
+    Point last  # the latest trial next to the wanted root
     double trial, step, earlier_step
 
 
@@ -84,7 +86,7 @@ cdef inline double advance(Search* s, Point new, int mode) noexcept nogil:
         s.step = s.earlier_step = width
     else:
         s.trial = new.c + step
-        s.step = step if s.earlier_step < s.high.c * 1e9 else width
+        s.step = width if s.earlier_step == NO_STEP else step
     return 0.0
 
 
@@ -117,7 +119,7 @@ cdef class Branch(Owner):
             guess = first_guess(earth, 2.0 * M_PI / self.omega[i] * (0.45 + 1.5 * self.mode))
             guess = min(guess * (1.0 if self.secular.love or self.mode else 0.91), 0.99 * top)
             self.searches[i] = Search(Point(0.0, NAN, -1.0), Point(top, NAN, -1.0),
-                                      Point(NAN, NAN, -1.0), guess, 1e10 * top, 1e10 * top)
+                                      Point(NAN, NAN, -1.0), guess, NO_STEP, NO_STEP)
             self.open[i] = i
             c[i] = NAN
         for _ in range(MOST_ROUNDS):

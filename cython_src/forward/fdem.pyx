@@ -17,7 +17,8 @@ from libc.string cimport memcpy
 
 from hpcinv._native.solver cimport Earth, LayerCache, Solver, look_up
 from hpcinv._native.vector cimport (
-    LANES, Complex, over, splat, times, vec, vectors_for, vexp, vmin, vsqrt, vtanh,
+    LANES, Complex, Fraction, over, plus, scaled, splat, times, vec, vectors_for, vexp, vmin, vsqrt,
+    vtanh, whole,
 )
 
 import numpy as np
@@ -30,10 +31,6 @@ cdef double VERY_THIN = 0.2, THIN = 9.0
 
 cdef enum:
     DIVIDE_EVERY = 16  # layers
-
-
-cdef struct Fraction:
-    Complex top, bottom
 
 
 cdef inline Complex root(vec a, vec b, vec* modulus) noexcept nogil:
@@ -53,10 +50,9 @@ cdef inline Complex horner(Complex x, double c0, double c1, double c2, double c3
 
 cdef inline void climb(Fraction* y, Complex own, Complex gain, Complex loss) noexcept nogil:
     """Y <- (own Y + gain) / (own + loss Y)."""
-    cdef Complex a = times(y.top, own), b = times(y.bottom, gain)
-    cdef Complex c = times(y.bottom, own), d = times(y.top, loss)
-    y.top = Complex(a.re + b.re, a.im + b.im)
-    y.bottom = Complex(c.re + d.re, c.im + d.im)
+    cdef Fraction below = y[0]
+    y.top = plus(times(below.top, own), times(below.bottom, gain))
+    y.bottom = plus(times(below.bottom, own), times(below.top, loss))
 
 
 cdef class FDEMSolver(Solver):
@@ -103,7 +99,6 @@ cdef class FDEMSolver(Solver):
         if earth.n > self.most_layers or not earth.height >= 0.0:
             return 0
         cdef vec* sigma = <vec*>self.conductivity
-        cdef Complex one = Complex(splat(1.0), splat(0.0))
         cdef vec modulus
         cdef double d, size
         cdef int i, j, last = earth.n - 1
@@ -112,10 +107,9 @@ cdef class FDEMSolver(Solver):
         for i in range(vectors_for(earth.n)):
             sigma[i] = vexp(sigma[i] * -M_LN10)
         for i in range(self.vectors):
-            self.y[i].top = root(
-                self.squared[i], self.induction[i] * self.conductivity[last], &modulus
+            self.y[i] = whole(
+                root(self.squared[i], self.induction[i] * self.conductivity[last], &modulus)
             )
-            self.y[i].bottom = one
         for j in range(last - 1, -1, -1):
             d = earth.thickness[j]
             size = (self.most_squared + self.most_induction * self.conductivity[j]) * d * d
@@ -127,12 +121,12 @@ cdef class FDEMSolver(Solver):
                 self.cross_thick(d, self.conductivity[j])
             if j % DIVIDE_EVERY == DIVIDE_EVERY - 1:
                 for i in range(self.vectors):
-                    self.y[i].top = over(self.y[i].top, self.y[i].bottom)
-                    self.y[i].bottom = one
+                    self.y[i] = whole(over(self.y[i].top, self.y[i].bottom))
         self.add_up(earth.height, out)
         return 1
 
     cdef inline void cross_very_thin(self, double d, double sigma) noexcept nogil:
+        """T = (1 + x / 15) / (1 + 2 x / 5)."""
         cdef Complex x, top, own
         cdef double d2 = d * d
         cdef int i
@@ -143,6 +137,7 @@ cdef class FDEMSolver(Solver):
             climb(&self.y[i], own, times(x, top), top)
 
     cdef inline void cross_thin(self, double d, double sigma) noexcept nogil:
+        """T = (135135 + 17325 x + 378 x^2 + x^3) / (135135 + 62370 x + 3150 x^2 + 28 x^3)."""
         cdef Complex u2, x, top
         cdef double k = 1.0 / 135135
         cdef int i
@@ -156,22 +151,20 @@ cdef class FDEMSolver(Solver):
         cdef double* slot
         cdef bint known = look_up(self.cache, d, sigma, &slot)
         cdef Complex* terms = <Complex*>slot  # u tanh, and tanh / u
-        cdef Complex u, t, a, b
-        cdef Fraction* y
+        cdef Complex u, t
+        cdef Fraction below
         cdef vec modulus
         cdef int i
         for i in range(0 if known else self.vectors):
             u = root(self.squared[i], self.induction[i] * sigma, &modulus)
-            vtanh(u.re * (2.0 * d), u.im * (2.0 * d), &t.re, &t.im)
+            t = vtanh(u.re * (2.0 * d), u.im * (2.0 * d))
             modulus = splat(1.0) / modulus
             terms[2 * i] = times(t, u)
             terms[2 * i + 1] = times(t, Complex(u.re * modulus, -u.im * modulus))
         for i in range(self.vectors):
-            y = self.y + i
-            a = times(y.bottom, terms[2 * i])
-            b = times(y.top, terms[2 * i + 1])
-            y.top = Complex(y.top.re + a.re, y.top.im + a.im)
-            y.bottom = Complex(y.bottom.re + b.re, y.bottom.im + b.im)
+            below = self.y[i]
+            self.y[i].top = plus(below.top, times(below.bottom, terms[2 * i]))
+            self.y[i].bottom = plus(below.bottom, times(below.top, terms[2 * i + 1]))
 
     cdef inline void add_up(self, double height, double* out) noexcept nogil:
         cdef double* re = self.terms
@@ -182,9 +175,8 @@ cdef class FDEMSolver(Solver):
         for i in range(self.vectors):
             wavenumber = self.wavenumber[i]
             ground = self.y[i].top
-            air = Complex(self.y[i].bottom.re * wavenumber, self.y[i].bottom.im * wavenumber)
-            r = over(Complex(air.re - ground.re, air.im - ground.im),
-                     Complex(air.re + ground.re, air.im + ground.im))
+            air = scaled(self.y[i].bottom, wavenumber)
+            r = over(Complex(air.re - ground.re, air.im - ground.im), plus(air, ground))
             weight = self.weight[i] * vexp(-vmin(wavenumber * (2.0 * height), splat(300.0)))
             (<vec*>re)[i] = r.re * weight
             (<vec*>im)[i] = r.im * weight

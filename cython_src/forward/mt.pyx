@@ -15,7 +15,9 @@ from libc.math cimport M_LN10, M_LOG10E, M_PI, exp
 from libc.string cimport memcpy
 
 from hpcinv._native.solver cimport Earth, LayerCache, Solver, look_up
-from hpcinv._native.vector cimport LANES, splat, vangle, vec, vectors_for, vlog, vtanh
+from hpcinv._native.vector cimport (
+    LANES, Complex, Fraction, over, scaled, splat, vangle, vec, vectors_for, vlog, vtanh, whole,
+)
 
 import numpy as np
 
@@ -25,26 +27,13 @@ cdef enum:
     DIVIDE_EVERY = 8  # layers; each can scale the fraction by the root of the resistivity contrast
 
 
-cdef struct Fraction:
-    vec top_re, top_im, bottom_re, bottom_im
-
-
-cdef inline void reduce(Fraction* w) noexcept nogil:
-    cdef vec inverse = splat(1.0) / (w.bottom_re * w.bottom_re + w.bottom_im * w.bottom_im)
-    cdef vec re = (w.top_re * w.bottom_re + w.top_im * w.bottom_im) * inverse
-    w.top_im = (w.top_im * w.bottom_re - w.top_re * w.bottom_im) * inverse
-    w.top_re = re
-    w.bottom_re = splat(1.0)
-    w.bottom_im = splat(0.0)
-
-
-cdef inline void climb(Fraction* w, vec s, vec inverse_s, vec t_re, vec t_im) noexcept nogil:
-    cdef vec a_re = w.bottom_re * s, a_im = w.bottom_im * s
-    cdef vec b_re = w.top_re * inverse_s, b_im = w.top_im * inverse_s
-    w.top_re = w.top_re + a_re * t_re - a_im * t_im
-    w.top_im = w.top_im + a_re * t_im + a_im * t_re
-    w.bottom_re = w.bottom_re + b_re * t_re - b_im * t_im
-    w.bottom_im = w.bottom_im + b_re * t_im + b_im * t_re
+cdef inline void climb(Fraction* w, vec s, vec inverse_s, Complex t) noexcept nogil:
+    cdef Complex a = scaled(w.bottom, s), b = scaled(w.top, inverse_s)
+    # Spelt out, so that each product can fuse with its sum.
+    w.top.re = w.top.re + a.re * t.re - a.im * t.im
+    w.top.im = w.top.im + a.re * t.im + a.im * t.re
+    w.bottom.re = w.bottom.re + b.re * t.re - b.im * t.im
+    w.bottom.im = w.bottom.im + b.re * t.im + b.im * t.re
 
 
 cdef class MTSolver(Solver):
@@ -75,24 +64,21 @@ cdef class MTSolver(Solver):
         cdef const vec* terms
         cdef vec inverse_s, s = splat(exp(0.5 * M_LN10 * earth.log10_resistivity[earth.n - 1]))
         for i in range(vectors):
-            w[i].top_re = s
-            w[i].bottom_re = splat(1.0)
-            w[i].top_im = splat(0.0)
-            w[i].bottom_im = splat(0.0)
+            w[i] = whole(Complex(s, splat(0.0)))
         for j in range(earth.n - 2, -1, -1):
             terms = self.layer_terms(earth.thickness[j], earth.log10_resistivity[j])
             s = terms[0]
             inverse_s = terms[1]
             for i in range(vectors):
-                climb(&w[i], s, inverse_s, terms[2 * i + 2], terms[2 * i + 3])
+                climb(&w[i], s, inverse_s, (<Complex*>terms)[1 + i])
             if j % DIVIDE_EVERY == 0:  # j = 0 leaves w itself in the numerator
                 for i in range(vectors):
-                    reduce(&w[i])
+                    w[i] = whole(over(w[i].top, w[i].bottom))
         self.write(out)
         return 1
 
     cdef inline const vec* layer_terms(self, double thickness, double log10_rho) noexcept nogil:
-        """s, 1/s, then the real and imaginary part of t for each vector."""
+        """s and 1/s, then t for each vector."""
         cdef double* slot
         if look_up(self.cache, thickness, log10_rho, &slot):
             return <vec*>slot
@@ -104,15 +90,15 @@ cdef class MTSolver(Solver):
         terms[1] = splat(inverse_s)
         for i in range(self.vectors):
             x = self.root[i] * (2.0 * thickness * inverse_s)
-            vtanh(x, x, &terms[2 * i + 2], &terms[2 * i + 3])
+            (<Complex*>terms)[1 + i] = vtanh(x, x)
         return terms
 
     cdef inline void write(self, double* out) noexcept nogil:
         cdef vec re, im
         cdef int i
         for i in range(self.vectors):
-            re = self.w[i].top_re
-            im = self.w[i].top_im
+            re = self.w[i].top.re
+            im = self.w[i].top.im
             if self.rho_phase:  # rho_a = |Z|^2 / (omega mu0) = |w|^2
                 self.first[i] = vlog(re * re + im * im) * M_LOG10E
                 self.second[i] = 45.0 + vangle(re, im) * (180.0 / M_PI)

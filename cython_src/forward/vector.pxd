@@ -25,6 +25,10 @@ cdef extern from "vector.h" nogil:
 cdef struct Complex:
     vec re, im
 
+# A ratio whose division is put off.
+cdef struct Fraction:
+    Complex top, bottom
+
 
 cdef inline Complex times(Complex a, Complex b) noexcept nogil:
     cdef Complex product
@@ -36,6 +40,21 @@ cdef inline Complex times(Complex a, Complex b) noexcept nogil:
 cdef inline Complex over(Complex a, Complex b) noexcept nogil:
     cdef vec inverse = splat(1.0) / (b.re * b.re + b.im * b.im)
     return times(a, Complex(b.re * inverse, -b.im * inverse))
+
+
+cdef inline Fraction whole(Complex value) noexcept nogil:
+    cdef Fraction ratio
+    ratio.top = value
+    ratio.bottom = Complex(splat(1.0), splat(0.0))
+    return ratio
+
+
+cdef inline Complex plus(Complex a, Complex b) noexcept nogil:
+    return Complex(a.re + b.re, a.im + b.im)
+
+
+cdef inline Complex scaled(Complex a, vec factor) noexcept nogil:
+    return Complex(a.re * factor, a.im * factor)
 
 
 cdef inline int vectors_for(int count) noexcept nogil:
@@ -93,14 +112,13 @@ cdef inline void vsincos(vec x, vec* sine, vec* cosine) noexcept nogil:
     cosine[0] = negate_if_odd(c, rounded)
 
 
-cdef inline void vtanh(vec x, vec y, vec* re, vec* im) noexcept nogil:
+cdef inline Complex vtanh(vec x, vec y) noexcept nogil:
     """tanh((x + i y) / 2) for x >= y >= 0, accurate for tiny arguments and safe for huge ones."""
     cdef vec opaque = splat(40.0), sine, cosine  # exp(-40) is below the rounding error of 1
     cdef vec less = vexpm1(-vmin(x, opaque)), decay = less + 1.0
     vsincos(vmin(y, opaque), &sine, &cosine)
     cdef vec inverse = splat(1.0) / (1.0 + decay * (decay + 2.0 * cosine))
-    re[0] = -less * (less + 2.0) * inverse
-    im[0] = 2.0 * decay * sine * inverse
+    return Complex(-less * (less + 2.0) * inverse, 2.0 * decay * sine * inverse)
 
 
 cdef inline vec odd_series(vec t, vec q) noexcept nogil:
