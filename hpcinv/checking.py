@@ -3,13 +3,16 @@
 import math
 
 from hpcinv.config.parse import RunSource, read_run
-from hpcinv.describe import data_table, log_cost, log_problem, log_survey
+from hpcinv.describe import data_table, log_problem, log_survey
 from hpcinv.errors import InputError
 from hpcinv.log import log
-from hpcinv.prepare import check_ranks, prepare
+from hpcinv.prepare import prepare
 from hpcinv.problem import Problem
+from hpcinv.sampler_defaults import check_ranks
+from hpcinv.survey.listing import is_survey, list_stations
 from hpcinv.survey.plan import plan_survey, station_problem
-from hpcinv.survey.stations import Station, is_survey, list_stations
+from hpcinv.survey.stations import Station
+from hpcinv.trial import log_cost
 
 
 def check_run(source: RunSource, ranks: int | None) -> None:

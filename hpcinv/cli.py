@@ -22,8 +22,9 @@ def run(arguments: Arguments) -> None:
     with stoppable(arguments.max_time, for_good=arguments.own_process):
         from hpcinv.job import Job
 
-        options = (not arguments.no_report, arguments.force, arguments.seed, arguments.output)
-        Job(arguments.run_file, *options).run()
+        job = Job(arguments.run_file, report=not arguments.no_report, force=arguments.force)
+        job.seed, job.output = arguments.seed, arguments.output
+        job.run()
 
 
 def check(arguments: Arguments) -> None:
@@ -43,7 +44,7 @@ def status(arguments: Arguments) -> None:
 
 def merge(arguments: Arguments) -> None:
     """Gather the ranks' files into OUT/posterior.h5, or pool separate runs of one problem."""
-    from hpcinv.job import merge_runs
+    from hpcinv.merging import merge_runs
 
     merge_runs(arguments.runs, arguments.output, arguments.drop)
 
@@ -115,6 +116,10 @@ def _whole(text: str) -> int:
     return int(text)
 
 
+def _wholes(text: str) -> list[int]:
+    return [_whole(word) for word in text.split(",")]
+
+
 def _span(text: str) -> float:
     try:
         return seconds_in(text)
@@ -122,7 +127,7 @@ def _span(text: str) -> float:
         raise argparse.ArgumentTypeError(error) from None
 
 
-def _parser() -> tuple[_Parser, list[str]]:
+def _parser() -> tuple[_Parser, dict[str, _Parser]]:
     parser = _Parser(prog="hpcinv", description="Bayesian inversion of layered-earth data.")
     parser.epilog = "With no command, 'run' is meant: mpirun -n 4 python -m hpcinv RUN.toml"
     parser.add_argument("--version", action="version", version=f"hpcinv {__version__}")
@@ -141,9 +146,7 @@ def _parser() -> tuple[_Parser, list[str]]:
     sub = command(run, "RUN.toml")
     sub.add_argument("--no-report", action="store_true", help="stop after the merge")
     sub.add_argument("--force", action="store_true", help="discard earlier results and start again")
-    sub.add_argument(
-        "--max-time", type=_span, metavar="2h", help="save and exit 75 after this long"
-    )
+    sub.add_argument("--max-time", type=_span, metavar="2h", help="then save, and exit with 75")
     sub.add_argument("--seed", type=_whole, help="in place of the run file's")
     sub.add_argument("--output", metavar="OUT", help="in place of the run file's")
     sub = command(check, "RUN.toml")
@@ -152,10 +155,7 @@ def _parser() -> tuple[_Parser, list[str]]:
     sub = command(merge)
     sub.add_argument("runs", metavar="OUT", nargs="+", help="the output folder of each run")
     sub.add_argument("--output", metavar="DIR", help="where to pool them")
-    sub.add_argument(
-        "--drop", type=lambda text: [*map(_whole, text.split(","))], default=[], metavar="3,7",
-        help="chains to leave out",
-    )  # fmt: skip
+    sub.add_argument("--drop", type=_wholes, default=[], metavar="3,7", help="chains to leave out")
     sub = command(report, "OUT")
     sub.add_argument("compare", metavar="OTHER", nargs="?", help="lay this run beside OUT instead")
     sub = command(example)
@@ -168,7 +168,7 @@ def _parser() -> tuple[_Parser, list[str]]:
     sub = command(jobs)
     sub.add_argument("folder", metavar="DIR", nargs="?", default="jobs")
     sub.add_argument("--force", action="store_true", help="overwrite files that differ")
-    return parser, list(commands.choices)
+    return parser, commands.choices
 
 
 def _parse(words: list[str]) -> Arguments:

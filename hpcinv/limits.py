@@ -25,6 +25,7 @@ COILS = 64
 COLUMNS = 10_000
 CELLS = 1_000_000  # of a section; a station has at most LAYERS
 CORRELATED_STATIONS = 600  # within the reach of an exponential or spherical variogram
+TUNING_BYTES = 2 * 2**30  # of a field's Hessians, in one chain
 STATIONS = 200_000
 XML_BYTES = 64 * 2**20
 XML_DEPTH = 64

@@ -3,30 +3,18 @@
 import math
 import re
 from pathlib import Path
-from typing import Literal
 
 from msgspec.structs import replace
 
-from hpcinv.config.schema import (
-    AnyData,
-    AnyModel,
-    FieldModel,
-    GaussianPrior,
-    LayersModel,
-    Reference,
-    Run,
-    Sampler,
-)
+from hpcinv.config.schema import AnyData, LayersModel, Reference, Run
 from hpcinv.errors import InputError
 from hpcinv.methods import method_of
 from hpcinv.methods.base import Reach
-from hpcinv.models import MODELS, model_of
-from hpcinv.models.depths import round_depth
+from hpcinv.models import MODELS
+from hpcinv.models.base import finest_depth
 from hpcinv.models.noise import resolve_noise
 from hpcinv.problem import DataSet, Problem
-
-FEWEST_CHAINS = 4
-SCAN_SECONDS = 1e-3  # of steps between swaps, which dwarfs the cost of a message
+from hpcinv.sampler_defaults import resolve_sampler
 
 
 def prepare(run: Run, folder: Path, ranks: int = 1) -> Problem:
@@ -36,9 +24,8 @@ def prepare(run: Run, folder: Path, ranks: int = 1) -> Problem:
 
 def assemble(run: Run, data: list[DataSet], ranks: int, reach: Reach | None = None) -> Problem:
     for i, each in enumerate(data):
-        if not (
-            (abs(each.observed) < 1e100 * each.error) & (each.error > 1e-100) & (each.error < 1e100)
-        ).all():
+        usual = (each.error > 1e-100) & (each.error < 1e100) & (abs(each.observed) < 1e100)
+        if not (usual.all() and (abs(each.observed) < 1e100 * each.error).all()):
             raise InputError(f"{each.settings.file}: has values or errors too extreme to fit")
         each.settings = replace(each.settings, noise=resolve_noise(each, f"data[{i}].noise"))
     airborne = [each for each in data if each.height.any()]
@@ -52,7 +39,7 @@ def assemble(run: Run, data: list[DataSet], ranks: int, reach: Reach | None = No
         method_of(each.settings).check_model(each, model)
     if run.reference:
         check_reference(run.reference)
-    shallowest = round_depth(min(reach.shallowest, model.max_depth / 10))
+    shallowest = finest_depth(reach, model.max_depth)
     depth_scale = run.results.depth_scale
     if isinstance(model, LayersModel):
         shallowest = model.min_depth or shallowest
@@ -66,7 +53,7 @@ def assemble(run: Run, data: list[DataSet], ranks: int, reach: Reach | None = No
         results=replace(run.results, depth_scale=depth_scale or "linear"),
     )
     problem = Problem(resolved, data, shallowest)
-    resolved.sampler = _resolve_sampler(problem, ranks)
+    resolved.sampler = resolve_sampler(problem, ranks)
     return problem
 
 
@@ -88,9 +75,7 @@ def named(data: list[AnyData]) -> list[AnyData]:
 
 
 def check_reference(reference: Reference) -> None:
-    counts = {len(station.thickness) for station in reference.stations} or {
-        len(reference.thickness)
-    }
+    counts = {len(thickness) for thickness in reference.stacks}
     if len(counts) > 1 or (reference.stations and reference.thickness):
         raise InputError("reference: give thickness for each station or once, for as many layers")
     layers = counts.pop() + 1
@@ -119,70 +104,3 @@ def joint_reach(data: list[DataSet]) -> Reach:
         ends = [end for reach in reaches for end in reach.bounds.get(name) or ()]
         bounds[name] = (min(ends), max(ends)) if ends else None
     return Reach(min(r.shallowest for r in reaches), max(r.deepest for r in reaches), bounds)
-
-
-def check_ranks(sampler: Sampler, ranks: int) -> None:
-    if ranks % (group := sampler.workers + 1):
-        raise InputError(
-            f"sampler: workers = {sampler.workers} makes groups of {group} ranks, and there are "
-            f"{ranks}; give -n a multiple of {group}"
-        )
-
-
-def _resolve_sampler(problem: Problem, ranks: int) -> Sampler:
-    sampler, data = problem.run.sampler, problem.data
-    check_ranks(sampler, ranks)
-    masters = ranks // (sampler.workers + 1)
-    chains = sampler.chains or max(FEWEST_CHAINS, math.ceil(masters / _checked_rungs(sampler)))
-    method = _checked_method(sampler, problem.run.model)
-    pace = model_of(problem).pace(sum(method_of(d.settings).step_seconds for d in data))
-    steps = sampler.steps or pace.steps
-    burn_in = steps // 5 if sampler.burn_in is None else sampler.burn_in
-    if burn_in >= steps:
-        raise InputError(f"sampler: burn_in ({burn_in:,}) must be less than steps ({steps:,})")
-    thin = sampler.thin or max(
-        1, (steps - burn_in) // max(pace.draws // chains, pace.draws // 20, 100)
-    )
-    if thin > steps - burn_in:
-        raise InputError(
-            f"sampler: thin ({thin:,}) keeps no draw of the {steps - burn_in:,} after burn-in"
-        )
-    seismic = any(method_of(d.settings).senses == "vs" for d in data)  # many local optima
-    return replace(
-        sampler,
-        chains=chains,
-        steps=steps,
-        burn_in=burn_in,
-        thin=thin,
-        method=method,
-        swap_every=sampler.swap_every or max(5, round(SCAN_SECONDS / pace.step_seconds)),
-        start=sampler.start or ("best_fit" if seismic else "prior"),
-    )
-
-
-def _checked_method(sampler: Sampler, model: AnyModel) -> Literal["pcn", "fft_ma"] | None:
-    if sampler.redraw and sampler.method != "fft_ma":
-        raise InputError('sampler.redraw applies only with method = "fft_ma"')
-    if not isinstance(model, FieldModel):
-        if sampler.method:
-            raise InputError('sampler.method applies only with model.kind = "field"')
-        return None
-    prior = model.prior
-    if (
-        sampler.method == "fft_ma"
-        and isinstance(prior, GaussianPrior)
-        and isinstance(prior.range, tuple)
-    ):
-        raise InputError('sampler.method = "fft_ma" needs a fixed model.prior.range')
-    return sampler.method or "pcn"
-
-
-def _checked_rungs(sampler: Sampler) -> int:
-    ladder = sampler.temperatures
-    if sampler.max_temperature and (isinstance(ladder, list) or ladder == 1):
-        raise InputError("sampler: max_temperature needs a count of temperatures, such as 6")
-    if isinstance(ladder, int):
-        return ladder
-    if ladder[0] != 1 or sorted(set(ladder)) != ladder:
-        raise InputError("sampler.temperatures must start at 1 and rise")
-    return len(ladder)

@@ -34,12 +34,22 @@ class DataSet(Struct):
     # Of each sounding, in metres. In a section, observed and error have a row for each.
     height: np.ndarray = field(default_factory=lambda: np.zeros(1))
     distance: np.ndarray = field(default_factory=lambda: np.zeros(1))
+    location: dict[str, float] = {}  # longitude, latitude and elevation, where the file has them
     source: str | None = None  # of a user's solver; only rank 0 reads files
     folder: str = ""  # where that solver's own imports lie
 
     @property
     def name(self) -> str:
         return self.settings.name
+
+    @property
+    def states_errors(self) -> bool:
+        """If not, the errors are all 1, and the noise scale is sigma itself."""
+        return bool((self.error != 1).any())
+
+    def noise_variable(self, parameter: str) -> str:
+        """The name in posterior.h5 of its noise's "scale" or "correlation"."""
+        return f"{self.name}_noise_{parameter}"
 
     @property
     def axis(self) -> Array:
@@ -59,6 +69,15 @@ class Schedule(Struct, frozen=True):
     burn_in: int
     thin: int
 
+    @property
+    def draws(self) -> int:
+        """Of each chain, at the end."""
+        return self.draws_by(self.steps)
+
+    def step_of(self, draws: int) -> int:
+        """The step at which a chain comes to have so many draws."""
+        return self.burn_in + self.thin * draws
+
     def draws_by(self, step: int) -> int:
         """How many draws a chain has kept when it reaches `step`."""
         return max(step - self.burn_in, 0) // self.thin
@@ -73,6 +92,10 @@ class Problem(Struct):
     data: list[DataSet]
     shallowest: float  # m; the finest structure near the surface that the data might resolve
     stations: list[str] = []  # of a survey, whose data are read station by station
+
+    @property
+    def is_survey(self) -> bool:
+        return self.run.survey is not None
 
     @property
     def has_targets(self) -> bool:

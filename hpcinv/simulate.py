@@ -1,17 +1,18 @@
 """Synthetic data from the earth in a run file's [reference] table."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-from msgspec.structs import replace
 
 from hpcinv.arrays import Array
-from hpcinv.config.schema import AnyModel, Reference, ReferenceStation, Run
+from hpcinv.config.schema import AnyData, AnyModel, LayersModel, Reference, Run, Simulation
 from hpcinv.errors import InputError
-from hpcinv.forward.layers import ROWS, elastic_layers, layer_table, resistive_layers
+from hpcinv.forward.layers import Earth
 from hpcinv.forward.rocks import density_of
 from hpcinv.methods import method_of
+from hpcinv.methods.base import Experiment
 from hpcinv.models.noise import correlated_noise
 from hpcinv.prepare import check_reference, named
 from hpcinv.storage.files import write_file
@@ -28,31 +29,22 @@ def simulate(run: Run, folder: Path, force: bool = False) -> list[Path]:
     if run.reference is None:
         raise InputError("simulate needs a [reference] table that states the earth")
     check_reference(run.reference)
-    stations = run.reference.stations or [
-        ReferenceStation(distance=0, thickness=run.reference.thickness)
-    ]
-    earths = [_layers(replace(run.reference, thickness=s.thickness), run.model) for s in stations]
+    earths = [_earth(run.reference, thickness, run.model) for thickness in run.reference.stacks]
     texts = {}
     for i, data, plan in planned:
         path = folder / data.file
         if (path.exists() and not force) or path in texts:
             raise InputError(f"{path}: exists already; --force overwrites it")
-        if plan.r and plan.correlation == "none":
-            raise InputError(f'data[{i}].simulate: r needs a law, such as correlation = "ar1"')
-        r, method = plan.r, method_of(data)
-        if plan.correlation == "gaussian" and not r:
-            r = method.filter_correlation(data, plan)
+        method, noise = method_of(data), _noise(data, plan, np.random.default_rng([run.seed, i]))
         for name in getattr(data, "properties", [method.senses]):
-            if np.isnan(earths[0][ROWS.index(name)]).any():
-                raise InputError(f"reference: {data.name} needs {name.removeprefix('log10_')}")
-        rng = np.random.default_rng([run.seed, i])
-        noise = partial(correlated_noise, plan.correlation, r, rng=rng)
-        parts = [method.simulate(data, plan, layers, noise, folder) for layers in earths]
+            if getattr(run.reference, key := name.removeprefix("log10_")) is None:
+                raise InputError(f"reference: {data.name} needs {key}")
+        parts = [method.simulate(data, Experiment(plan, earth, noise, folder)) for earth in earths]
         columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-        if len(stations) > 1:
+        if len(earths) > 1:
             if data.kind != "fdem":
                 raise InputError("reference.stations: only airborne data come in lines")
-            columns = {"distance": np.array([station.distance for station in stations])} | columns
+            columns = {"distance": np.array([s.distance for s in run.reference.stations])} | columns
         rows = [",".join(f"{x:.10g}" for x in row) for row in zip(*columns.values(), strict=True)]
         texts[path] = "\n".join([",".join(columns), *rows, ""])
     for path, text in texts.items():
@@ -60,15 +52,20 @@ def simulate(run: Run, folder: Path, force: bool = False) -> list[Path]:
     return list(texts)
 
 
-def _layers(reference: Reference, model: AnyModel) -> Array:
+def _noise(data: AnyData, plan: Simulation, rng: np.random.Generator) -> Callable[[int], Array]:
+    r = plan.r
+    if r and plan.correlation == "none":
+        raise InputError(f'{data.name}: simulate.r needs a law, such as correlation = "ar1"')
+    if plan.correlation == "gaussian" and not r:
+        r = method_of(data).filter_correlation(data, plan)
+    return partial(correlated_noise, plan.correlation, r, rng=rng)
+
+
+def _earth(reference: Reference, thickness: list[float], model: AnyModel) -> Earth:
     """Vp and density follow the model's laws, unless the reference states them."""
-    layers = layer_table(np.array(reference.thickness))
-    if reference.vs:
-        vp = np.array(
-            reference.vp or np.mean(getattr(model, "vp_vs", 1.73)) * np.array(reference.vs)
-        )
-        density = reference.density or density_of(getattr(model, "density", "berteussen"), vp)
-        layers = elastic_layers(reference.thickness, vp, reference.vs, density)
-    if reference.resistivity:
-        layers[1] = resistive_layers(reference.thickness, reference.resistivity)[1]
-    return layers
+    laws = model if isinstance(model, LayersModel) else LayersModel()
+    unknown = [np.nan] * (len(thickness) + 1)
+    vs = np.array(reference.vs or unknown)
+    vp = np.array(reference.vp or np.mean(laws.vp_vs) * vs)
+    density = np.array(reference.density or density_of(laws.density, vp))
+    return Earth(np.array(thickness), np.array(reference.resistivity or unknown), vp, vs, density)

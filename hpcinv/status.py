@@ -1,6 +1,6 @@
 """`hpcinv status`: how far a run has come. It only reads, so it is safe beside a running job."""
 
-from hpcinv.log import counted
+from hpcinv.phrases import counted
 from hpcinv.problem import Problem
 from hpcinv.results.diagnostics import diagnose, stuck_chains
 from hpcinv.results.gathered import Gathered
@@ -12,13 +12,10 @@ from hpcinv.survey.records import read_records
 
 def status_lines(folder: OutputFolder) -> list[str]:
     problem, holder = folder.problem(), FolderLock(folder.path).holder()
-    unit = "stations" if problem.run.survey else "steps"
+    unit, details = ("stations", _survey_lines) if problem.is_survey else ("steps", _chain_lines)
     state = "not running"
     if holder:
-        state = (
-            f"running as process {holder['pid']} on {holder['host']}, at {holder['done']:,} {unit}"
-        )
-    details = _survey_lines if problem.run.survey else _chain_lines
+        state = "running as process {pid} on {host}, at {done:,} ".format(**holder) + unit
     return [f"{folder.path}: {state}", *details(folder, problem)]
 
 

@@ -13,6 +13,8 @@ from hpcinv.errors import InputError
 
 _SIGNALS = (signal.SIGUSR1, signal.SIGTERM, signal.SIGINT)
 _UNITS = {"s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
+_NUMBER = r"(\d+\.?\d*|\.\d+)"
+_TERM = f"{_NUMBER}(min|[smhd])"
 _deadline = float("inf")
 
 
@@ -46,16 +48,11 @@ def stoppable(max_seconds: float | None = None, for_good: bool = False) -> Itera
 
 def seconds_in(span: str | float) -> float:
     """From seconds, from such as "90m" or "1h30m", or from SLURM's "[days-]h:m:s"."""
-    text, number = str(span).lower().replace(" ", ""), r"(\d+\.?\d*|\.\d+)"
+    text = str(span).lower().replace(" ", "")
     if clock := re.fullmatch(r"(?:(\d+)-)?(\d+):(\d\d):(\d\d)", text):
-        return sum(
-            float(n or 0) * unit
-            for n, unit in zip(clock.groups(), (86400, 3600, 60, 1), strict=True)
-        )
-    if re.fullmatch(number, text):
+        text = "{}d{}h{}m{}s".format(*clock.groups("0"))
+    if re.fullmatch(_NUMBER, text):
         return float(text)
-    if re.fullmatch(rf"({number}(min|[smhd]))+", text):
-        return sum(
-            float(n) * _UNITS[unit] for n, unit in re.findall(rf"{number}(min|[smhd])", text)
-        )
+    if re.fullmatch(f"({_TERM})+", text):
+        return sum(float(number) * _UNITS[unit] for number, unit in re.findall(_TERM, text))
     raise InputError(f"'{span}' is not a time span; write such as 90s, 30m, 2h or 1:30:00")

@@ -10,6 +10,7 @@ import functools
 import os
 import sys
 import tempfile
+import tomllib
 from multiprocessing import Pool
 from pathlib import Path
 from typing import Any
@@ -44,79 +45,73 @@ FILES = {
     "dispersion": "".join(f"{t},3,0.1\n" for t in np.geomspace(5, 40, 8)),
     "fdem": "I_400,I_2000,I_8000,I_40000,Q_400,Q_2000,Q_8000,Q_40000\n" + ",".join(["100"] * 8),
 }
-CASES: dict[str, dict[str, Any]] = {
-    "MT": {
-        "model": {
-            "max_depth": 2000,
-            "layers": [1, 6],
-            "min_thickness": 30,
-            "log10_resistivity": [0.5, 3],
-        },
-        "data": [
-            {
-                "kind": "mt",
-                "noise": {
-                    "scale": [0.5, 2],
-                    "correlation": "ar1",
-                    "r": [-0.5, 0.9],
-                    "switch": True,
-                },
-            }
-        ],
-        "sampler": {"burn_in": 20_000, "thin": 1500},
-    },
-    "seismic": {
-        "model": {"kind": "voronoi", "max_depth": 40_000, "layers": [2, 5], "vs": [2.5, 4.5]},
-        "data": [
-            {
-                "kind": "rf",
-                "slowness": 0.06,
-                "gauss": 1.0,
-                "noise": {"scale": [0.02, 0.06], "correlation": "exponential", "r": [0, 0.8]},
-            },
-            {
-                "kind": "dispersion",
-                "wave": "rayleigh",
-                "velocity": "phase",
-                "noise": {"scale": [0.5, 2]},
-            },
-        ],
-        "sampler": {"burn_in": 8000, "thin": 250, "temperatures": [1, 3]},
-    },
-    "airborne": {
-        "model": {
-            "kind": "field",
-            "max_depth": 80,
-            "cells": 20,
-            "prior": {"mean": [1.5, 2.5], "sill": [0.1, 0.4], "range": [15, 40]},
-        },
-        "data": [
-            {
-                "kind": "fdem",
-                "height": 30,
-                "errors": {"relative": 0, "floor_ppm": 15},
-                "coils": [
-                    {"frequency": f, "orientation": "HCP", "separation": 8}
-                    for f in (400, 2000, 8000, 40000)
-                ],
-            }
-        ],
-        "sampler": {"burn_in": 8000, "thin": 400},
-    },
-}
+MT = """
+[model]
+max_depth = 2000
+layers = [1, 6]
+min_thickness = 30
+log10_resistivity = [0.5, 3]
+[[data]]
+kind = "mt"
+noise = { scale = [0.5, 2], correlation = "ar1", r = [-0.5, 0.9], switch = true }
+[sampler]
+burn_in = 20_000
+thin = 1500
+"""
+SEISMIC = """
+[model]
+kind = "voronoi"
+max_depth = "40 km"
+layers = [2, 5]
+vs = [2.5, 4.5]
+[[data]]
+kind = "rf"
+slowness = 0.06
+gauss = 1.0
+noise = { scale = [0.02, 0.06], correlation = "exponential", r = [0, 0.8] }
+[[data]]
+kind = "dispersion"
+wave = "rayleigh"
+velocity = "phase"
+noise = { scale = [0.5, 2] }
+[sampler]
+burn_in = 8000
+thin = 250
+temperatures = [1, 3]
+"""
+AIRBORNE = """
+[model]
+kind = "field"
+max_depth = 80
+cells = 20
+prior = { mean = [1.5, 2.5], sill = [0.1, 0.4], range = [15, 40] }
+[[data]]
+kind = "fdem"
+height = 30
+errors = { relative = 0, floor_ppm = 15 }
+coils = [
+    { frequency = 400, orientation = "HCP", separation = 8 },
+    { frequency = 2000, orientation = "HCP", separation = 8 },
+    { frequency = 8000, orientation = "HCP", separation = 8 },
+    { frequency = 40000, orientation = "HCP", separation = 8 },
+]
+[sampler]
+burn_in = 8000
+thin = 400
+"""
+CASES = {"MT": MT, "seismic": SEISMIC, "airborne": AIRBORNE}
 
 
 @functools.cache
 def problem_for(case: str) -> Problem:
-    run, sampler = CASES[case], CASES[case]["sampler"]
-    sampler = sampler | {"chains": 1, "steps": sampler["burn_in"] + DRAWS * sampler["thin"]}
+    run = tomllib.loads(CASES[case]) | {"results": {"depth_points": 20}}
+    sampler = run["sampler"]
+    sampler |= {"chains": 1, "steps": sampler["burn_in"] + DRAWS * sampler["thin"]}
     with tempfile.TemporaryDirectory() as folder:
         for kind, text in FILES.items():
             Path(folder, kind).write_text(text)
         data = [keys | {"file": Path(folder, keys["kind"])} for keys in run["data"]]
-        return prepare(
-            *read_run(run | {"data": data, "sampler": sampler, "results": {"depth_points": 20}})
-        )
+        return prepare(*read_run(run | {"data": data}))
 
 
 def simulated(problem: Problem, rng: np.random.Generator, broken: bool) -> tuple[Problem, Array]:
@@ -124,10 +119,11 @@ def simulated(problem: Problem, rng: np.random.Generator, broken: bool) -> tuple
     model = model_of(problem)
     chain = model.chain(solvers_of(problem), np.random.SeedSequence(0))
     while True:  # an earth with no response has no likelihood, so it is drawn again whole
-        layers = (
-            [rng.integers(*model.prior.layers, endpoint=True)] if isinstance(model, Layers) else []
-        )
-        if chain.target.start(model.draw_state(chain, rng, *layers)):
+        if isinstance(model, Layers):
+            state = model.draw_state(chain, rng, rng.integers(*model.prior.layers, endpoint=True))
+        else:
+            state = model.draw_state(chain, rng)
+        if chain.target.start(state):
             break
     truth, data, start = chain.target.state, [], chain.target.predicted_start
     for i, old in enumerate(problem.data):
@@ -137,9 +133,8 @@ def simulated(problem: Problem, rng: np.random.Generator, broken: bool) -> tuple
         observed = truth[start : start + len(noise)] + scale * old.error * noise
         data.append(replace(old, observed=observed, error=old.error * (0.6 if broken else 1)))
         start += len(noise)
-    return replace(
-        problem, data=data, run=replace(problem.run, seed=int(rng.integers(2**62)))
-    ), truth
+    run = replace(problem.run, seed=int(rng.integers(2**62)))
+    return replace(problem, data=data, run=run), truth
 
 
 def ranks_of_truth(case: str, broken: bool, replicate: int) -> dict[str, int]:
@@ -182,22 +177,18 @@ def judged(ranks: Array) -> tuple[float, float, bool]:
 def draw(results: dict[str, Arrays], path: str) -> None:
     columns = max(map(len, results.values()))
     with style.styled():
-        figure, axes = style.new_figure(
-            len(results), columns, 1.7 * len(results), 1.6 * columns, sharex=True, sharey="row"
-        )
+        size = 1.7 * len(results), 1.6 * columns
+        figure, axes = style.new_figure(len(results), columns, *size, sharex=True, sharey="row")
         for row, (case, ranks) in zip(axes, results.items(), strict=True):
             for panel, (name, values) in zip(row, ranks.items(), strict=False):
                 panel.axhspan(*stats.binom.interval(0.99, len(values), 0.1), color="0.88")
                 panel.hist(values, np.arange(0, 101, 10), color=style.BLUE, rwidth=0.7)
-                panel.set_title(
-                    name.replace("log10_resistivity", "resistivity").replace("_", " "), size=7
-                )
+                panel.set_title(name.replace("log10_", "").replace("_", " "), size=7)
             row[0].set_ylabel(case)
             for panel in row[len(ranks) :]:
                 panel.remove()
-        figure.supxlabel(
-            "Rank of the truth among 99 draws; grey: 99 % of counts, if uniform", size=9
-        )
+        label = "Rank of the truth among 99 draws; grey: 99 % of counts, if uniform"
+        figure.supxlabel(label, size=9)
         figure.savefig(path, dpi=110)
 
 
@@ -213,11 +204,8 @@ def main() -> int:
             results[label] = calibrate(case, arguments.replicates, broken, pool.map)
             verdicts = {name: judged(ranks) for name, ranks in results[label].items()}
             for name, (p, coverage, passed) in verdicts.items():
-                verdict = "" if passed else "  FAILS"
-                print(
-                    f"{label:<12}{name:<30} p = {p:.3f}  coverage {coverage:.1%}{verdict}",
-                    flush=True,
-                )
+                line = f"{label:<12}{name:<30} p = {p:.3f}  coverage {coverage:.1%}"
+                print(line if passed else f"{line}  FAILS", flush=True)
             as_expected &= all(v[2] for v in verdicts.values()) != broken
     if arguments.figure:
         draw(results, arguments.figure)

@@ -11,12 +11,12 @@ ERROR = 0.1 * abs(ZXY)[:, None, None] * np.array([[1, 2], [3, 6]])
 PLACES = {"xx": (0, 0), "xy": (0, 1), "yx": (1, 0), "yy": (1, 1)}
 
 
+def level(layers, frequency):
+    return np.full(len(frequency), np.log10(layers.resistivity[0]))
+
+
 def _numbers(values):
-    return " ".join(
-        f"{x:.9E}"
-        for v in np.ravel(values)
-        for x in ([v.real, v.imag] if np.iscomplexobj(v) else [v])
-    )
+    return " ".join(f"{x:.9E}" for x in np.ravel(values).copy().view(float))
 
 
 def _edi():
@@ -24,11 +24,8 @@ def _edi():
     for name, (i, j) in PLACES.items():
         z, key = Z[:, i, j], f"Z{name.upper()}"
         blocks |= {f"{key}R": z.real, f"{key}I": z.imag, f"{key}.VAR": ERROR[:, i, j] ** 2}
-    return (
-        ">HEAD\nDATAID=A\n"
-        + "".join(f">{k} //4\n{_numbers(v)}\n" for k, v in blocks.items())
-        + ">END\n"
-    )
+    body = "".join(f">{k} //4\n{_numbers(v)}\n" for k, v in blocks.items())
+    return f">HEAD\nDATAID=A\n{body}>END\n"
 
 
 def _spectra():
@@ -122,6 +119,10 @@ TABLES = {
         "period_s,velocity_km_s,error_km_s\n5,3.1,5.0e-02\n12.5,3.3,0.04\n40,3.9,0.06\n",
         {"kind": "dispersion", "wave": "love", "velocity": "group"},
     ),
+    "custom": (
+        "frequency_hz,value,error\n100,1.5,2.5e-01\n10,2.25,0.5\n0.5,12.75,0.125\n",
+        {"kind": "custom", "solver": "samples:level"},
+    ),
     "airborne": (
         "line,x,y,height,I_380,Q_380\n10,0.5,0,30.5,1.2e+02,210.5\n",
         {"kind": "fdem", "coils": COILS},
@@ -138,3 +139,40 @@ OTHERS = {
     ),
 }
 SAMPLES = {name: (text, {"kind": "mt"}) for name, text in MT_FILES.items()} | TABLES | OTHERS
+
+# One airborne line in three formats, and its system.
+SYSTEM = """freq, tor, tmom, tx, ty, tzoff, ror, rmom, rx, ry, rzoff
+3345, x, -1, 0, 0, 0, x, 1, 9.03, 0, 0
+380, z, 1, 0, 0, 0, z, 1, 7.93, 0, 0
+"""
+CSV = """Line,Easting,Northing,height,I_380,Q_380,I_3345,Q_3345
+10,0,0,30,-2,50,100,200
+10,3,4,31,3,51,101,201
+10,6,8,32,,52,102,202
+20,0,90,33,5,53,103,203
+"""
+XYZ = """/DUMMY
+/ -999.99
+Line 10.0
+/ X Y RADAR I_380 Q_380 I_3345 Q_3345
+ 0 0 30 -2 50 100 200
+ 3 4 31 3 51 101 201
+ 6 8 32 -999.99 52 102 202
+Tie 20
+ 0 90 33 * 53 103 203
+"""
+DFN = """DEFN   ST=RECD,RT=COMM;RT:A4;COMMENTS:A76
+DEFN 1 ST=RECD,RT=;LINE:I3
+DEFN 2 ST=RECD,RT=;EASTING:F3.0;NORTHING:F3.0
+DEFN 3 ST=RECD,RT=;HEIGHT:F3.0:UNIT=m
+DEFN 4 ST=RECD,RT=;EM:4F4.0:NULL=-999;END DEFN
+"""
+DAT = """COMM a remark
+ 10  0  0 30  -2  50 100 200
+ 10  3  4 31   3  51 101 201
+ 10  6  8 32-999  52 102 202
+"""
+BY_NAME = [
+    {"frequency": 380, "columns": ["EM[1]", "EM[2]"]},
+    {"frequency": 3345, "columns": ["EM[3]", "EM[4]"]},
+]

@@ -59,6 +59,13 @@ def problem_of(run, ranks=1):
     return prepare(*read_run(run), ranks)
 
 
+def loaded(content, keys):
+    """The problem of one data file, given as text or bytes."""
+    Path("file").write_bytes(content if isinstance(content, bytes) else content.encode())
+    model = {"max_depth": 100, "log10_resistivity": [0, 2]} if "solver" in keys else {}
+    return problem_of({"data": [{"file": "file", **keys}], "model": model})
+
+
 def _toml(value):
     if isinstance(value, dict):
         pairs = (f"{json.dumps(k)} = {_toml(v)}" for k, v in value.items() if v is not None)
@@ -147,13 +154,8 @@ def sac_bytes(header, order="<"):
             words[at : at + 8] = value.ljust(8).encode()
     integers[[6, 9, 35]] = 6, 500, 1
     pulse = np.exp(-((np.arange(500) / 4 - 25) ** 2))
-    parts = (
-        floats.astype(order + "f4"),
-        integers.astype(order + "i4"),
-        words,
-        pulse.astype(order + "f4"),
-    )
-    return b"".join(map(bytes, parts))
+    header = floats.astype(order + "f4").tobytes() + integers.astype(order + "i4").tobytes()
+    return header + bytes(words) + pulse.astype(order + "f4").tobytes()
 
 
 def edi_text(thickness, resistivity, longitude=0.0):

@@ -4,46 +4,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from samples import BY_NAME, CSV, DAT, DFN, SYSTEM, XYZ
 from support import FIELD, needs_field, problem_of
 
 from hpcinv import InputError
 from hpcinv.data.airborne import read_airborne
-
-SYSTEM = """freq, tor, tmom, tx, ty, tzoff, ror, rmom, rx, ry, rzoff
-3345, x, -1, 0, 0, 0, x, 1, 9.03, 0, 0
-380, z, 1, 0, 0, 0, z, 1, 7.93, 0, 0
-"""
-CSV = """Line,Easting,Northing,height,I_380,Q_380,I_3345,Q_3345
-10,0,0,30,-2,50,100,200
-10,3,4,31,3,51,101,201
-10,6,8,32,,52,102,202
-20,0,90,33,5,53,103,203
-"""
-XYZ = """/DUMMY
-/ -999.99
-Line 10.0
-/ X Y RADAR I_380 Q_380 I_3345 Q_3345
- 0 0 30 -2 50 100 200
- 3 4 31 3 51 101 201
- 6 8 32 -999.99 52 102 202
-Tie 20
- 0 90 33 * 53 103 203
-"""
-DFN = """DEFN   ST=RECD,RT=COMM;RT:A4;COMMENTS:A76
-DEFN 1 ST=RECD,RT=;LINE:I3
-DEFN 2 ST=RECD,RT=;EASTING:F3.0;NORTHING:F3.0
-DEFN 3 ST=RECD,RT=;HEIGHT:F3.0:UNIT=m
-DEFN 4 ST=RECD,RT=;EM:4F4.0:NULL=-999;END DEFN
-"""
-DAT = """COMM a remark
- 10  0  0 30  -2  50 100 200
- 10  3  4 31   3  51 101 201
- 10  6  8 32-999  52 102 202
-"""
-BY_NAME = [
-    {"frequency": 380, "columns": ["EM[1]", "EM[2]"]},
-    {"frequency": 3345, "columns": ["EM[3]", "EM[4]"]},
-]
 
 
 def loaded(text=CSV, name="a.txt", kind="field", system=SYSTEM, **keys):
@@ -63,24 +28,15 @@ def test_each_format_gives_the_same_line(keys):
     assert data.observed.tolist() == [[-2, 100, 50, 200], [3, 101, 51, 201]]
     assert (data.height.tolist(), data.distance.tolist()) == ([30, 31], [0, 5])
     assert data.error[0, 3] == np.hypot(10, 5)
-    assert [(c.orientation, c.separation) for c in data.settings.coils] == [
-        ("HCP", 7.93),
-        ("VCX", 9.03),
-    ]
+    assert [coil.geometry for coil in data.settings.coils] == [("HCP", 7.93), ("VCX", 9.03)]
 
 
 def test_channels_can_be_scaled_excluded_or_missing():
     one = {"kind": "layers", "rows": 1}
-    assert loaded(coils=[{"frequency": 3345, "scale": 0.25}], **one).observed.tolist() == [
-        -2,
-        25,
-        50,
-        50,
-    ]
-    assert loaded(coils=[{"frequency": 380, "exclude": True}], **one).observed.tolist() == [
-        100,
-        200,
-    ]
+    scaled = loaded(coils=[{"frequency": 3345, "scale": 0.25}], **one)
+    assert scaled.observed.tolist() == [-2, 25, 50, 50]
+    excluded = loaded(coils=[{"frequency": 380, "exclude": True}], **one)
+    assert excluded.observed.tolist() == [100, 200]
     assert loaded(kind="layers", rows=3).observed.tolist() == [102, 202]
     assert loaded(system=SYSTEM.replace("x, -1", "x, 1"), **one).observed[1] == -100
 

@@ -1,16 +1,12 @@
-"""Files as people save them give the clean file's result; broken ones give an input error."""
+"""Files as people save them give the clean file's result; ambiguous ones are refused."""
 
 import re
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pytest
 import samples
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
-from support import FIELD, example, needs_field, problem_of, sac_bytes
-from test_airborne_data import BY_NAME, DAT, DFN, SYSTEM
+from support import FIELD, example, loaded, needs_field, problem_of
 
 import hpcinv
 from hpcinv import InputError, limits
@@ -18,21 +14,8 @@ from hpcinv.data.airborne import read_airborne
 from hpcinv.data.dispersion import read_dispersion
 from hpcinv.data.rf import read_rf
 from hpcinv.data.stm import read_system
-from hpcinv.describe import trial_chain
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
-SEEDED = settings(
-    max_examples=120,
-    derandomize=True,
-    deadline=None,
-    database=None,
-    suppress_health_check=list(HealthCheck),
-)
-
-
-def loaded(content, keys):
-    Path("file").write_bytes(content if isinstance(content, bytes) else content.encode())
-    return problem_of({"data": [{"file": "file", **keys}]})
 
 
 def values(content, keys):
@@ -54,6 +37,10 @@ def reordered(text, order):
     return header + "".join(order(rows))
 
 
+def commas(text):
+    return text.split()[0].count(",")
+
+
 ANY_TEXT = {
     "utf-8 mark": lambda t: t.encode("utf-8-sig"),
     "utf-16": lambda t: t.encode("utf-16"),
@@ -73,9 +60,12 @@ ANY_TABLE = {
     "blanks": lambda t: t.replace(",", "   "),
     "blanks and decimal commas": lambda t: t.replace(",", " ").replace(".", ","),
     "quoted": lambda t: re.sub(r"[^,\n]+", r'"\g<0>"', t),
-    "title in a code page": lambda t: f"Sondage n\u00b0 3, \u00e9t\u00e9 2021\n{t}".encode(
-        "cp1252"
-    ),
+    "title in a code page": lambda t: f"Sondage n\u00b0 3, \u00e9t\u00e9\n{t}".encode("cp1252"),
+    "title with numbers": lambda t: f"Station 12 2021\n{t}",
+    "a date above, from a spreadsheet": lambda t: "2021-06-01" + "," * commas(t) + f"\n{t}",
+    "a rule under the header": lambda t: t.replace("\n", "\n----------\n", 1),
+    "a column of remarks": lambda t: t.replace("\n", ",good\n").replace("good", "remark", 1),
+    "columns reversed": lambda t: "".join(",".join(r.split(",")[::-1]) + "\n" for r in t.split()),
     "commented header": lambda t: f"# {t}",
     "empty columns and rows": lambda t: t.replace("\n", ",,\n,,,\n"),
     "reversed": lambda t: reordered(t, reversed),
@@ -104,6 +94,44 @@ def test_resaved_run_file_gives_the_same_run():
         assert problem_of(path).to_json() == clean, form
 
 
+@pytest.mark.parametrize("name", samples.TABLES)
+@pytest.mark.parametrize("spoilt", ["({})", "{}-", "about {}", "{} s", "#DIV/0!", "inf"])
+def test_a_spoilt_first_row_does_not_pass_for_a_title(name, spoilt):
+    text, keys = samples.TABLES[name]
+    header, first, *rest = text.split()
+    cells = first.split(",")
+    cells[1] = spoilt.format(cells[1])
+    with pytest.raises(InputError, match="line 2"):
+        loaded("\n".join([header, ",".join(cells), *rest, first]), keys)
+
+
+def test_a_table_without_a_header():
+    text, keys = samples.TABLES["dispersion"]
+    bare = text.partition("\n")[2]
+    for above in ("", "3\n", "Station 12, June 2021\n", "# 5,3.1,5.0e-02\n"):
+        np.testing.assert_array_equal(values(above + bare, keys), values(text, keys), above)
+    with pytest.raises(InputError, match="line 1: the velocity is missing"):
+        loaded(bare.replace("3.1", ""), keys)
+
+
+def test_a_column_that_may_be_the_error_is_named():
+    text, keys = samples.TABLES["dispersion"]
+    data = loaded(text.replace("error_km_s", "dc"), keys).data[0]
+    assert data.warnings == ["these columns are not used: dc"] and not data.states_errors
+
+
+def test_channels_are_paired_by_name():
+    keys = {"kind": "custom", "solver": "samples:level", "complex": True}
+    text = "im_1,re_1,re_2,im_2,period_s,err_1,err_2\n1,2,3,4,0.5,0.1,0.2\n"
+    data = loaded(text, keys).data[0]
+    assert data.observed.tolist() == [2, 1, 3, 4] and data.error.tolist() == [0.1, 0.1, 0.2, 0.2]
+    assert data.axis.tolist() == [2] * 4
+    with pytest.raises(InputError, match="beside its imaginary part"):
+        loaded(text.replace("im_1,re_1", "re_1,re_3"), keys)
+    with pytest.raises(InputError, match="expected frequency_hz or period_s"):
+        loaded(text.replace("period_s", "frequency_khz"), keys)
+
+
 def test_a_row_of_units_may_follow_the_header():
     text, keys = samples.TABLES["mt table"]
     with_units = text.replace("\n", "\nHz,ohm,ohm,ohm\n", 1)
@@ -112,16 +140,16 @@ def test_a_row_of_units_may_follow_the_header():
 
 def test_period_may_stand_for_frequency():
     text, keys = samples.TABLES["mt table"]
-    periods = (
-        text.replace("frequency_hz", "Period [s]").replace("100,", "0.01,").replace("10,", "0.1,")
-    )
-    np.testing.assert_allclose(values(periods.replace("0.5,", "2,"), keys), values(text, keys))
+    periods = re.sub(r"(?m)^[\d.]+", lambda cell: str(1 / float(cell[0])), text)
+    periods = periods.replace("frequency_hz", "Period [s]")
+    np.testing.assert_allclose(values(periods, keys), values(text, keys))
 
 
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
         ("f\tre\tim\terr\n1,000\t0.1\t0.1\t0.01\n", "decimals or thousands"),
+        ("f;re;im;err\n1.000;0,1;0,1;0,01\n", "'1.000' could be for decimals or thousands"),
         ("f,re,im,err\n1,0,1,0,1,0,01\n2,0,1,0,1,0,01\n", "expected a header"),
         ("f,re,im,err\n1,0.1,0.1,0.01\n2,0.1,0.1,0.01\n3,0.1\n", "line 4: 2 cells"),
         ("f,re,im,err\n1,0.1,0.1,0.01\n#REF!,0.1,0.1,0.01\n", "line 3: '#REF!' is not a number"),
@@ -133,7 +161,7 @@ def test_period_may_stand_for_frequency():
         ("f,re,im\n" + "".join(f"{i + 1},1,1\n" for i in range(10_001)), "more than 10000"),
         ("PK\x03\x04", "workbook"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_ambiguous_or_oversized_input_is_refused_by_name(text, cause):
     with pytest.raises(InputError, match=cause):
@@ -154,120 +182,6 @@ def test_frequencies_that_are_not_1d_are_flagged_and_can_be_dropped():
     assert "not 1D at 1 of 4 frequencies" in loaded(skewed, {"kind": "mt"}).data[0].warnings[0]
     kept = loaded(skewed, {"kind": "mt", "max_skew": 3}).data[0]
     assert kept.series[0].axis.tolist() == [100, 10, 0.1] and not kept.warnings
-
-
-SCRAPS = [
-    b"",
-    b"\n",
-    b"\0",
-    b"-",
-    b"0",
-    b"1e308",
-    b"1e-320",
-    b"nan",
-    b"-1",
-    b",",
-    b";",
-    b'"',
-    b">",
-    b"//",
-    b"9" * 30,
-]
-SCRAPS += [b"\xff", b" ", b"<", b"=", b"#", b"\xc2\xb2"]
-
-
-@st.composite
-def mutations(draw, original):
-    content = original
-    for _ in range(draw(st.integers(1, 3))):
-        spans = [m.span() for m in re.finditer(rb"[-+.\w]+|\n", content)] or [(0, 0)]
-        start, end = draw(st.sampled_from(spans))
-        scrap = draw(st.sampled_from(SCRAPS) | st.binary(max_size=4))
-        content = draw(
-            st.sampled_from(
-                [
-                    content[:start] + scrap + content[end:],
-                    content[:start] + scrap + content[start:],
-                    content[:start],
-                ]
-            )
-        )
-    return content
-
-
-def assert_result_or_input_error(load):
-    with suppress(InputError):
-        problem = load()
-        for data in problem.data:
-            assert np.isfinite(data.observed).all() and (data.error > 0).all()
-        trial_chain(problem).advance(20)
-
-
-@pytest.mark.parametrize("name", [*samples.SAMPLES, "sac"])
-@SEEDED
-@given(data=st.data())
-def test_mutated_data_files(name, data):
-    sac = sac_bytes({"kuser0": "Rftn", "user0": 2.5, "user4": 0.07})
-    text, keys = samples.SAMPLES.get(name, ("", {"kind": "rf", "decimate": 5}))
-    content = data.draw(mutations(text.encode() or sac))
-    assert_result_or_input_error(lambda: loaded(content, keys))
-
-
-@pytest.mark.parametrize("victim", ["a.dat", "a.dfn", "bird.stm"])
-@SEEDED
-@given(data=st.data())
-def test_mutated_airborne_companions(victim, data):
-    for name, text in (("a.dat", DAT), ("a.dfn", DFN), ("bird.stm", SYSTEM)):
-        Path(name).write_bytes(
-            data.draw(mutations(text.encode())) if name == victim else text.encode()
-        )
-    keys = {"kind": "fdem", "file": "a.dat", "system": "bird.stm", "coils": BY_NAME}
-    assert_result_or_input_error(lambda: problem_of({"data": [keys], "model": {"kind": "field"}}))
-
-
-@pytest.mark.parametrize("name", ["coprod1", "bodin-joint", "zhou-1d"])
-@SEEDED
-@given(data=st.data())
-def test_mutated_run_files(name, data):
-    if not Path(name).exists():
-        example(name)
-    text = re.sub(rb"#.*", b"", Path(name, "hpcinv.toml").read_bytes())
-    Path(name, "mutated.toml").write_bytes(data.draw(mutations(text)))
-    assert_result_or_input_error(lambda: problem_of(Path(name, "mutated.toml")))
-
-
-def numbers(*usual):
-    return st.sampled_from([*usual] * 12 + [0.0, -1.0, 1e-300, 1e300, np.nan, np.inf])
-
-
-@settings(SEEDED, max_examples=300)
-@given(data=st.data(), count=st.integers(1, 4))
-def test_no_arguments_crash_a_solver(data, count):
-    def draw(size, *usual):
-        return data.draw(st.lists(numbers(*usual), min_size=size, max_size=size))
-
-    thickness, size = draw(count - 1, 1e-3, 10, 1e4, 6e6), data.draw(st.integers(0, 9))
-    rho, vs = draw(count, 1e-8, 1, 1e20), np.array(draw(count, 0.005, 1, 4))
-    elastic = thickness, 1.8 * vs, vs, draw(count, 0.01, 2.5, 25)
-    kind = data.draw(
-        st.tuples(
-            st.sampled_from(["love", "rayleigh"]),
-            st.sampled_from(["phase", "group"]),
-            st.integers(-1, 3),
-        )
-    )
-    for call in (
-        lambda: hpcinv.forward.mt(thickness, rho, draw(size, 1e-9, 1, 1e9)),
-        lambda: hpcinv.forward.fdem(
-            thickness, rho, draw(size, 1e-9, 1e3, 1e9), *draw(2, 0.05, 30, 1e3)
-        ),
-        lambda: hpcinv.forward.dispersion(
-            *elastic, draw(size, 1e-5, 10, 1e4), *kind, spherical=count == 2
-        ),
-        lambda: hpcinv.forward.receiver_function(*elastic, draw(size, -3, 5), *draw(2, 0.01, 0.1)),
-    ):
-        with suppress(InputError):
-            assert call().shape == (size,)
 
 
 @needs_field

@@ -6,9 +6,9 @@ from support import ROOT
 # A module may import from its own layer and from those after it.
 LAYERS = [
     {"cli", "__main__"},
-    {"job", "checking", "status", "loading", "examples", "simulate"},
-    {"survey"},
-    {"describe", "prepare"},
+    {"job", "checking", "merging", "status", "loading", "examples", "simulate"},
+    {"chain_work", "survey"},
+    {"describe", "prepare", "sampler_defaults", "trial"},
     {"parallel"},
     {"results"},
     {"storage"},
@@ -16,16 +16,22 @@ LAYERS = [
     {"methods"},
     {"problem", "config", "forward"},
     {"data"},
-    {"_native", "arrays", "constants", "errors", "limits", "log", "stopping"},
+    {"_native", "arrays", "constants", "errors", "limits", "log", "phrases", "stopping"},
 ]
 
 
 def imports():
-    for path in (ROOT / "hpcinv").rglob("*.py"):
-        name = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
-        nodes = (n for n in ast.walk(ast.parse(path.read_text())) if isinstance(n, ast.ImportFrom))
+    """Each module but the public face, with those that it imports."""
+    paths = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in (ROOT / "hpcinv").rglob("*.py")
+    }
+    for name, path in paths.items():
+        nodes = [n for n in ast.walk(ast.parse(path.read_text())) if isinstance(n, ast.ImportFrom)]
+        named = {(node.module, f"{node.module}.{a.name}") for node in nodes for a in node.names}
+        targets = {whole if whole in paths else module for module, whole in named}
         if name != "hpcinv":
-            yield name, {n.module for n in nodes if n.module.startswith("hpcinv.")} - {name}
+            yield name, {target for target in targets if target.startswith("hpcinv.")} - {name}
 
 
 def test_imports_run_downwards_and_have_no_cycle():

@@ -84,10 +84,11 @@ def test_results_are_not_overwritten_unasked(finished, capsys):
     before = (finished / "posterior.h5").read_bytes()
     assert main([run]) == 2 and "--force" in capsys.readouterr().err
     assert (finished / "posterior.h5").read_bytes() == before
-    (finished / "notes.txt").write_text("mine")
+    assert main(["report", "out"]) == 0
+    (finished / "figures" / "mine.png").write_text("mine")
     assert main([run, "--force", "--no-report"]) == 0
     assert (finished / "posterior.h5").read_bytes() != before
-    assert (finished / "notes.txt").exists()
+    assert [path.name for path in finished.glob("figures/*")] == ["mine.png"]
 
 
 def test_example_and_simulate_keep_existing_files(capsys):

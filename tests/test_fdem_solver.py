@@ -6,8 +6,8 @@ from support import REFERENCE, rows
 from hpcinv import InputError, _native, forward
 from hpcinv.constants import MU0
 from hpcinv.forward.hankel import hankel_rule
+from hpcinv.forward.imaging import half_space
 from hpcinv.forward.layers import resistive_layers
-from hpcinv.forward.sengpiel import half_space
 
 MODELS = rows(REFERENCE / "airborne" / "models.csv")
 
@@ -50,10 +50,8 @@ def test_every_rule_holds_over_its_range_of_heights(simd):
     rng = np.random.default_rng(0)
     for _ in range(400):
         count, separation = rng.choice([1, 2, 5, 60]), rng.choice([7.9, 21.4])
-        thickness, rho = (
-            10 ** rng.uniform(-1, 2 - count / 40, count - 1),
-            10 ** rng.uniform(-1, 5, count),
-        )
+        thickness = 10 ** rng.uniform(-1, 2 - count / 40, count - 1)
+        rho = 10 ** rng.uniform(-1, 5, count)
         lowest = separation / rng.choice([0.1, 0.459, 0.899, 1.599, 4, 30])
         heights = lowest, lowest * rng.choice([1, 2.5])
         frequency, orientation = 10 ** rng.uniform(2.5, 5.15), rng.choice(["HCP", "VCP", "VCX"])

@@ -62,9 +62,8 @@ def test_prior_only_reproduces_the_covariance(variogram, method, reach):
 def test_uncorrelated_uniform_prior():
     model = {"cells": 10, "prior": "uniform", "log10_resistivity": [1, 3]}
     sampler = {"prior_only": True, "steps": 5000, "thin": 10}
-    values = hpcinv.invert(example("zhou-1d", model=model, sampler=sampler)).posterior[
-        "log10_resistivity"
-    ]
+    ensemble = hpcinv.invert(example("zhou-1d", model=model, sampler=sampler))
+    values = ensemble.posterior["log10_resistivity"]
     assert stats.kstest(values.ravel(), "uniform", (1, 2)).pvalue > 1e-4
     assert abs(np.corrcoef(values.reshape(-1, 10).T) - np.eye(10)).max() < 0.12
 
@@ -116,6 +115,13 @@ def test_local_updates_agree_with_solving_the_whole_line():
     assert model.sweep() > 4 and chain.target.start(state)
     np.testing.assert_allclose(chain.target.state, state, rtol=1e-9)
     assert state[LOG_LIKELIHOOD] > -2000
+
+
+def test_a_field_too_large_to_tune_is_refused():
+    prior = {"mean": 2, "sill": 0.3, "range": [0.2, 500], "variogram": "exponential"}
+    run = example("zhou-1d", model={"cells": 1000, "prior": prior})
+    with pytest.raises(hpcinv.InputError, match="the limit is 2 GB"):
+        hpcinv.invert(run)
 
 
 def test_degrees_of_freedom_are_the_papers():

@@ -5,6 +5,7 @@ import pytest
 from support import example, problem_of
 
 from hpcinv import InputError
+from hpcinv.config.parse import read_run
 from hpcinv.problem import Problem
 
 
@@ -57,3 +58,37 @@ def test_toml_errors_name_the_line():
     Path("run.toml").write_text("seed = 1\n[model]\nmax_depth = 60 km\n")
     with pytest.raises(InputError, match=r"run.toml.*line 3.*in quotes"):
         problem_of("run.toml")
+
+
+def test_slips_that_mean_one_thing_are_read_as_meant():
+    file = example("mandolesi2")["data"][0]["file"]
+    Path("run.toml").write_text(
+        f"title = 'True, 1d3 .5'\n[[data]]\nfile = '{file}'\nerror_floor = 0,05  # 5 %\n"
+        "frequencies = [.5,1.D3]\n[sampler]\nprior_only = TRUE\n"
+    )
+    run = problem_of("run.toml").run
+    assert (run.title, run.sampler.prior_only) == ("True, 1d3 .5", True)
+    assert (run.data[0].error_floor, run.data[0].frequencies) == (0.05, (0.5, 1000))
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("seed = 1,000", "no thousands separator"),
+        ("My first run", "needs a # before it"),
+        ("title = \u201cA\u201d", "straight quotes"),
+        ('data = [{ file = "edi\\new.edi" }]', "write paths with /"),
+        ('data = [{ file = "edi\\site.edi" }]', "write paths with /"),
+    ],
+)
+def test_other_slips_are_named(line, cause):
+    Path("run.toml").write_text(line + "\n", encoding="utf-8")
+    with pytest.raises(InputError, match=cause):
+        problem_of("run.toml")
+
+
+@pytest.mark.parametrize("start", [b"", "# \u00e9\n".encode()])
+def test_a_guessed_code_page_is_announced(start, caplog):
+    text = 'title = "M\u00fcnster"\ndata = [{ file = "a" }]\n'
+    Path("run.toml").write_bytes(start + text.encode("cp1252"))
+    assert read_run("run.toml")[0].title == "M\u00fcnster" and "is not UTF-8" in caplog.text

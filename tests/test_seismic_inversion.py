@@ -10,7 +10,7 @@ import hpcinv
 from hpcinv.config.parse import read_run
 from hpcinv.forward.rocks import DENSITY_LAWS, density_of
 from hpcinv.models.noise import NoiseModel
-from hpcinv.results.figures.tradeoffs import main_step
+from hpcinv.results.interface import main_step
 from hpcinv.results.posterior import Posterior
 from hpcinv.simulate import simulate
 
@@ -53,11 +53,8 @@ def test_sigma_is_unbiased_under_the_gaussian_law(simd):
     gaussian = np.exp(-((2 * np.pi * np.fft.rfftfreq(4096, 0.1)) ** 2) / (4 * 2.5**2))
     noise = np.fft.irfft(np.fft.rfft(rng.normal(size=(200, 4096))) * gaussian)
     noise = 0.01 * noise[:, :351] / noise.std()
-    likelihood, residuals, sigmas = (
-        model.likelihood(),
-        model.residuals(),
-        np.linspace(0.005, 0.015, 101),
-    )
+    likelihood, residuals = model.likelihood(), model.residuals()
+    sigmas = np.linspace(0.005, 0.015, 101)
     curves = [
         [likelihood.log_likelihood(residuals, data.observed + e, s, 0) for s in sigmas]
         for e in noise

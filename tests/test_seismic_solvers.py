@@ -71,11 +71,8 @@ def finite_element_modes(thickness, vp, vs, density, k, love):
     stiffness, mass = np.zeros((2, 2, size, size)), np.zeros((size, size))
     for i, (j, h) in enumerate(elements):
         mu, full = density[j] * vs[j] ** 2, density[j] * vp[j] ** 2
-        nn, dd, nd = (
-            (shape * w) @ shape.T * h / 2,
-            (slope * w) @ slope.T * 2 / h,
-            (shape * w) @ slope.T,
-        )
+        nn, dd = (shape * w) @ shape.T * h / 2, (slope * w) @ slope.T * 2 / h
+        nd = (shape * w) @ slope.T
         at = slice(2 * i, 2 * i + 3)
         mass[at, at] += density[j] * nn
         stiffness[0, 0, at, at] += (mu if love else full) * k**2 * nn + mu * dd
@@ -143,10 +140,8 @@ def test_receiver_functions_match_the_reference(name, gauss, simd):
     for components, trace in zip(("R/Z", "SV/P"), wanted, strict=True):
         exact = forward.receiver_function(*model(name), time, 0.06, gauss, components=components)
         np.testing.assert_allclose(exact, trace, rtol=0, atol=1e-6)
-        plan, solver = (
-            evenly_sampled(time, gauss, True),
-            _native.receiver_function.ReceiverFunctionSolver,
-        )
+        plan = evenly_sampled(time, gauss, True)
+        solver = _native.receiver_function.ReceiverFunctionSolver
         shares = [solver(plan.band(i, 3), 0.06, components == "SV/P", 0) for i in range(3)]
         fast = solver(plan, 0.06, components == "SV/P", 0)(elastic_layers(*model(name)))
         np.testing.assert_allclose(fast, trace, rtol=0, atol=1e-3)

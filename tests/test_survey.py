@@ -1,5 +1,6 @@
 """One run file over many stations."""
 
+import os
 import shutil
 from pathlib import Path
 
@@ -78,17 +79,33 @@ def test_resume_skips_finished_stations(line, monkeypatch, capsys):
         hpcinv.invert(line)
 
 
+def test_a_started_survey_keeps_its_depth_grid(line):
+    line["sampler"] = {"steps": 200, "chains": 1}
+    hpcinv.invert(line)
+    with pytest.raises(hpcinv.InputError, match=r"results\.depth_scale was"):
+        hpcinv.invert(line | {"results": {"depth_scale": "log"}})
+    with pytest.raises(hpcinv.InputError, match="it was a survey"):
+        hpcinv.invert(line | {"data": [{"file": "edi/a.edi"}]})
+
+
+def test_a_file_name_in_a_code_page(line):
+    shutil.move("edi/broken.edi", os.fsdecode(b"edi/M\xfcnster.edi"))
+    survey = hpcinv.invert(line | {"sampler": {"steps": 200, "chains": 1}})
+    assert survey["name"][-1] == "M\u00fcnster" and "M\u00fcnster.edi" in survey["failure"][-1]
+
+
 def test_a_table_of_seismic_stations_with_awkward_names():
     run = example("bodin-joint", sampler={"steps": 600, "chains": 2})
     names = ["<b>$x_{$</b>", "=1+1"]
     Path("stations.csv").write_text(
-        "Our network\nname;x;y;rf.slowness;dispersion.file\n"
+        "Station list\nname;x;y;rf.slowness;dispersion.file\n"
         f"{names[0]};900;0;0,06;\n{names[1]};0;0;0,07;\nfast;50;0;0,3;\nlost;70;0;0,06;{{name}}.csv\n"
     )
     survey = hpcinv.invert(run | {"survey": {"stations": "stations.csv"}}, report=True)
     assert survey["name"].tolist() == [names[1], "fast", "lost", names[0]]
     assert "slowness of 0.3" in survey["failure"][1] and "lost.csv" in survey["failure"][2]
     assert np.isfinite(survey["vs_median"][[0, 3]]).all()
+    assert 0.02 < survey["rf_rms_misfit"][0] < 0.2 and "dispersion_chi2_per_datum" in survey
     page = Path("out/report.html").read_text()
     assert "&lt;b&gt;$x_{$&lt;/b&gt;" in page and "<b>" not in page
     assert rows("out/survey.csv")[0]["name"] == "'=1+1"

@@ -84,7 +84,7 @@ def test_faults_end_the_job_with_their_cause(rank, fault, status, cause):
         ({"solver": "own.py:nothing"}, "has no function 'nothing'"),
         ({"solver": "own.py"}, "FILE.py:FUNCTION"),
         ({"solver": "no_such_module:f"}, "ModuleNotFoundError"),
-        ({"complex": False}, "has 4 columns"),
+        ({"complex": False}, "value and error for each channel"),
     ],
 )
 def test_custom_mistakes_are_named(data, cause, capsys):

@@ -3,20 +3,19 @@
 import math
 import os
 import re
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import msgspec
 import numpy as np
 from msgspec import inspect
 
-from hpcinv import limits
 from hpcinv.config.schema import Run
-from hpcinv.data.text import read_text
+from hpcinv.config.toml import read_toml
 from hpcinv.errors import InputError, suggestion
 
+T = TypeVar("T")
 RunSource = str | os.PathLike[str] | Mapping[str, Any]
 
 _LENGTH = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(k?m)\s*", re.IGNORECASE)
@@ -33,35 +32,15 @@ _TYPE_WORDS = {
 def read_run(source: RunSource) -> tuple[Run, Path]:
     """The run, and the folder that its paths are relative to."""
     if isinstance(source, Mapping):
-        return _convert(source, "run"), Path.cwd()
+        return converted(source, Run, "run"), Path.cwd()
     path = Path(source)
-    text = read_text(path, limits.RUN_FILE_BYTES)
+    return converted(read_toml(path), Run, str(path)), path.resolve().parent
+
+
+def converted(table: Mapping[str, Any], schema: type[T], origin: str) -> T:
+    """`origin` starts any message."""
     try:
-        table = tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: not valid TOML: {error}{_toml_hint(text, error)}") from None
-    return _convert(table, str(path)), path.resolve().parent
-
-
-def _toml_hint(text: str, error: Exception) -> str:
-    where = re.search(r"at line (\d+)", str(error))
-    line = text.split("\n")[int(where[1]) - 1] if where else ""
-    for pattern, hint in (
-        ("[\u201c\u201d\u2018\u2019]", "use straight quotes"),
-        (r'"[^"]*\\', "write paths with / or in single quotes"),
-        (r"=\s*\d+,\d", "write decimals with a point"),
-        (r"=\s*(True|False|TRUE|FALSE)", "write true and false in lower case"),
-        (r"\d[dD][+-]?\d", "write exponents with e"),
-        (r"=\s*[\d.]*\s*[A-Za-z]", "text, and a length with its unit, go in quotes"),
-    ):
-        if re.search(pattern, line):
-            return f"; {hint}"
-    return ""
-
-
-def _convert(table: Mapping[str, Any], origin: str) -> Run:
-    try:
-        return msgspec.convert(_tidy(table, inspect.type_info(Run), ""), Run)
+        return msgspec.convert(_tidy(table, inspect.type_info(schema), ""), schema)
     except InputError as error:
         raise InputError(f"{origin}: {error}") from None
     except msgspec.ValidationError as error:
@@ -108,10 +87,7 @@ def _tidy(value: Any, kind: inspect.Type, key: str) -> Any:
         return f"{value.__module__}:{getattr(value, '__qualname__', '')}"
     if isinstance(value, Mapping):
         if key.endswith(".options"):
-            return {
-                name: _tidy(item, inspect.AnyType(), f"{key}.{name}")
-                for name, item in value.items()
-            }
+            return {k: _tidy(v, inspect.AnyType(), f"{key}.{k}") for k, v in value.items()}
         if tables := [o for o in options if isinstance(o, inspect.StructType)]:
             return _tidy_table(value, tables, key)
         if key == "data":  # [data] for [[data]]
@@ -148,13 +124,13 @@ def _tidy_table(value: Mapping[str, Any], tables: list[inspect.StructType], key:
 
 def _advice(name: str, known: list[str]) -> str:
     """Where an unknown key belongs, or what it resembles."""
-    for section in _options_by_name(inspect.type_info(Run)).items():
-        if name == section[0]:
+    for section, tables in _options_by_name(inspect.type_info(Run)).items():
+        if name == section:
             return "it belongs at the top of the file, above the first table"
-        for table in section[1]:
+        for table in tables:
             if name in _options_by_name(table):
                 kind = f' of kind "{table.tag}"' if getattr(table, "tag", None) else ""
-                return f"it belongs in [{section[0]}]{kind}"
+                return f"it belongs in [{section}]{kind}"
     return suggestion(name, dict.fromkeys(known))
 
 
@@ -185,6 +161,8 @@ def _tidy_text(text: str, kind: inspect.Type, key: str) -> Any:
         return float(match[1]) * (1000.0 if match[2].lower() == "km" else 1.0)
     if "\0" in text:
         raise InputError(f"{key}: text cannot hold a NUL character")
+    if key.endswith(".file") and re.search("[\b\t\n\f\r]", text):  # as in "data\new.edi"
+        raise InputError(f"{key}: {text!r} holds an escape; write paths with / or in single quotes")
     if any(isinstance(o, inspect.StrType) for o in options):
         return text
     if _is_length(kind):

@@ -4,13 +4,16 @@ None stands for a default that depends on the data or on other keys. hpcinv.prep
 in, and the resolved form is stored with the results.
 """
 
-from typing import Annotated, Any, Literal, TypeVar
+from collections.abc import Iterable
+from typing import Annotated, Any, Literal, TypeVar, get_args
 
 from msgspec import Meta, Struct, field
+from msgspec.structs import replace
 
 from hpcinv import limits
 
 T = TypeVar("T")
+AnyTable = TypeVar("AnyTable", bound="Table")
 
 Positive = Annotated[float, Meta(gt=0)]
 Count = Annotated[int, Meta(ge=1)]
@@ -32,10 +35,21 @@ VpVs = Annotated[float, Meta(ge=limits.VP_VS[0], le=limits.VP_VS[1])]
 Density = Annotated[float, Meta(ge=limits.DENSITY[0], le=limits.DENSITY[1])]
 Share = Annotated[float, Meta(ge=0, lt=1)]
 Scale = Annotated[float, Meta(ge=1e-100, le=1e100)]
+Sill = Annotated[float, Meta(ge=1e-6, le=9)]
+Band = Pair[Annotated[float, Meta(ge=0)]]
+Property = Literal["log10_resistivity", "vs"]
 
 
 class Table(Struct, kw_only=True, forbid_unknown_fields=True):
     """A table of the run file."""
+
+
+class Kinded(Table, tag_field="kind"):
+    """A table whose key `kind` says which other keys it has."""
+
+    @property
+    def kind(self) -> str:
+        return str(self.__struct_config__.tag)
 
 
 class Noise(Table):
@@ -56,21 +70,17 @@ class Simulation(Table):
     r: Annotated[float, Meta(gt=-1, lt=1)] = 0.0
 
 
-class Data(Table, kw_only=True, tag_field="kind"):
+class Data(Kinded, kw_only=True):
     file: str
     name: str = ""
     noise: Noise = field(default_factory=Noise)
     simulate: Simulation | None = None
 
-    @property
-    def kind(self) -> str:
-        return str(self.__struct_config__.tag)
-
 
 class MTData(Data, tag="mt"):
     mode: Literal["average", "xy", "yx", "det"] | None = None
     fit: Literal["impedance", "rho_phase"] | None = None
-    frequencies: Pair[Annotated[float, Meta(ge=0)]] | None = None
+    frequencies: Band | None = None
     error_floor: Share | None = None
     max_skew: Positive | None = None
     max_ellipticity: Positive | None = None
@@ -92,7 +102,7 @@ class DispersionData(Data, tag="dispersion"):
     wave: Literal["rayleigh", "love"] | None = None
     velocity: Literal["phase", "group"] | None = None
     mode: Annotated[int, Meta(ge=0, le=limits.MODE)] | None = None
-    periods: Pair[Annotated[float, Meta(ge=0)]] | None = None
+    periods: Band | None = None
     error_floor: Annotated[float, Meta(ge=0, lt=5)] = 0.0
     units: Literal["km/s", "m/s"] = "km/s"
     spherical: bool = False
@@ -106,6 +116,12 @@ class Coil(Table):
     columns: Annotated[list[str], Meta(min_length=2, max_length=2)] | None = None
     scale: Annotated[float, Meta(ge=-1e9, le=1e9)] = 1.0
     exclude: bool = False
+
+    @property
+    def geometry(self) -> tuple[str, float]:
+        """Orientation and separation, once they are resolved."""
+        assert self.orientation and self.separation
+        return self.orientation, self.separation
 
 
 class Errors(Table):
@@ -132,7 +148,7 @@ class FDEMData(Data, tag="fdem"):
 class CustomData(Data, tag="custom", kw_only=True):
     solver: str
     complex: bool = False
-    properties: Annotated[list[Literal["log10_resistivity", "vs"]], Meta(min_length=1)] = field(
+    properties: Annotated[list[Property], Meta(min_length=1)] = field(
         default_factory=lambda: ["log10_resistivity"]
     )
     options: dict[str, Any] = {}
@@ -141,12 +157,13 @@ class CustomData(Data, tag="custom", kw_only=True):
 AnyData = MTData | RFData | DispersionData | FDEMData | CustomData
 
 
-class Model(Table, tag_field="kind"):
+class Model(Kinded):
     max_depth: Length | None = None
 
     @property
-    def kind(self) -> str:
-        return str(self.__struct_config__.tag)
+    def bounds(self) -> dict[str, tuple[float, float]]:
+        """The uniform priors of the properties that have one."""
+        return {name: pair for name in get_args(Property) if (pair := getattr(self, name, None))}
 
 
 class DepthBound(Table):
@@ -169,9 +186,6 @@ class LayersModel(Model, tag="layers"):
 
 class VoronoiModel(LayersModel, tag="voronoi"):
     pass
-
-
-Sill = Annotated[float, Meta(ge=1e-6, le=9)]
 
 
 class GaussianPrior(Table):
@@ -236,6 +250,11 @@ class Reference(Table):
     density: list[Density] | None = None
     stations: list[ReferenceStation] = []  # of a section; they share the values above
 
+    @property
+    def stacks(self) -> list[list[float]]:
+        """The thicknesses under each station."""
+        return [station.thickness for station in self.stations] or [self.thickness]
+
 
 class Survey(Table):
     """Its presence asks for each station to be inverted by itself."""
@@ -253,3 +272,9 @@ class Run(Table):
     results: Results = field(default_factory=Results)
     reference: Reference | None = None
     survey: Survey | None = None
+
+
+def filled_from(table: AnyTable, other: AnyTable, keys: Iterable[str] = ()) -> AnyTable:
+    """With the values of `other` for those of `keys`, by default all, that are not set."""
+    unset = [key for key in keys or table.__struct_fields__ if getattr(table, key) is None]
+    return replace(table, **{key: getattr(other, key) for key in unset})

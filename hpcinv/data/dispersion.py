@@ -1,23 +1,23 @@
 """Dispersion measurements, from SURF96 files or tables."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from hpcinv import limits
 from hpcinv.arrays import Array
-from hpcinv.data.table import ERROR_WORDS, parse_table, simplified
+from hpcinv.data.columns import ERROR, FREQUENCY, PERIOD, simplified
+from hpcinv.data.table import parse_table
 from hpcinv.data.text import read_text, required_number
 from hpcinv.errors import InputError
 
 _SPEED = "(kms|ms|kmsec|msec)?"
-_FREQUENCY = "(f|freq|frequency)(hz)?"
 _COLUMNS = (
-    f"(t|per|period)(s|sec|seconds)?|{_FREQUENCY}",
+    f"{PERIOD}|{FREQUENCY}",
     f"(rayleigh|love)?((phase|group)?(v|vel|velocity|c|u)|phase|group){_SPEED}",
-    f"(v|vel|velocity)?{ERROR_WORDS}{_SPEED}",
+    f"(v|vel|velocity)?{ERROR}{_SPEED}",
 )
 _WAVES, _VELOCITIES = {"R": "rayleigh", "L": "love"}, {"C": "phase", "U": "group"}
 
@@ -33,7 +33,8 @@ class Measurements:
     velocity: Array
     mode: Array
     lines: Array
-    unit_stated: bool
+    unit_stated: bool = False
+    warnings: list[str] = field(default_factory=list)
 
 
 def read_dispersion(path: Path) -> Measurements:
@@ -42,11 +43,9 @@ def read_dispersion(path: Path) -> Measurements:
     with np.errstate(all="ignore"):
         found = _from_surf96(path, text) if is_surf96 else _from_table(path, text)
     low, high = limits.PERIOD
+    in_range = (found.period >= low) & (found.period <= high)
     for holds, complaint in (
-        (
-            (found.period >= low) & (found.period <= high),
-            f"the period must be {low:g} to {high:g} s",
-        ),
+        (in_range, f"the period must be {low:g} to {high:g} s"),
         (found.value > 0, "the velocity is missing, or not above zero"),
         (~(found.error < 0), "the error is negative"),
     ):
@@ -64,12 +63,7 @@ def _from_surf96(path: Path, text: str) -> Measurements:
             continue
         if len(words) > 2 and words[2] == "G":  # attenuation
             continue
-        if (
-            len(words) < 8
-            or words[0] != "SURF96"
-            or words[1] not in _WAVES
-            or words[2] not in _VELOCITIES
-        ):
+        if len(words) < 8 or not re.match("SURF96 [RL] [CU] ", " ".join(words)):
             raise InputError(f"{where}: expected SURF96 R|L C|U flag mode period velocity error")
         mode, *numbers = (required_number(word.replace(",", "."), where) for word in words[4:8])
         if mode not in range(limits.MODE + 1):
@@ -78,11 +72,11 @@ def _from_surf96(path: Path, text: str) -> Measurements:
     if not rows:
         raise InputError(f"{path}: holds no phase or group velocity")
     period, value, error, wave, velocity, modes, lines = map(np.array, zip(*rows, strict=True))
-    return Measurements(period, value, error, wave, velocity, modes, lines, unit_stated=False)
+    return Measurements(period, value, error, wave, velocity, modes, lines)
 
 
 def _from_table(path: Path, text: str) -> Measurements:
-    table = parse_table(path, text, lambda name: any(re.fullmatch(p, name) for p in _COLUMNS))
+    table = parse_table(path, text, "|".join(_COLUMNS))
     places = table.in_order(_COLUMNS, "period (s), velocity (km/s)")
     axis, value, *error = (table.numbers(i) for i in places)
     names = [simplified(table.names[i]) if table.names else "" for i in places]
@@ -95,7 +89,7 @@ def _from_table(path: Path, text: str) -> Measurements:
         return np.full(count, next((word for word in words.values() if word in names[1]), ""))
 
     return Measurements(
-        1 / axis if re.fullmatch(_FREQUENCY, names[0]) else axis,
+        1 / axis if re.fullmatch(FREQUENCY, names[0]) else axis,
         unit * value,
         unit * error[0] if error else np.full(count, np.nan),
         stated(_WAVES),
@@ -103,4 +97,5 @@ def _from_table(path: Path, text: str) -> Measurements:
         np.full(count, -1),
         np.array(table.lines),
         unit_stated=bool(units),
+        warnings=[] if error else table.remarks_on_rest(places),
     )

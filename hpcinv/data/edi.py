@@ -10,7 +10,7 @@ from hpcinv.arrays import Array
 from hpcinv.constants import OHM_PER_FIELD_UNIT
 from hpcinv.data.sounding import COMPONENTS, Sounding, impedance, unfolded_yx
 from hpcinv.data.spectra import cross_powers, remote_reference
-from hpcinv.data.text import fortran_words, number, number_or_nan, required_number
+from hpcinv.data.text import fortran_numbers, number, number_or_nan
 from hpcinv.errors import InputError
 
 _OPTION = re.compile(r'\b([A-Za-z]\w{0,30})[ \t]*=[ \t]*("[^"\n]*"|[^\s"]*)')
@@ -25,9 +25,11 @@ class Block:
     heading: str
     body: list[tuple[int, str]] = field(default_factory=list)
 
+    def text(self) -> str:
+        return "\n".join([self.heading, *(line for _, line in self.body)])
+
     def options(self) -> dict[str, str]:
-        text = "\n".join([self.heading, *(line for _, line in self.body)])
-        return {key.upper(): value.strip('"') for key, value in _OPTION.findall(text)}
+        return {key.upper(): value.strip('"') for key, value in _OPTION.findall(self.text())}
 
 
 class Edi:
@@ -53,13 +55,8 @@ class Edi:
         """A block's numbers, NaN where they are EMPTY."""
         count = re.search(r"//\s*(\d{1,9})(.*)", block.heading)
         lines = [(block.line, count[2] if count else ""), *block.body]
-        values = np.array(
-            [
-                required_number(word, f"{self.path}, line {n}")
-                for n, line in lines
-                for word in fortran_words(line)
-            ]
-        )
+        rows = (fortran_numbers(line, f"{self.path}, line {n}") for n, line in lines)
+        values = np.array([value for row in rows for value in row])
         for wanted in (int(count[1]) if count else None, expected):
             if wanted not in (None, len(values)):
                 raise InputError(
@@ -170,9 +167,7 @@ def _spectra_channels(edi: Edi) -> list[str]:
     types = {}
     for options in (block.options() for block in edi.named("HMEAS", "EMEAS")):
         types[number(options.get("ID", ""))] = options.get("CHTYPE", "").upper()
-    section = " ".join(
-        f"{b.heading} {' '.join(t for _, t in b.body)}" for b in edi.named("=SPECTRASECT")
-    )
+    section = " ".join(block.text() for block in edi.named("=SPECTRASECT"))
     return [types.get(number(word), "") for word in section.partition("//")[2].split()[1:]]
 
 
@@ -191,6 +186,5 @@ def _from_spectra(edi: Edi) -> Sounding:
     packed = np.array([edi.values(block, len(channels) ** 2) for block in blocks])
     power = cross_powers(packed.reshape(-1, len(channels), len(channels)))
     z, variance = remote_reference(power, e, h, remote[:2] if len(remote) > 1 else h, averages)
-    return Sounding(
-        frequency, OHM_PER_FIELD_UNIT * z, OHM_PER_FIELD_UNIT * np.sqrt(variance), rotation
-    )
+    z, error = OHM_PER_FIELD_UNIT * z, OHM_PER_FIELD_UNIT * np.sqrt(variance)
+    return Sounding(frequency, z, error, rotation)

@@ -8,7 +8,7 @@ import numpy as np
 
 from hpcinv import limits
 from hpcinv.data.sounding import COMPONENTS, Sounding, ohm_per
-from hpcinv.data.text import number_or_nan, required_number
+from hpcinv.data.text import fortran_numbers, number_or_nan, required_number
 from hpcinv.errors import InputError
 
 
@@ -42,9 +42,8 @@ def parse_emtf_xml(path: Path, text: str) -> Sounding:
     periods = root.findall(".//data/period")
     if not any(period.find("z") is not None for period in periods):
         raise InputError(f"{path}: holds no impedances (Data/Period/Z)")
-    values = np.array(
-        [required_number(p.get("value", "").strip(), f"{path}, a Period") for p in periods]
-    )
+    words = (period.get("value", "").strip() for period in periods)
+    values = np.array([required_number(word, f"{path}, a Period") for word in words])
     in_hertz = np.array([p.get("units", "").lower() == "hz" for p in periods])
     sounding = Sounding.blank(np.where(in_hertz, values, 1 / values))
     declared = next((t.get("units") for t in root.iter("datatype") if t.get("name") == "Z"), None)
@@ -73,10 +72,9 @@ def _components(
 ) -> dict[tuple[int, int], list[float]]:
     found = {}
     for value in [] if block is None else block.findall("value"):
-        name = (value.get("output", "")[-1:] + value.get("input", "")[-1:]) or value.get(
-            "name", ""
-        )[1:]
-        numbers = [required_number(word, where) for word in (value.text or "").split()]
+        axes = value.get("output", "")[-1:] + value.get("input", "")[-1:]  # as in Ex and Hy
+        name = axes or value.get("name", "")[1:]  # as in Zxy
+        numbers = fortran_numbers(value.text or "", where)
         if name.lower() not in COMPONENTS or len(numbers) != count:
             raise InputError(f"{where}: a value needs its component and {count} numbers")
         found[COMPONENTS[name.lower()]] = [n if abs(n) < 1e30 else np.nan for n in numbers]

@@ -8,7 +8,7 @@ import numpy as np
 from hpcinv.arrays import Array
 from hpcinv.constants import OHM_PER_FIELD_UNIT
 from hpcinv.data.sounding import COMPONENTS, Sounding, apparent_resistivity, impedance, unfolded_yx
-from hpcinv.data.text import fortran_words, number_or_nan, required_number
+from hpcinv.data.text import fortran_numbers, number_or_nan
 from hpcinv.errors import InputError
 
 _TITLE = re.compile(r"[ \t]*([ZR](?:XX|XY|YX|YY))\b(.*)", re.IGNORECASE)
@@ -22,9 +22,7 @@ def parse_jfile(path: Path, text: str) -> Sounding:
             name = title[1].lower()
             blocks[name] = _rows(path, lines[i:], 4 if name[0] == "z" else 7)
             labels += title[2].lower()
-    sounding = Sounding.blank(
-        np.unique(np.concatenate([[], *(rows[:, 0] for rows in blocks.values())]))
-    )
+    sounding = Sounding.blank(np.unique([row[0] for rows in blocks.values() for row in rows]))
     unit = _unit(blocks, labels, sounding, path)
     for component, (i, j) in COMPONENTS.items():
         if (rows := blocks.get(f"z{component}")) is not None:
@@ -49,13 +47,11 @@ def parse_jfile(path: Path, text: str) -> Sounding:
 def _rows(path: Path, lines: list[tuple[int, str]], width: int) -> Array:
     """From a title, a count and that many rows. The first column comes out as frequency."""
     count = lines[1][1].strip() if len(lines) > 1 else ""
-    if not (
-        count.isascii() and count.isdecimal() and len(count) < 9 and int(count) + 2 <= len(lines)
-    ):
+    if not re.fullmatch("[0-9]{1,8}", count) or int(count) + 2 > len(lines):
         raise InputError(f"{path}, line {lines[0][0]}: the block lacks its count, or is cut short")
     rows = np.empty((int(count), width))
     for row, (n, line) in zip(rows, lines[2:], strict=False):
-        values = [required_number(word, f"{path}, line {n}") for word in fortran_words(line)]
+        values = fortran_numbers(line, f"{path}, line {n}")
         if len(values) < width:
             raise InputError(f"{path}, line {n}: expected at least {width} numbers")
         row[:] = values[:width]

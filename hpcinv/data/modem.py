@@ -37,10 +37,8 @@ def parse_modem(path: Path, text: str, station: str | None) -> Sounding:
         if error < 0 or np.isfinite(sounding.z[place]):
             raise InputError(f"{where}: the error is negative, or the value comes twice")
         if error < 1e10:  # a huge error masks a value
-            sounding.z[place], sounding.z_error[place] = (
-                unit * complex(real, imaginary),
-                unit * error,
-            )
+            sounding.z[place] = unit * complex(real, imaginary)
+            sounding.z_error[place] = unit * error
     sounding.obey(header[1])
     sounding.name, sounding.sites = name, list(sites)
     sounding.rotation[:] = number_or_nan(header[3])

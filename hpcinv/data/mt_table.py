@@ -7,26 +7,26 @@ import numpy as np
 
 from hpcinv.arrays import Array
 from hpcinv.constants import OHM_PER_FIELD_UNIT
+from hpcinv.data.columns import ERROR, FREQUENCY, PERIOD, simplified
 from hpcinv.data.sounding import Sounding, impedance
-from hpcinv.data.table import ERROR_WORDS as _ERROR
-from hpcinv.data.table import Table, parse_table, simplified
+from hpcinv.data.table import Table, parse_table
 from hpcinv.errors import InputError
 
 _Z, _Z_UNIT = "(z|zxy)", "(ohms?|mvkmnt)?"
 _RHO = "((app|apparent)?(rho|res|resistivity)(a|app)?(xy)?)"
 _PHASE, _DEGREES = "((phase|phi|phs|pha)(xy)?)", "(deg|degrees?)?"
 _COLUMNS = {
-    "frequency": "(f|freq|frequency)(hz)?",
-    "period": "(t|per|period)(s|sec|seconds)?",
+    "frequency": FREQUENCY,
+    "period": PERIOD,
     "re": f"({_Z}(r|re|real)|(re|real){_Z}?){_Z_UNIT}",
     "im": f"({_Z}(i|im|imag)|(im|imag|imaginary){_Z}?){_Z_UNIT}",
-    "error": f"({_Z}?{_ERROR}(eachpart)?|{_ERROR}{_Z}){_Z_UNIT}",
+    "error": f"({_Z}?{ERROR}(eachpart)?|{ERROR}{_Z}){_Z_UNIT}",
     "rho": f"{_RHO}(ohmm)?",
-    "rho_error": f"({_RHO}(ohmm)?{_ERROR}|{_ERROR}{_RHO})(ohmm)?",
+    "rho_error": f"({_RHO}(ohmm)?{ERROR}|{ERROR}{_RHO})(ohmm)?",
     "log_rho": f"(log10|lg){_RHO}(ohmm)?",
-    "log_rho_error": f"((log10|lg){_RHO}{_ERROR}|{_ERROR}(log10|lg){_RHO})(ohmm)?",
+    "log_rho_error": f"((log10|lg){_RHO}{ERROR}|{ERROR}(log10|lg){_RHO})(ohmm)?",
     "phase": f"{_PHASE}{_DEGREES}",
-    "phase_error": f"({_PHASE}{_DEGREES}{_ERROR}|{_ERROR}{_PHASE}){_DEGREES}",
+    "phase_error": f"({_PHASE}{_DEGREES}{ERROR}|{ERROR}{_PHASE}){_DEGREES}",
 }
 _EXPECTED = (
     "expected a header with frequency_hz or period_s, and then zxy_re_ohm, zxy_im_ohm, "
@@ -34,19 +34,14 @@ _EXPECTED = (
 )
 
 
-def _is_known(name: str) -> bool:
-    return any(re.fullmatch(pattern, name) for pattern in _COLUMNS.values())
-
-
 def parse_mt_table(path: Path, text: str) -> Sounding:
-    table = parse_table(path, text, _is_known)
+    table = parse_table(path, text, "|".join(_COLUMNS.values()))
     found = {k: i for k, pattern in _COLUMNS.items() if (i := table.find(pattern)) is not None}
     values = {key: table.numbers(i) for key, i in found.items()}
     axis = "frequency" if "frequency" in found else "period"
     has_z = {"re", "im"} <= found.keys()
     if axis not in found or not (has_z or ("phase" in found and found.keys() & {"rho", "log_rho"})):
-        seen = f"its columns are {', '.join(table.names)[:200]}" if table.names else "it has none"
-        raise InputError(f"{path}: {_EXPECTED}; {seen}")
+        raise InputError(f"{path}: {_EXPECTED}; {table.outline}")
     for key, column in values.items():
         if key in (axis, "rho") or key.endswith("error"):
             table.require(~(column <= 0), f"{table.names[found[key]]} must be above zero")
@@ -57,10 +52,10 @@ def parse_mt_table(path: Path, text: str) -> Sounding:
         _fill_from_impedance(sounding, table, found, values)
     else:
         _fill_from_rho_phase(sounding, values)
-    if unused := [n for i, n in enumerate(table.names) if i not in found.values() and n]:
-        if np.isnan(sounding.z_error).all() and re.search(_ERROR, simplified("".join(unused))):
-            raise InputError(f"{path}: cannot tell what {', '.join(unused)} hold; {_EXPECTED}")
-        sounding.notes.append(f"columns not used: {', '.join(unused)}")
+    for remark in table.remarks_on_rest(list(found.values())):
+        if np.isnan(sounding.z_error).all() and re.search(ERROR, simplified("".join(table.names))):
+            raise InputError(f"{path}: cannot tell which errors are which; {_EXPECTED}")
+        sounding.notes.append(remark)
     return sounding
 
 

@@ -1,19 +1,20 @@
 """Receiver functions, from SAC files or tables."""
 
-import re
 from pathlib import Path
 
 import numpy as np
 
-from hpcinv.data.sac import Trace, byte_order, parse_sac
-from hpcinv.data.table import ERROR_WORDS, read_table
-from hpcinv.data.text import read_bytes
+from hpcinv.data.columns import ERROR
+from hpcinv.data.sac import byte_order, parse_sac
+from hpcinv.data.table import parse_table
+from hpcinv.data.text import decoded, read_bytes
+from hpcinv.data.trace import Trace
 from hpcinv.errors import InputError
 
 _COLUMNS = (
     "(t|time|lag|delay)(s|sec|seconds)?",
     "(amp|amplitude|rf|radial|value)(1s)?",
-    ERROR_WORDS,
+    f"(amp|amplitude|rf)?{ERROR}(1s)?",
 )
 
 
@@ -21,7 +22,8 @@ def read_rf(path: Path) -> Trace:
     """The result is evenly sampled, by rising time."""
     raw = read_bytes(path)
     with np.errstate(all="ignore"):
-        trace = parse_sac(path, raw, order) if (order := byte_order(raw)) else _from_table(path)
+        order = byte_order(raw)
+        trace = parse_sac(path, raw, order) if order else _from_table(path, decoded(path, raw))
     if len(trace.time) < 8:
         raise InputError(f"{path}: has only {len(trace.time)} samples")
     if not np.isfinite(trace.amplitude).all() or not 0 < abs(trace.amplitude).max() < 1e20:
@@ -29,9 +31,10 @@ def read_rf(path: Path) -> Trace:
     return trace
 
 
-def _from_table(path: Path) -> Trace:
-    table = read_table(path, lambda name: any(re.fullmatch(p, name) for p in _COLUMNS))
-    columns = [table.numbers(i) for i in table.in_order(_COLUMNS, "time (s), amplitude")]
+def _from_table(path: Path, text: str) -> Trace:
+    table = parse_table(path, text, "|".join(_COLUMNS))
+    places = table.in_order(_COLUMNS, "time (s), amplitude")
+    columns = [table.numbers(i) for i in places]
     table.require(np.isfinite(columns).all(axis=0), "a value is missing")
     if len(columns) == 3:
         table.require(columns[2] > 0, "the error must be above zero")
@@ -42,4 +45,6 @@ def _from_table(path: Path) -> Trace:
     if len(time) > 1 and not abs(time - even).max() < 0.1 * (even[1] - even[0]):
         where = time[abs(steps - np.median(steps)).argmax()]
         raise InputError(f"{path}: the times are not evenly spaced, as after {where:g} s")
-    return Trace(even, amplitude, *error)
+    if error:
+        return Trace(even, amplitude, error[0])
+    return Trace(even, amplitude, warnings=table.remarks_on_rest(places))

@@ -1,11 +1,10 @@
 """Receiver functions in binary SAC files. Their writers disagree on what each header holds."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from hpcinv.arrays import Array
+from hpcinv.data.trace import Trace
 from hpcinv.errors import InputError
 
 HEADER_BYTES = 632
@@ -17,20 +16,6 @@ _VERSION, _COUNT, _EVEN = 6, 9, 35
 _WORDS = {"kuser0": 17, "kuser1": 18, "kcmpnm": 20}
 
 
-@dataclass
-class Trace:
-    """A receiver function, with the direct P at time 0. None stands for what the file omits."""
-
-    time: Array
-    amplitude: Array
-    error: Array | None = None
-    writer: str | None = None  # None for a table
-    slowness: float | None = None  # s/km
-    gauss: float | None = None
-    normalisation: str | None = None
-    components: str | None = None
-
-
 def byte_order(raw: bytes) -> str | None:
     """That of a SAC file, which its header version shows; None for any other file."""
     for order in "<>" if len(raw) >= HEADER_BYTES else "":
@@ -40,10 +25,8 @@ def byte_order(raw: bytes) -> str | None:
 
 
 def parse_sac(path: Path, raw: bytes, order: str) -> Trace:
-    floats, integers = (
-        np.frombuffer(raw, f"{order}f4", 70),
-        np.frombuffer(raw, f"{order}i4", 40, 280),
-    )
+    floats = np.frombuffer(raw, f"{order}f4", 70)
+    integers = np.frombuffer(raw, f"{order}i4", 40, 280)
     # Through the shortest decimal form, so that 0.05 does not become 0.0500000007.
     head = {k: float(str(floats[i])) for k, i in _FLOATS.items() if floats[i] != _UNSET}
     head = {key: value for key, value in head.items() if np.isfinite(value)}
@@ -56,9 +39,8 @@ def parse_sac(path: Path, raw: bytes, order: str) -> Trace:
     if words["kcmpnm"].upper()[-1:] in ("T", "L") and words["kcmpnm"].upper() != "RADIAL":
         raise InputError(f"{path}: holds the component {words['kcmpnm']}, not the radial one")
     amplitude = np.frombuffer(raw, f"{order}f4", count, HEADER_BYTES).astype(float)
-    trace = Trace(
-        head["b"] + head["delta"] * np.arange(count), amplitude, writer="an unknown program"
-    )
+    time = head["b"] + head["delta"] * np.arange(count)
+    trace = Trace(time, amplitude, writer="an unknown program")
     _interpret(trace, head, words, path)
     return trace
 

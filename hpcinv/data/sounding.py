@@ -10,6 +10,7 @@ import numpy as np
 from hpcinv import limits
 from hpcinv.arrays import Array
 from hpcinv.constants import MU0, OHM_PER_FIELD_UNIT
+from hpcinv.data.table import distinct
 from hpcinv.errors import InputError
 
 COMPONENTS = {"xx": (0, 0), "xy": (0, 1), "yx": (1, 0), "yy": (1, 1)}
@@ -65,13 +66,9 @@ class Sounding:
         self.z_error[~(self.z_error > 0) | np.isinf(self.z_error) | np.isnan(self.z)] = np.nan
         if np.isnan(self.z[:, 0, 1]).all() and np.isnan(self.z[:, 1, 0]).all():
             raise InputError(f"{path}: holds no Zxy or Zyx value")
-        flat = [a.reshape(-1, 4) for a in (self.z.real, self.z.imag, self.z_error)]
-        keys = np.nan_to_num(np.column_stack([-self.frequency, *flat]))
-        order = np.unique(keys, axis=0, return_index=True)[1]
-        if repeats := len(keys) - len(order):
-            self.notes.append(f"{repeats} rows repeat another exactly and are used once")
         self.name = self.name or path.stem
-        return self.rows(order)
+        parts = [a.reshape(-1, 4).T for a in (self.z.real, self.z.imag, self.z_error)]
+        return self.rows(distinct(np.vstack([-self.frequency, *parts]), self.notes))
 
 
 def apparent_resistivity(z: Array, frequency: Array) -> Array:

@@ -16,7 +16,7 @@ def read_system(path: Path) -> list[tuple[float, str, float, float]]:
     text = read_text(path)
     if "system begin" in text.lower():
         raise InputError(f"{path}: is a time-domain system file, which hpcinv cannot model")
-    table = parse_table(path, text, _NAMES.__contains__)
+    table = parse_table(path, text, "|".join(_NAMES))
     at = {name: table.index(name) for name in _NAMES}
     value = {name: table.numbers(i) for name, i in at.items() if name not in ("tor", "ror")}
     table.require(np.isfinite(list(value.values())).all(axis=0), "a value is missing")
@@ -37,7 +37,6 @@ def read_system(path: Path) -> list[tuple[float, str, float, float]]:
         orientation = "HCP" if axis == "z" else "VCX" if along else "VCP"
         # A moment of -1 is how these files say that coaxial data are positive, as ours are.
         flipped = (value["tmom"][i] * value["rmom"][i] < 0) != (orientation == "VCX")
-        coils.append(
-            (float(value["freq"][i]), orientation, float(separation[i]), -1.0 if flipped else 1.0)
-        )
+        sign = -1.0 if flipped else 1.0
+        coils.append((float(value["freq"][i]), orientation, float(separation[i]), sign))
     return coils

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from hpcinv import limits
 from hpcinv.errors import InputError
+from hpcinv.log import log
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _MARKS = (
@@ -15,6 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 _LOOKALIKES = str.maketrans({"\u2212": "-", "\u00a0": " ", "\ufeff": None, "\x1a": None})
 
 
@@ -34,17 +36,30 @@ def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
     return raw
 
 
-def read_text(path: Path, limit: int = limits.FILE_BYTES) -> str:
+def read_text(path: Path, limit: int = limits.FILE_BYTES, holds_names: bool = False) -> str:
     """The file's text, whatever its encoding, with \\n ending each line."""
-    raw = read_bytes(path, limit)
+    return decoded(path, read_bytes(path, limit), holds_names)
+
+
+def decoded(path: Path, raw: bytes, holds_names: bool = False) -> str:
+    """Code pages agree on digits and signs, so a wrong guess at one can alter only a name."""
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
         raise InputError(f"{path}: is a workbook or an archive; save or unpack it as text")
     try:
         text = raw.decode(_encoding(raw))
     except UnicodeDecodeError:
-        # Code pages agree on digits and signs, so a wrong guess can alter only a name.
-        text = raw.decode("cp1252", errors="replace")
+        text = printable(raw.decode(errors="surrogateescape"))
+        if holds_names:
+            log.warning(
+                f"{path}: is not UTF-8, and is read as Western European; if a name comes out "
+                "wrong, save it as UTF-8"
+            )
     return re.sub(r"\r\r?\n?", "\n", text).translate(_LOOKALIKES)
+
+
+def printable(text: str) -> str:
+    """With any bytes that are not UTF-8, as in old file names, taken for code page 1252."""
+    return text.translate(_STRAY_BYTES)
 
 
 def _encoding(raw: bytes) -> str:
@@ -81,6 +96,7 @@ def number_or_nan(text: str) -> float:
     return math.nan if value is None else value
 
 
-def fortran_words(text: str) -> list[str]:
-    """Numbers apart, also where a negative one fills its field and touches the one before."""
-    return re.sub(r",(?=\s|$)", " ", re.sub(r"(?<=\d)-(?=\d*\.)", " -", text)).split()
+def fortran_numbers(text: str, where: str) -> list[float]:
+    """Also where a negative one fills its field and touches the one before."""
+    words = re.sub(r",(?=\s|$)", " ", re.sub(r"(?<=\d)-(?=\d*\.)", " -", text)).split()
+    return [required_number(word, where) for word in words]

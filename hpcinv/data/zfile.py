@@ -8,7 +8,7 @@ import numpy as np
 from hpcinv.arrays import Array
 from hpcinv.constants import OHM_PER_FIELD_UNIT
 from hpcinv.data.sounding import Sounding
-from hpcinv.data.text import fortran_words, number_or_nan, required_number
+from hpcinv.data.text import fortran_numbers, number_or_nan, required_number
 from hpcinv.errors import InputError
 
 _SECTIONS = ("transfer functions", "inverse coherent signal power matrix", "residual covariance")
@@ -28,10 +28,8 @@ def parse_zfile(path: Path, text: str) -> Sounding:
         raise InputError(f"{path}: has {len(blocks)} periods, not the {promised[1]} of its header")
     periods = [required_number((b.split() or [""])[0], f"{path}, a period") for b in blocks]
     sounding = Sounding.blank(1 / np.array(periods))
-    e, h = (
-        np.array([outputs.index(c) for c in ("ex", "ey")]),
-        np.array([inputs.index(c) for c in ("hx", "hy")]),
-    )
+    e = np.array([outputs.index("ex"), outputs.index("ey")])
+    h = np.array([inputs.index("hx"), inputs.index("hy")])
     for row, block in enumerate(blocks):
         where, count = f"{path}, period {periods[row]:g}", len(outputs)
         sizes = 2 * count, 3, count * (count + 1) // 2
@@ -54,7 +52,7 @@ def parse_zfile(path: Path, text: str) -> Sounding:
 
 def _section(block: str, title: str, count: int, where: str) -> Array:
     body = re.split("|".join(_SECTIONS), block.partition(title)[2])[0]
-    values = np.array([required_number(word, where) for word in fortran_words(body)])
+    values = np.array(fortran_numbers(body, where))
     if len(values) != 2 * count:
         raise InputError(f"{where}: {len(values)} numbers under '{title}', not {2 * count}")
     return values[::2] + 1j * values[1::2]

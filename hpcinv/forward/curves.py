@@ -51,9 +51,8 @@ def curve_solver(
             index, weight = (_lagrange if interpolated else _exact)(solved, period)
             stencils[i] = index + listed + (len(solved) if kind.velocity == "group" else 0), weight
         equation = _native.secular.Love if wave == "love" else _native.secular.Rayleigh
-        branches.append(
-            Branch(equation(max(len(solved), 3 * group_count)), mode, solved, group_count)
-        )
+        capacity = max(len(solved), 3 * group_count)  # a group velocity takes three points
+        branches.append(Branch(equation(capacity), mode, solved, group_count))
         listed += len(solved) + group_count
     index, weight = (np.concatenate([stencils[i][k] for i in sorted(stencils)]) for k in (0, 1))
     if nodes is None:

@@ -13,17 +13,7 @@ import numpy as np
 
 from hpcinv.arrays import Array
 from hpcinv.errors import Failure, InputError
-
-
-@dataclass(frozen=True)
-class Layers:
-    """What a user's solver is given, from the top down. A property that is not sampled is NaN."""
-
-    thickness: Array  # m; omits the half-space
-    resistivity: Array  # ohm m
-    vp: Array  # km/s
-    vs: Array  # km/s
-    density: Array  # g/cm3
+from hpcinv.forward.layers import Earth
 
 
 def find_function(name: str, source: str | None, folder: Path) -> Callable[..., Any]:
@@ -64,18 +54,17 @@ class CheckedSolver:
     is_complex: bool
 
     def __call__(self, table: Array, height: float) -> Array:
-        values = self.by_channel(table)
+        values = self.by_channel(Earth.from_table(table))
         if self.is_complex:
             values = np.stack([values.real, values.imag], axis=2)
         return np.ascontiguousarray(values.reshape(len(values), -1).T, dtype=float).ravel()
 
-    def by_channel(self, table: Array) -> Array:
+    def by_channel(self, earth: Earth) -> Array:
         """The response as (frequency, channel)."""
-        layers = Layers(table[0, :-1].copy(), 10 ** table[1], *table[2:].copy())
         try:
-            result = self.function(layers, self.frequency.copy(), **self.options)
+            result = self.function(earth, self.frequency.copy(), **self.options)
         except (Exception, SystemExit) as error:
-            raise Failure(f"solver {self.name} raised {_account(error)}\n  for {layers}") from error
+            raise Failure(f"solver {self.name} raised {_account(error)}\n  for {earth}") from error
         return self._checked(result)
 
     def _checked(self, result: Any) -> Array:

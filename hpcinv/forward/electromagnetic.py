@@ -8,6 +8,8 @@ from hpcinv.arrays import Array
 from hpcinv.forward.hankel import ORIENTATIONS, hankel_rule
 from hpcinv.forward.layers import checked, checked_number, checked_word, resistive_layers
 
+FREQUENCIES_AT_ONCE = 16  # each takes up to 200 wavenumbers in the solver's cache
+
 
 def mt(thickness: ArrayLike, resistivity: ArrayLike, frequency: ArrayLike) -> Array:
     """The complex impedance Zxy = Ex/Hy in ohm, from metres, ohm m and Hz.
@@ -16,9 +18,7 @@ def mt(thickness: ArrayLike, resistivity: ArrayLike, frequency: ArrayLike) -> Ar
     """
     layers = resistive_layers(thickness, resistivity)
     hertz = checked("frequency", frequency, limits.FREQUENCY, "Hz")
-    parts = _native.mt.MTSolver(hertz, rho_phase=False)(layers)
-    assert parts is not None
-    return parts[: len(hertz)] + 1j * parts[len(hertz) :]
+    return _complex(_native.mt.MTSolver(hertz, rho_phase=False)(layers))
 
 
 def fdem(
@@ -37,13 +37,18 @@ def fdem(
     hertz = checked("frequency", frequency, limits.FREQUENCY, "Hz")
     height = checked_number("height", height, (0.0, limits.HEIGHT), "m")
     separation = checked_number("separation", separation, limits.SEPARATION, "m")
-    rule = hankel_rule(
-        checked_word("orientation", orientation, ORIENTATIONS), separation, (height, height)
-    )
+    orientation = checked_word("orientation", orientation, ORIENTATIONS)
+    rule = hankel_rule(orientation, separation, (height, height))
     response = np.empty(len(hertz), dtype=complex)
-    for start in range(0, len(hertz), 16):
-        solver = _native.fdem.FDEMSolver([(f, *rule) for f in hertz[start : start + 16]])
-        response[start : start + 16] = [1, 1j] @ np.reshape(
-            np.asarray(solver(layers, height)), (2, -1)
-        )
+    for start in range(0, len(hertz), FREQUENCIES_AT_ONCE):
+        batch = slice(start, start + FREQUENCIES_AT_ONCE)
+        solver = _native.fdem.FDEMSolver([(f, *rule) for f in hertz[batch]])
+        response[batch] = _complex(solver(layers, height))
     return response
+
+
+def _complex(parts: Array | None) -> Array:
+    """From all real parts, followed by all imaginary ones."""
+    assert parts is not None
+    real, imaginary = np.split(parts, 2)
+    return real + 1j * imaginary

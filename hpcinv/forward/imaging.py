@@ -1,4 +1,4 @@
-"""Apparent resistivity and centroid depth of airborne data (Sengpiel 1988; Siemon 2001)."""
+"""Quick images of EM data: apparent resistivities, each placed at a depth."""
 
 import functools
 
@@ -15,6 +15,11 @@ DISTANCES = (0.3, 1000.0)  # m, from the coils to the half-space
 LOG10_RESISTIVITY = (-3.0, 6.0)
 
 
+def skin_depth(rho: Array, frequency: Array | float) -> Array:
+    """sqrt(2 rho / (omega mu0)), in metres."""
+    return np.sqrt(rho / (np.pi * MU0 * frequency))
+
+
 @functools.lru_cache(maxsize=64)
 def _solver(frequency: float, orientation: str, separation: float) -> Solver:
     return _native.fdem.FDEMSolver([(frequency, *hankel_rule(orientation, separation, DISTANCES))])
@@ -26,7 +31,7 @@ def half_space(
     """The resistivity and the centroid depth (m) of the half-space, at any distance, that gives
     this in-phase and quadrature. NaN if there is none.
 
-    The centroid lies half a skin depth below that half-space's top.
+    The centroid lies half a skin depth below that half-space's top (Sengpiel 1988; Siemon 2001).
     """
     solver, layers = _solver(frequency, orientation, separation), layer_table(np.empty(0))
     low, high = np.array([LOG10_RESISTIVITY, np.log10(DISTANCES)]).T
@@ -47,7 +52,7 @@ def half_space(
     if not abs(here).max() <= 1e-7:
         return np.nan, np.nan
     rho, distance = 10**x
-    return rho, distance - height + np.sqrt(rho / (np.pi * MU0 * frequency)) / 2
+    return rho, distance - height + float(skin_depth(rho, frequency)) / 2
 
 
 def image(rho: Array, centroid: Array, depth: Array) -> Array:

@@ -1,5 +1,7 @@
 """Layered earths as the compiled solvers take them, and the checks on their arguments."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -8,6 +10,26 @@ from hpcinv.arrays import Array
 from hpcinv.errors import InputError, suggestion
 
 ROWS = ("thickness", "log10_resistivity", "vp", "vs", "density")
+
+
+@dataclass(frozen=True)
+class Earth:
+    """Layers from the top down, as a user's solver is given them. What is not known is NaN."""
+
+    thickness: Array  # m; omits the half-space
+    resistivity: Array  # ohm m
+    vp: Array  # km/s
+    vs: Array  # km/s
+    density: Array  # g/cm3
+
+    @classmethod
+    def from_table(cls, table: Array) -> "Earth":
+        return cls(table[0, :-1].copy(), 10 ** table[1], *table[2:].copy())
+
+    @property
+    def elastic(self) -> tuple[Array, Array, Array, Array]:
+        """The first arguments of the seismic solvers."""
+        return self.thickness, self.vp, self.vs, self.density
 
 
 def layer_table(thickness: Array, **properties: Array) -> Array:

@@ -10,7 +10,7 @@ from hpcinv.arrays import Array
 from hpcinv.constants import EARTH_RADIUS
 from hpcinv.errors import InputError
 from hpcinv.forward.curves import CurveKind, curve_solver
-from hpcinv.forward.layers import checked, checked_number, checked_word, elastic_layers
+from hpcinv.forward.layers import Earth, checked, checked_number, checked_word, elastic_layers
 from hpcinv.forward.synthesis import EXACT_CUT, direct, span
 
 SETTLED = 1e-6  # a trace is done when doubling its period changes it by less, over its peak
@@ -71,29 +71,28 @@ def receiver_function(
     "SV/P". `normalisation` gives the Gaussian pulse unit "area" or unit "peak".
     """
     layers = elastic_layers(thickness, vp, vs, density)
+    earth = Earth.from_table(layers)
     seconds = checked("time", time, (-limits.TIME, limits.TIME), "s")
     slowness = checked_number("slowness", slowness, (0.0, 100.0), "s/km")
     gauss = checked_number("gauss", gauss, limits.GAUSS, "1/s")
     water_level = checked_number("water_level", water_level, (0.0, 1.0), "")
     transform = checked_word("components", components, ("R/Z", "SV/P")) == "SV/P"
     scale = pulse_scale(checked_word("normalisation", normalisation, ("area", "peak")), gauss)
-    check_slowness(slowness, layers[2].max())
+    check_slowness(slowness, earth.vp.max())
     if not len(seconds):
         return seconds
 
     def trace(period: float) -> Array:
         frequencies = EXACT_CUT * gauss * period / (2 * math.pi)
-        parts = np.array_split(
-            seconds, math.ceil(len(seconds) * max(frequencies, 16) / TABLE_VALUES)
-        )
-        plans = (direct(part, gauss, period) for part in parts)
+        parts = math.ceil(len(seconds) * max(frequencies, 16) / TABLE_VALUES)
+        plans = (direct(part, gauss, period) for part in np.array_split(seconds, parts))
         solver = _native.receiver_function.ReceiverFunctionSolver
-        return np.hstack(
-            [np.asarray(solver(p, slowness, transform, water_level)(layers)) for p in plans]
-        )
+        solvers = (solver(plan, slowness, transform, water_level) for plan in plans)
+        return np.hstack([np.asarray(each(layers)) for each in solvers])
 
     # Lengthen the period until no reverberation wraps around it.
-    period = 2 * span(seconds, gauss) + 8e-3 * (layers[0] / layers[3]).sum()
+    s_delay = 1e-3 * (earth.thickness / earth.vs[:-1]).sum()
+    period = 2 * span(seconds, gauss) + 8 * s_delay
     longest = 2 * math.pi * MOST_FREQUENCIES / (EXACT_CUT * gauss)
     if period > longest / 2:
         raise InputError(f"gauss = {gauss:g} is too sharp for so long a trace or so deep a model")

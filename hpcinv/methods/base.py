@@ -13,12 +13,29 @@ from hpcinv._native.solver import Solver
 from hpcinv.arrays import Array, Arrays
 from hpcinv.config.schema import AnyModel, Data, Simulation
 from hpcinv.errors import InputError
+from hpcinv.forward.layers import Earth
 from hpcinv.problem import DataSet
 
 Settings = TypeVar("Settings", bound=Data)
 
-# Draws noise of unit size for a series of the given length.
-NoiseSource = Callable[[int], Array]
+
+@dataclass(frozen=True)
+class Experiment:
+    """A simulated measurement."""
+
+    plan: Simulation
+    earth: Earth
+    noise: Callable[[int], Array]  # draws a series of that length, at unit scale
+    folder: Path
+
+    def log_spaced(self) -> Array:
+        """Its rising frequencies or periods."""
+        if self.plan.span[0] <= 0:
+            raise InputError("simulate.span = [low, high] is needed, above zero")
+        return np.geomspace(self.plan.span[0], self.plan.span[1], self.plan.count)
+
+    def noisy(self, clean: Array, error: Array | float) -> Array:
+        return clean + error * self.noise(len(clean))
 
 
 @dataclass(frozen=True)
@@ -55,6 +72,10 @@ class Method(ABC, Generic[Settings]):
     @abstractmethod
     def load(self, settings: Settings, folder: Path) -> DataSet:
         """Read and check the data. The result's settings have their defaults filled in."""
+
+    def files(self, settings: Settings) -> list[str]:
+        """Those on which the results depend."""
+        return [settings.file]
 
     @abstractmethod
     def describe(self, data: DataSet) -> str:
@@ -94,14 +115,18 @@ class Method(ABC, Generic[Settings]):
         return self.solver(replace(data, series=series))
 
     @abstractmethod
-    def simulate(
-        self, settings: Settings, plan: Simulation, layers: Array, noise: NoiseSource, folder: Path
-    ) -> Arrays:
-        """Noisy data over `layers`, as the named columns of a table that load() reads."""
+    def simulate(self, settings: Settings, experiment: Experiment) -> Arrays:
+        """Noisy data, as the named columns of a table that load() reads."""
 
 
-def log_spaced(plan: Simulation) -> Array:
-    """The rising frequencies or periods of a simulation."""
-    if plan.span[0] <= 0:
-        raise InputError("simulate.span = [low, high] is needed, above zero")
-    return np.geomspace(plan.span[0], plan.span[1], plan.count)
+def in_band(axis: Array, band: tuple[float, ...] | None, unit: str, path: Path) -> Array:
+    """Which of a file's frequencies or periods the user has chosen."""
+    low, high = band or (0.0, np.inf)
+    slack = 1 + 1e-6  # files round 10 Hz to 9.999999
+    inside = (axis * slack >= low) & (axis <= high * slack)
+    if not inside.any():
+        raise InputError(
+            f"{path}: the band {low:g} to {high:g} {unit} is empty; the file covers "
+            f"{axis.min():g} to {axis.max():g} {unit}"
+        )
+    return inside

@@ -4,15 +4,14 @@ from pathlib import Path
 
 import numpy as np
 
-from hpcinv import limits
 from hpcinv._native.solver import PythonSolver, Solver
 from hpcinv.arrays import Array, Arrays
-from hpcinv.config.schema import CustomData, Simulation
-from hpcinv.data.table import read_table
+from hpcinv.config.schema import CustomData
+from hpcinv.data.channels import read_channels
 from hpcinv.data.text import read_text
 from hpcinv.errors import InputError
 from hpcinv.forward.custom import CheckedSolver, find_function
-from hpcinv.methods.base import Method, NoiseSource, Reach, log_spaced
+from hpcinv.methods.base import Experiment, Method, Reach
 from hpcinv.problem import DataSet, Series
 
 
@@ -23,33 +22,15 @@ class Custom(Method[CustomData]):
     step_seconds = 1e-3
 
     def load(self, settings: CustomData, folder: Path) -> DataSet:
-        """Columns: frequency, then for each channel `value, error` or `re, im, error`."""
-        table = read_table(folder / settings.file)
-        parts = 2 if settings.complex else 1
-        if (table.width - 1) % (parts + 1) or len(
-            table.rows
-        ) * table.width > 2 * limits.DATA_PER_SET:
-            raise InputError(
-                f"{table.path}: has {table.width} columns; expected frequency, then "
-                f"{'re, im' if settings.complex else 'value'} and error for each channel, and at "
-                f"most {limits.DATA_PER_SET:,} values"
-            )
-        if table.find("(t|per|period)(s|sec)?") == 0:
-            raise InputError(f"{table.path}: the first column must be frequency, not period")
-        columns = np.array([table.numbers(i) for i in range(table.width)])
-        table.require(np.isfinite(columns).all(axis=0), "a value is missing")
-        table.require(columns[0] > 0, "the frequency must be above zero")
-        table.require(
-            (columns[parts + 1 :: parts + 1] > 0).all(axis=0), "errors must be above zero"
-        )
-        columns = columns[:, np.lexsort(-columns[::-1])]
-        values = [i for i in range(1, table.width) if i % (parts + 1)]
-        errors = [i - i % (parts + 1) + parts + 1 for i in values]
-        labels = [table.names[i] if table.names else f"column {i + 1}" for i in values]
-        series = [Series(label, "", columns[0]) for label in labels]
-        data = DataSet(settings, columns[values].ravel(), columns[errors].ravel(), series)
+        found = read_channels(folder / settings.file, settings.complex)
+        series = [Series(label, "", found.frequency) for label in found.labels]
+        data = DataSet(settings, found.values.ravel(), found.errors.ravel(), series, found.notes)
         data.source, data.folder = _source(settings, folder), str(folder)
         return data
+
+    def files(self, settings: CustomData) -> list[str]:
+        place = settings.solver.rpartition(":")[0]
+        return [settings.file, place] if place.endswith(".py") else [settings.file]
 
     def describe(self, data: DataSet) -> str:
         settings = self.settings_of(data)
@@ -63,39 +44,28 @@ class Custom(Method[CustomData]):
 
     def solver(self, data: DataSet) -> Solver:
         settings = self.settings_of(data)
-        function = find_function(settings.solver, data.source, Path(data.folder))
         channels = len(data.series) // (2 if settings.complex else 1)
-        checked = CheckedSolver(
-            settings.solver,
-            function,
-            settings.options,
-            data.series[0].axis,
-            channels,
-            settings.complex,
-        )
+        checked = _checked(settings, data.source, Path(data.folder), data.series[0].axis, channels)
         return PythonSolver(checked, len(data.axis))
 
-    def simulate(
-        self,
-        settings: CustomData,
-        plan: Simulation,
-        layers: Array,
-        noise: NoiseSource,
-        folder: Path,
-    ) -> Arrays:
-        frequency = log_spaced(plan)[::-1]
-        function = find_function(settings.solver, _source(settings, folder), folder)
-        checked = CheckedSolver(
-            settings.solver, function, settings.options, frequency, None, settings.complex
-        )
+    def simulate(self, settings: CustomData, experiment: Experiment) -> Arrays:
+        frequency, folder = experiment.log_spaced()[::-1], experiment.folder
+        checked = _checked(settings, _source(settings, folder), folder, frequency, None)
         columns = {"frequency_hz": frequency}
-        for number, clean in enumerate(checked.by_channel(layers).T, 1):
-            error = plan.error * abs(clean)
-            for name, part in (("re", clean.real), ("im", clean.imag))[: 1 + settings.complex]:
-                label = name if settings.complex else "value"
-                columns[f"{label}_{number}"] = part + error * noise(plan.count)
+        for number, clean in enumerate(checked.by_channel(experiment.earth).T, 1):
+            error = experiment.plan.error * abs(clean)
+            parts = {"re": clean.real, "im": clean.imag} if settings.complex else {"value": clean}
+            columns |= {f"{k}_{number}": experiment.noisy(v, error) for k, v in parts.items()}
             columns[f"error_{number}"] = error
         return columns
+
+
+def _checked(
+    settings: CustomData, source: str | None, folder: Path, frequency: Array, channels: int | None
+) -> CheckedSolver:
+    name, options = settings.solver, settings.options
+    function = find_function(name, source, folder)
+    return CheckedSolver(name, function, options, frequency, channels, settings.complex)
 
 
 def _source(settings: CustomData, folder: Path) -> str | None:

@@ -28,17 +28,17 @@ def skew_and_ellipticity(z: Array) -> tuple[Array, Array]:
 def one_dimensional_part(sounding: Sounding, settings: MTData, path: Path) -> Sounding:
     """Drop the frequencies beyond the user's limits, and warn of those that remain doubtful."""
     skew, ellipticity = skew_and_ellipticity(sounding.z)
-    dropped = (skew > (settings.max_skew or np.inf)) | (
-        ellipticity > (settings.max_ellipticity or np.inf)
-    )
+
+    def beyond(usual_skew: float, usual_ellipticity: float) -> Array:
+        skewed = skew > (settings.max_skew or usual_skew)
+        return skewed | (ellipticity > (settings.max_ellipticity or usual_ellipticity))
+
+    dropped = beyond(np.inf, np.inf)
     if dropped.all():
         raise InputError(f"{path}: max_skew and max_ellipticity leave no frequency")
     if dropped.any():
         sounding.notes.append(f"{dropped.sum()} frequencies are not 1D, and are left out")
-    doubtful = ~dropped & (
-        (skew > (settings.max_skew or NOTABLE_SKEW))
-        | (ellipticity > (settings.max_ellipticity or NOTABLE_ELLIPTICITY))
-    )
+    doubtful = ~dropped & beyond(NOTABLE_SKEW, NOTABLE_ELLIPTICITY)
     if doubtful.any():
         span = sounding.frequency[doubtful]
         sounding.warnings.append(

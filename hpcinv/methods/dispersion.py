@@ -1,5 +1,6 @@
 """Surface-wave dispersion curves."""
 
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -8,11 +9,13 @@ from msgspec.structs import replace
 from hpcinv import forward, limits
 from hpcinv._native.solver import Solver
 from hpcinv.arrays import Array, Arrays
-from hpcinv.config.schema import DispersionData, Simulation
+from hpcinv.config.schema import DispersionData
 from hpcinv.data.dispersion import Measurements, read_dispersion
+from hpcinv.data.table import distinct
 from hpcinv.errors import InputError
 from hpcinv.forward.curves import CurveKind, curve_solver
-from hpcinv.methods.base import Method, NoiseSource, Reach, log_spaced
+from hpcinv.methods.base import Experiment, Method, Reach, in_band
+from hpcinv.phrases import significant
 from hpcinv.problem import DataSet, Series
 
 
@@ -28,19 +31,16 @@ class Dispersion(Method[DispersionData]):
         _complete(found, settings, path)
         wanted = _wanted(found, settings, path)
         settings = _with_errors(found, wanted, settings, path)
-        series, blocks = [], []
+        series, blocks, notes = [], [], list[str]()
         labels = zip(found.wave.tolist(), found.velocity.tolist(), found.mode.tolist(), strict=True)
         kinds = [CurveKind(*label) for label in labels]
-        for kind in sorted({k for k, use in zip(kinds, wanted, strict=True) if use}, reverse=True):
+        for kind in sorted(set(compress(kinds, wanted)), reverse=True):
             rows = wanted & np.array([other == kind for other in kinds])
-            blocks.append(
-                np.unique([found.period[rows], found.value[rows], found.error[rows]], axis=1)
-            )
+            columns = np.array([found.period, found.value, found.error])[:, rows]
+            blocks.append(columns[:, distinct(columns, notes)])
             series.append(Series(kind.label, "km/s", blocks[-1][0]))
         _, value, error = np.hstack(blocks)
-        repeats = wanted.sum() - len(value)
-        notes = [f"{repeats} rows repeat another exactly and are used once"] if repeats else []
-        return DataSet(settings, value, error, series, notes)
+        return DataSet(settings, value, error, series, notes, found.warnings)
 
     def describe(self, data: DataSet) -> str:
         settings = self.settings_of(data)
@@ -54,38 +54,28 @@ class Dispersion(Method[DispersionData]):
 
     def reach(self, data: DataSet) -> Reach:
         wavelength = 1e3 * data.observed * data.axis
-        low, high = (
-            float(f"{v:.2g}") for v in (0.6 * data.observed.min(), 1.4 * data.observed.max())
-        )
-        bounds = max(low, limits.VELOCITY[0]), min(high, limits.VELOCITY[1])
-        return Reach(wavelength.min() / 30, wavelength.max() / 2, {"vs": bounds})
+        low = max(significant(0.6 * data.observed.min(), 2), limits.VELOCITY[0])
+        high = min(significant(1.4 * data.observed.max(), 2), limits.VELOCITY[1])
+        return Reach(wavelength.min() / 30, wavelength.max() / 2, {"vs": (low, high)})
 
     def solver(self, data: DataSet) -> Solver:
         settings = self.settings_of(data)
         curves = [(CurveKind.from_label(s.label), s.axis) for s in data.series if len(s.axis)]
         return curve_solver(curves, settings.spherical, gaps=False, nodes=settings.interpolate)
 
-    def simulate(
-        self,
-        settings: DispersionData,
-        plan: Simulation,
-        layers: Array,
-        noise: NoiseSource,
-        folder: Path,
-    ) -> Arrays:
+    def simulate(self, settings: DispersionData, experiment: Experiment) -> Arrays:
         if not (settings.wave and settings.velocity):
             raise InputError(f"{settings.file}: give the keys wave and velocity to simulate it")
-        period = log_spaced(plan)
-        clean = forward.dispersion(
-            layers[0, :-1], layers[2], layers[3], layers[4], period, settings.wave,
-            settings.velocity, settings.mode or 0, spherical=settings.spherical,
-        )  # fmt: skip
+        period, error = experiment.log_spaced(), experiment.plan.error
+        kind = CurveKind(settings.wave, settings.velocity, settings.mode or 0)
+        earth = experiment.earth.elastic
+        clean = forward.dispersion(*earth, period, *kind, spherical=settings.spherical)
         if np.isnan(clean).any():
             raise InputError(f"the reference has no such mode at {period[np.isnan(clean)][0]:g} s")
         return {
             "period_s": period,
-            "velocity_km_s": clean + plan.error * noise(plan.count),
-            "error_km_s": np.full(plan.count, plan.error),
+            "velocity_km_s": experiment.noisy(clean, error),
+            "error_km_s": np.full(len(period), error),
         }
 
 
@@ -109,13 +99,7 @@ def _complete(found: Measurements, settings: DispersionData, path: Path) -> None
 
 
 def _wanted(found: Measurements, settings: DispersionData, path: Path) -> Array:
-    low, high = settings.periods or (0.0, np.inf)
-    wanted = (found.period >= low * (1 - 1e-6)) & (found.period <= high * (1 + 1e-6))
-    if not wanted.any():
-        raise InputError(
-            f"{path}: the band {low:g} to {high:g} s is empty; the file covers "
-            f"{found.period.min():g} to {found.period.max():g} s"
-        )
+    wanted = in_band(found.period, settings.periods, "s", path)
     for key in ("wave", "velocity", "mode"):
         if (value := getattr(settings, key)) is not None:
             wanted &= getattr(found, key) == value
@@ -133,7 +117,7 @@ def _with_errors(
         found.error = np.fmax(found.error, settings.error_floor)
     if np.isnan(found.error[wanted]).all():  # the scale is then sigma itself
         found.error[:] = 1.0
-        typical = float(f"{np.median(found.value[wanted]):.1g}")
+        typical = significant(float(np.median(found.value[wanted])), 1)
         scale = settings.noise.scale or (typical / 2000, typical / 10)
         return replace(settings, noise=replace(settings.noise, scale=scale))
     if (bad := wanted & ~(found.error > 0)).any():

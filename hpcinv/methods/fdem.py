@@ -7,14 +7,17 @@ from msgspec.structs import replace
 
 from hpcinv import _native, forward, limits
 from hpcinv._native.solver import Solver
-from hpcinv.arrays import Array, Arrays
-from hpcinv.config.schema import AnyModel, Coil, FDEMData, Simulation
+from hpcinv.arrays import Array, Arrays, spread_over
+from hpcinv.config.schema import AnyModel, Coil, FDEMData
 from hpcinv.constants import EPSILON0, LIGHT_SPEED
 from hpcinv.errors import InputError
 from hpcinv.forward.hankel import hankel_rule
-from hpcinv.forward.sengpiel import half_space, image
-from hpcinv.methods.base import Method, NoiseSource, Reach
-from hpcinv.methods.flight import Flight, read_flight, resolved_coils
+from hpcinv.forward.imaging import half_space, image
+from hpcinv.forward.layers import Earth
+from hpcinv.methods.base import Experiment, Method, Reach
+from hpcinv.methods.coils import resolved_coils
+from hpcinv.methods.flight import Flight, read_flight
+from hpcinv.phrases import listed
 from hpcinv.problem import DataSet, Series
 
 GROUND_PERMITTIVITY = 10.0  # relative; typical of moist ground
@@ -51,7 +54,7 @@ class FDEM(Method[FDEMData]):
         rows = slice(None) if len(flight) > 1 else 0
         data = DataSet(settings, flight.ppm[rows], error[rows], series, notes)
         data.height, data.distance = flight.height, flight.distance()
-        data.warnings = self._warnings(data)
+        data.warnings = self._displacement_warnings(data) + self._sign_warnings(data)
         return data
 
     def describe(self, data: DataSet) -> str:
@@ -68,15 +71,13 @@ class FDEM(Method[FDEMData]):
 
     def half_spaces(self, data: DataSet, soundings: Array) -> Array:
         """(apparent resistivity or centroid depth, sounding, coil)."""
-        coils, ppm = self.settings_of(data).coils, np.atleast_2d(data.observed)
-        found = [
-            [
-                half_space(c.frequency, str(c.orientation), c.separation or 0, data.height[i], pair)
-                for c, pair in zip(coils, ppm[i].reshape(2, -1).T, strict=True)
-            ]
-            for i in soundings
-        ]
-        return np.array(found).transpose(2, 0, 1)
+        coils, ppm = self.settings_of(data).coils, _by_part(data.observed)
+        found = np.empty((2, len(soundings), len(coils)))
+        for row, i in enumerate(soundings):
+            for k, coil in enumerate(coils):
+                geometry = *coil.geometry, data.height[i]
+                found[:, row, k] = half_space(coil.frequency, *geometry, ppm[i, :, k])
+        return found
 
     def image(self, data: DataSet, depth: Array) -> Array:
         pairs = zip(*self.half_spaces(data, np.arange(len(data.height))), strict=True)
@@ -85,45 +86,39 @@ class FDEM(Method[FDEMData]):
     def reach(self, data: DataSet) -> Reach:
         """Data see to about one and a half times their deepest centroid."""
         centroid = self.half_spaces(data, _probed(data))[1]
-        deepest = np.median(np.nan_to_num(centroid).max(axis=1))
-        return Reach(
-            0.5, float(np.clip(2 * deepest or 150, 30, 300)), {"log10_resistivity": (-1.0, 4.0)}
-        )
+        deepest = 2 * np.median(np.nan_to_num(centroid).max(axis=1)) or 150
+        return Reach(0.5, float(np.clip(deepest, 30, 300)), {"log10_resistivity": (-1.0, 4.0)})
 
     def check_model(self, data: DataSet, model: AnyModel) -> None:
         if self.settings_of(data).height_uncertainty and model.kind == "field":
             raise InputError(f'{data.name}: height_uncertainty needs model.kind = "layers"')
 
-    def _warnings(self, data: DataSet) -> list[str]:
+    def _displacement_warnings(self, data: DataSet) -> list[str]:
         """Displacement currents change a response by about (2 h w / c)^2 of its size through the
         air, and by about w eps rho through the ground.
         """
-        probed, omega = _probed(data), 2 * np.pi * data.series[0].axis
-        rho = self.half_spaces(data, probed)[0]
-        ppm, error = (
-            np.atleast_2d(v)[probed].reshape(len(probed), 2, -1)
-            for v in (data.observed, data.error)
-        )
+        probed, frequency = _probed(data), data.series[0].axis
+        omega, rho = 2 * np.pi * frequency, self.half_spaces(data, probed)[0]
+        ppm, error = _by_part(data.observed)[probed], _by_part(data.error)[probed]
         in_air = (2 * data.height[probed, None] * omega / LIGHT_SPEED) ** 2
         in_ground = omega * EPSILON0 * GROUND_PERMITTIVITY * np.nan_to_num(rho)
-        size = np.median(
-            (in_air + in_ground) * np.hypot(ppm[:, 0], ppm[:, 1]) / error[:, 0], axis=0
-        )
-        warnings = [
+        change = (in_air + in_ground) * np.hypot(ppm[:, 0], ppm[:, 1]) / error[:, 0]
+        return [
             f"displacement currents, which are not modelled, may change the {f:g} Hz data by "
-            f"{s:.1f} of their error; raise the errors or exclude that coil"
-            for f, s in zip(data.series[0].axis, size, strict=True)
-            if s > 0.5
+            f"{size:.1f} of their error; raise the errors or exclude that coil"
+            for f, size in zip(frequency, np.median(change, axis=0), strict=True)
+            if size > 0.5
         ]
-        flying = data.height.min() > max(
-            coil.separation or 0 for coil in self.settings_of(data).coils
-        )
-        warnings += [
-            f"the {f:g} Hz quadrature is well below zero; if its sign is reversed, set scale = -1"
-            for f, s in zip(data.series[0].axis, np.median(ppm / error, axis=0)[1], strict=True)
-            if flying and s < -3
+
+    def _sign_warnings(self, data: DataSet) -> list[str]:
+        """Quadrature is positive once the coils are higher than they are apart."""
+        coils, quadrature = self.settings_of(data).coils, _by_part(data.observed / data.error)[:, 1]
+        return [
+            f"the {coil.frequency:g} Hz quadrature is well below zero; if its sign is reversed, "
+            "set scale = -1"
+            for coil, size in zip(coils, np.median(quadrature, axis=0), strict=True)
+            if size < -3 and data.height.min() > coil.geometry[1]
         ]
-        return warnings
 
     def solver(self, data: DataSet) -> Solver:
         return self.share_solver(data, 0, 1)
@@ -132,20 +127,16 @@ class FDEM(Method[FDEMData]):
         settings = self.settings_of(data)
         play = settings.height_uncertainty
         heights = data.height.min() - play, data.height.max() + play
-        rules = [
-            (c.frequency, *hankel_rule(str(c.orientation), c.separation or 0, heights))
-            for c in settings.coils[part::parts]
-        ]
+        coils = settings.coils[part::parts]
+        rules = [(coil.frequency, *hankel_rule(*coil.geometry, heights)) for coil in coils]
         return _native.fdem.FDEMSolver(rules)
 
-    def simulate(
-        self, settings: FDEMData, plan: Simulation, layers: Array, noise: NoiseSource, folder: Path
-    ) -> Arrays:
+    def simulate(self, settings: FDEMData, experiment: Experiment) -> Arrays:
         if not isinstance(settings.height, float):
             raise InputError(f"{settings.file}: give height in metres to simulate it")
-        coils = resolved_coils(settings, folder)
-        clean = np.array([_response(layers, coil, settings.height) for coil in coils])
-        noisy = [part * (1 + plan.error * noise(len(coils))) for part in (clean.real, clean.imag)]
+        coils, share = resolved_coils(settings, experiment.folder), experiment.plan.error
+        clean = np.hstack([_response(experiment.earth, coil, settings.height) for coil in coils])
+        noisy = [experiment.noisy(part, share * part) for part in (clean.real, clean.imag)]
         columns = {"height": np.array([settings.height])}
         for coil, *pair in zip(coils, *noisy, strict=True):
             names = coil.columns or [f"{part}_{coil.frequency:.10g}" for part in "IQ"]
@@ -153,21 +144,25 @@ class FDEM(Method[FDEMData]):
         return columns
 
 
-def _response(layers: Array, coil: Coil, height: float) -> complex:
-    earth = layers[0, :-1], 10 ** layers[1]
-    return forward.fdem(
-        *earth, coil.frequency, height, coil.separation or 0, str(coil.orientation)
-    )[0]
+def _response(earth: Earth, coil: Coil, height: float) -> Array:
+    orientation, separation = coil.geometry
+    layers = earth.thickness, earth.resistivity
+    return forward.fdem(*layers, coil.frequency, height, separation, orientation)
+
+
+def _by_part(values: Array) -> Array:
+    """As (sounding, in-phase or quadrature, coil)."""
+    return values.reshape(-1, 2, values.shape[-1] // 2)
 
 
 def _probed(data: DataSet) -> Array:
-    return np.unique(np.linspace(0, len(data.height) - 1, PROBED_SOUNDINGS).astype(int))
+    return spread_over(len(data.height), PROBED_SOUNDINGS)
 
 
 def _as_section(flight: Flight, path: Path, notes: list[str]) -> Flight:
     if len(lines := list(dict.fromkeys(flight.line))) > 1:
         raise InputError(
-            f"{path}: holds the lines {', '.join(lines)[:200]}; choose one with the key line, or "
+            f"{path}: holds the lines {listed(lines)}; choose one with the key line, or "
             "add a [survey] table to invert each sounding by itself"
         )
     if np.isnan(flight.x).all():

@@ -1,4 +1,4 @@
-"""From an airborne file and its keys to soundings: coils, columns, lines and positions."""
+"""From an airborne file and its keys to soundings: columns, lines and positions."""
 
 import re
 from dataclasses import dataclass, fields
@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 from msgspec.structs import replace
 
-from hpcinv import limits
 from hpcinv.arrays import Array
 from hpcinv.config.schema import Coil, FDEMData
 from hpcinv.data.airborne import read_airborne
-from hpcinv.data.stm import read_system
 from hpcinv.data.table import Table
 from hpcinv.data.text import number
 from hpcinv.errors import InputError
+from hpcinv.methods.coils import resolved_coils
+from hpcinv.phrases import listed
 
 # The columns that are found without being named, by their simplified names.
 _USUAL = {
@@ -50,53 +50,19 @@ class Flight:
         return np.r_[0, np.hypot(np.diff(self.x), np.diff(np.nan_to_num(self.y))).cumsum()]
 
 
-def resolved_coils(settings: FDEMData, folder: Path) -> list[Coil]:
-    """The system file's coils, amended by `coils`, by rising frequency. Excluded ones are gone."""
-    coils = list(settings.coils)
-    if settings.system:
-        given = {coil.frequency: coil for coil in coils}
-        coils = []
-        for frequency, orientation, separation, sign in read_system(folder / settings.system):
-            own = given.pop(frequency, Coil(frequency=frequency))
-            own = replace(own, orientation=own.orientation or orientation, scale=own.scale * sign)
-            coils.append(replace(own, separation=own.separation or separation))
-        if given:
-            raise InputError(f"{settings.system}: has no coil pair at {min(given):g} Hz")
-    coils = sorted((coil for coil in coils if not coil.exclude), key=lambda coil: coil.frequency)
-    if not 0 < len(coils) <= limits.COILS:
-        raise InputError(
-            f"{settings.file}: give 1 to {limits.COILS} coil pairs, in coils or system"
-        )
-    for coil in coils:
-        if not (coil.orientation and coil.separation and coil.scale):
-            raise InputError(
-                f"coil at {coil.frequency:g} Hz: needs orientation and separation, "
-                "and a scale other than 0"
-            )
-        if not (
-            limits.SEPARATION[0] <= coil.separation <= limits.SEPARATION[1]
-            and coil.frequency <= limits.FREQUENCY[1]
-        ):
-            raise InputError(f"coil at {coil.frequency:g} Hz, {coil.separation:g} m: out of range")
-    return coils
-
-
 def read_flight(settings: FDEMData, folder: Path) -> tuple[FDEMData, Flight]:
     """The selected soundings, and the settings with each coil complete."""
     table = read_airborne(folder / settings.file)
-    coils = [
-        replace(c, columns=c.columns or _columns(table, c))
-        for c in resolved_coils(settings, folder)
-    ]
-    places = [table.index((coil.columns or [])[part]) for part in (0, 1) for coil in coils]
+    coils = resolved_coils(settings, folder)
+    pairs = [coil.columns or _columns(table, coil) for coil in coils]
+    coils = [replace(coil, columns=pair) for coil, pair in zip(coils, pairs, strict=True)]
+    places = [table.index(pair[part]) for part in (0, 1) for pair in pairs]
     if len(set(places)) < len(places):
         raise InputError(f"{table.path}: two channels name the same column")
     if settings.null is not None:
         table.nulls = dict.fromkeys(range(table.width), settings.null)
     line_at = _place(table, settings, "line_column")
-    names = np.array(
-        [_line_name(row[line_at]) if line_at is not None else "" for row in table.rows]
-    )
+    names = np.array(["" if line_at is None else _line_name(row[line_at]) for row in table.rows])
     chosen = _selection(names, settings, table.path)
     table.rows, table.lines = [table.rows[i] for i in chosen], [table.lines[i] for i in chosen]
 
@@ -114,10 +80,9 @@ def read_flight(settings: FDEMData, folder: Path) -> tuple[FDEMData, Flight]:
         raise InputError(f"{table.path}: set height to a column's name, or to metres")
     else:
         height = column("height")
-    flight = Flight(
-        ppm * np.tile([coil.scale for coil in coils], 2), height, column("x"), column("y"),
-        column("elevation"), names[chosen], np.array(table.lines),
-    )  # fmt: skip
+    ppm *= np.tile([coil.scale for coil in coils], 2)
+    x, y, elevation = map(column, ("x", "y", "elevation"))
+    flight = Flight(ppm, height, x, y, elevation, names[chosen], np.array(table.lines))
     return replace(settings, coils=coils, system=None), flight
 
 
@@ -134,13 +99,10 @@ def _place(table: Table, settings: FDEMData, key: str) -> int | None:
 
 def _columns(table: Table, coil: Coil) -> list[str]:
     """Those named after the very frequency. Numbers in contractors' names are often nominal."""
-    hertz = re.escape(f"{coil.frequency:.10g}")
+    hertz = f"{coil.frequency:.10g}"
+    ending = rf"[\W_]*{re.escape(hertz)}(\.0*)?[\W_]*(hz)?"
     found = [
-        [
-            name
-            for name in table.names
-            if re.fullmatch(rf"({part})[\W_]*{hertz}(\.0*)?[\W_]*(hz)?", name, re.I)
-        ]
+        [name for name in table.names if re.fullmatch(f"({part}){ending}", name, re.I)]
         for part in (r"i|ip|in[\W_]?phase|real", "q|qp|quad|quadrature|imag")
     ]
     if [len(names) for names in found] != [1, 1]:
@@ -159,13 +121,11 @@ def _line_name(name: object) -> str:
 def _selection(names: Array, settings: FDEMData, path: Path) -> Array:
     chosen = np.arange(len(names))
     if settings.line is not None:
-        wanted = [
-            _line_name(n)
-            for n in (settings.line if isinstance(settings.line, list) else [settings.line])
-        ]
-        for absent in set(wanted) - set(names):
-            known = ", ".join(dict.fromkeys(names))[:200] or "no line column"
-            raise InputError(f"{path}: has no line {absent}; it has {known}")
+        given = settings.line if isinstance(settings.line, list) else [settings.line]
+        wanted, known = [_line_name(name) for name in given], list(dict.fromkeys(names))
+        if absent := [name for name in wanted if name not in known]:
+            found = listed(known) or "no line column"
+            raise InputError(f"{path}: has no line {absent[0]}; it has {found}")
         chosen = chosen[np.isin(names, wanted)]
     rows = settings.rows or (1, len(chosen))
     first, last = (rows, rows) if isinstance(rows, int) else rows

@@ -1,4 +1,4 @@
-"""Magnetotellurics: from a sounding to the one impedance that a layered earth can explain."""
+"""Magnetotelluric soundings."""
 
 from pathlib import Path
 
@@ -8,19 +8,18 @@ from msgspec.structs import replace
 from hpcinv import _native, forward, limits
 from hpcinv._native.solver import Solver
 from hpcinv.arrays import Array, Arrays
-from hpcinv.config.schema import MTData, Simulation
-from hpcinv.constants import MU0, OHM_PER_FIELD_UNIT
+from hpcinv.config.schema import MTData
 from hpcinv.data.mt import read_mt
 from hpcinv.data.sounding import Sounding, apparent_resistivity
 from hpcinv.errors import InputError
-from hpcinv.forward.sengpiel import image
-from hpcinv.methods.base import Curve, Method, NoiseSource, Reach, log_spaced
+from hpcinv.forward.imaging import image, skin_depth
+from hpcinv.methods.base import Curve, Experiment, Method, Reach, in_band
 from hpcinv.methods.dimensionality import one_dimensional_part
+from hpcinv.methods.impedance import layered_impedance
+from hpcinv.phrases import listed
 from hpcinv.problem import DataSet, Series
 
 PROCESSED_FILE_FLOOR = 0.05
-# Field units read as ohm raise the apparent resistivity 633,000-fold.
-IMPLAUSIBLE_RESISTIVITY = 3e5  # ohm m
 LOG10_RHO_PER_RELATIVE_Z = 2 / np.log(10)
 
 
@@ -35,40 +34,25 @@ class MT(Method[MTData]):
         sounding = read_mt(path, settings.station)
         settings = _with_defaults(settings, sounding, path)
         if len(sounding.sites) > 1 and settings.station is None:
-            raise InputError(f"{path}: set station to one of {', '.join(sounding.sites)[:300]}")
-        sounding = one_dimensional_part(_in_band(sounding, settings, path), settings, path)
-        notes, warnings = sounding.notes, sounding.warnings
-        if settings.units == "mV/km/nT":
-            sounding.z, sounding.z_error = (
-                OHM_PER_FIELD_UNIT * a for a in (sounding.z, sounding.z_error)
-            )
-        z, error = _mode(sounding, settings, path)
-        usable = np.isfinite(z) & (z != 0)
-        if not usable.any():
-            raise InputError(
-                f"{path}: no frequency in the band has what mode '{settings.mode}' needs"
-            )
-        if not usable.all():
-            notes.append(f"{np.sum(~usable)} frequencies have no value and are left out")
-        sounding, z, error = sounding.rows(usable), z[usable], error[usable]
-        z = _in_first_quadrant(z, path, warnings)
-        _check_units(z, sounding, settings, path)
+            raise InputError(f"{path}: set station to one of {listed(sounding.sites)}")
+        sounding = sounding.rows(in_band(sounding.frequency, settings.frequencies, "Hz", path))
+        sounding = one_dimensional_part(sounding, settings, path)
+        sounding, z, error = layered_impedance(sounding, settings, path)
         observed, errors, series = _as_fitted(z, error, sounding, settings)
-        return DataSet(
-            settings, observed, _complete(errors, settings, path), series, notes, warnings
-        )
+        errors = _complete(errors, settings, path)
+        data = DataSet(settings, observed, errors, series, sounding.notes, sounding.warnings)
+        place = {key: getattr(sounding, key) for key in ("longitude", "latitude", "elevation")}
+        data.location = {key: value for key, value in place.items() if np.isfinite(value)}
+        return data
 
     def describe(self, data: DataSet) -> str:
         settings, frequency = self.settings_of(data), data.series[0].axis
-        floor = (
-            f"error floor {100 * settings.error_floor:g} %"
-            if settings.error_floor
-            else "errors as given"
-        )
+        floor = settings.error_floor
+        errors = f"error floor {100 * floor:g} %" if floor else "errors as given"
         return (
             f"{settings.file}, {len(frequency)} frequencies from {frequency[-1]:.4g} to "
             f"{frequency[0]:.5g} Hz, mode {settings.mode}, fitting {data.series[0].label} and "
-            f"{data.series[1].label}, {floor}"
+            f"{data.series[1].label}, {errors}"
         )
 
     def curves(self, data: DataSet, values: Array, error: Array) -> list[Curve]:
@@ -83,35 +67,33 @@ class MT(Method[MTData]):
             Curve("Phase (degrees)", frequency, second, errors[1]),
         ]
 
-    def reach(self, data: DataSet) -> Reach:
-        frequency = data.series[0].axis
+    def _apparent(self, data: DataSet) -> tuple[Array, Array]:
+        """The observed apparent resistivities, and their skin depths."""
         rho = 10 ** self.curves(data, data.observed, data.error)[0].values
-        skin_depth = np.sqrt(rho / (np.pi * MU0 * frequency))
-        lowest, highest = limits.LOG10_RESISTIVITY
-        bounds = (
-            max(float(np.floor(np.log10(rho.min()))) - 1, lowest),
-            min(float(np.ceil(np.log10(rho.max()))) + 2, highest),
-        )
-        return Reach(skin_depth.min() / 10, 2 * skin_depth.max(), {"log10_resistivity": bounds})
+        return rho, skin_depth(rho, data.series[0].axis)
+
+    def reach(self, data: DataSet) -> Reach:
+        rho, depth = self._apparent(data)
+        low = max(float(np.floor(np.log10(rho.min()))) - 1, limits.LOG10_RESISTIVITY[0])
+        high = min(float(np.ceil(np.log10(rho.max()))) + 2, limits.LOG10_RESISTIVITY[1])
+        return Reach(depth.min() / 10, 2 * depth.max(), {"log10_resistivity": (low, high)})
 
     def image(self, data: DataSet, depth: Array) -> Array:
         """Apparent resistivity at the Niblett-Bostick depth, sqrt(rho_a / (omega mu0))."""
-        rho = 10 ** self.curves(data, data.observed, data.error)[0].values
-        return image(rho, np.sqrt(rho / (2 * np.pi * MU0 * data.series[0].axis)), depth)[None]
+        rho, skin = self._apparent(data)
+        return image(rho, skin / np.sqrt(2), depth)[None]
 
     def solver(self, data: DataSet) -> Solver:
         return _native.mt.MTSolver(data.series[0].axis, self.settings_of(data).fit == "rho_phase")
 
-    def simulate(
-        self, settings: MTData, plan: Simulation, layers: Array, noise: NoiseSource, folder: Path
-    ) -> Arrays:
-        frequency = log_spaced(plan)[::-1]
-        z = forward.mt(layers[0, :-1], 10 ** layers[1], frequency)
-        sigma = plan.error * np.abs(z)
+    def simulate(self, settings: MTData, experiment: Experiment) -> Arrays:
+        frequency, earth = experiment.log_spaced()[::-1], experiment.earth
+        z = forward.mt(earth.thickness, earth.resistivity, frequency)
+        sigma = experiment.plan.error * np.abs(z)
         return {
             "frequency_hz": frequency,
-            "zxy_re_ohm": z.real + sigma * noise(plan.count),
-            "zxy_im_ohm": z.imag + sigma * noise(plan.count),
+            "zxy_re_ohm": experiment.noisy(z.real, sigma),
+            "zxy_im_ohm": experiment.noisy(z.imag, sigma),
             "sigma_each_part_ohm": sigma,
         }
 
@@ -133,69 +115,6 @@ def _with_defaults(settings: MTData, sounding: Sounding, path: Path) -> MTData:
         fit=settings.fit or ("impedance" if sounding.log10_rho_error is None else "rho_phase"),
         error_floor=floor,
     )
-
-
-def _in_band(sounding: Sounding, settings: MTData, path: Path) -> Sounding:
-    low, high = settings.frequencies or (0.0, np.inf)
-    slack = 1 + 1e-6  # files round 10 Hz to 9.999999
-    inside = (sounding.frequency * slack >= low) & (sounding.frequency <= high * slack)
-    if not inside.any():
-        raise InputError(
-            f"{path}: the band {low:g} to {high:g} Hz is empty; the file covers "
-            f"{sounding.frequency[-1]:g} to {sounding.frequency[0]:g} Hz"
-        )
-    return sounding.rows(inside)
-
-
-def _mode(sounding: Sounding, settings: MTData, path: Path) -> tuple[Array, Array]:
-    """The impedance to fit, with the sign of Zxy, and the error of each of its parts."""
-    (xx, xy), (yx, yy) = np.moveaxis(sounding.z, 0, -1)
-    (xx_error, xy_error), (yx_error, yy_error) = np.moveaxis(sounding.z_error, 0, -1)
-    if settings.mode == "xy" or sounding.is_table:  # a table holds one impedance
-        return xy, xy_error
-    if settings.mode == "yx":
-        return -yx, yx_error
-    if settings.mode == "average":
-        if np.nansum(np.sign((xy * yx.conj()).real)) > 0:
-            raise InputError(
-                f"{path}: Zxy and Zyx have the same sign, so their average would cancel; a dipole "
-                'or coil may be reversed. Choose mode = "xy" or "yx"'
-            )
-        return (xy - yx) / 2, np.hypot(xy_error, yx_error) / 2
-    # Z^2 = Zxx Zyy - Zxy Zyx, with independent errors carried through to first order.
-    z = np.sqrt(xx * yy - xy * yx)
-    diagonal = np.nan_to_num(np.hypot(abs(yy) * xx_error, abs(xx) * yy_error))
-    off_diagonal = np.hypot(abs(yx) * xy_error, abs(xy) * yx_error)
-    return z, np.hypot(diagonal, off_diagonal) / (2 * np.maximum(abs(z), 1e-300))
-
-
-def _in_first_quadrant(z: Array, path: Path, warnings: list[str]) -> Array:
-    """A layered earth has phases of 0 to 90 degrees. Decide once for the whole curve."""
-    phase = np.degrees(np.angle(np.sum(z / abs(z))))
-    if -180 <= phase < -90:
-        warnings.append("the phases lie in the third quadrant; the polarity has been reversed")
-        return -z
-    if not 0 < phase < 90:
-        raise InputError(
-            f"{path}: the phases lie about {phase:.0f} degrees, where a layered earth gives 0 to "
-            "90. If the file uses exp(-i w t), change the sign of its phases or imaginary parts"
-        )
-    return z
-
-
-def _check_units(z: Array, sounding: Sounding, settings: MTData, path: Path) -> None:
-    with np.errstate(over="ignore"):
-        rho = apparent_resistivity(z, sounding.frequency)
-    if not ((rho > 1e-6) & (rho < 1e16)).all():
-        raise InputError(
-            f"{path}: apparent resistivities run from {rho.min():.2g} to {rho.max():.2g} "
-            "ohm m, which no earth gives"
-        )
-    if np.median(rho) > IMPLAUSIBLE_RESISTIVITY and settings.units is None:
-        raise InputError(
-            f"{path}: the apparent resistivity is about {np.median(rho):.2g} ohm m, as if field "
-            'units had been taken for ohm. Set units = "mV/km/nT", or units = "ohm" if it is right'
-        )
 
 
 def _as_fitted(

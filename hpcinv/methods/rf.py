@@ -11,11 +11,12 @@ from hpcinv._native.solver import Solver
 from hpcinv.arrays import Array, Arrays
 from hpcinv.config.schema import AnyModel, Noise, RFData, Simulation
 from hpcinv.data.rf import read_rf
-from hpcinv.data.sac import Trace
+from hpcinv.data.trace import Trace
 from hpcinv.errors import InputError
 from hpcinv.forward.seismic import check_slowness, pulse_scale
 from hpcinv.forward.synthesis import FAST_CUT, evenly_sampled, span
-from hpcinv.methods.base import Method, NoiseSource, Reach
+from hpcinv.methods.base import Experiment, Method, Reach
+from hpcinv.phrases import significant
 from hpcinv.problem import DataSet, Series
 
 SAC_WINDOW = (-5.0, 30.0)  # s
@@ -36,8 +37,8 @@ class ReceiverFunction(Method[RFData]):
 
     def load(self, settings: RFData, folder: Path) -> DataSet:
         path = folder / settings.file
-        trace, warnings = read_rf(path), list[str]()
-        settings = _with_conventions(settings, trace, path, warnings)
+        trace = read_rf(path)
+        settings = _with_conventions(settings, trace, path)
         start, end = settings.time or (SAC_WINDOW if trace.writer else (-np.inf, np.inf))
         slack = 0.01 * (trace.time[1] - trace.time[0])
         kept = np.flatnonzero((trace.time > start - slack) & (trace.time < end + slack))
@@ -56,12 +57,14 @@ class ReceiverFunction(Method[RFData]):
                 f"{time[-1]:g} s; times must be in seconds from the direct P"
             )
         if time[0] >= 0:
-            warnings.append("the trace does not start before 0 s; the direct P must lie at 0 s")
+            trace.warnings.append(
+                "the trace does not start before 0 s; the direct P must lie at 0 s"
+            )
         unit = "1/s" if settings.normalisation == "area" else ""
         error = np.ones(len(kept)) if trace.error is None else trace.error[kept]
         settings = replace(settings, noise=_noise(settings, amplitude, step, trace.error is None))
         series = [Series(str(settings.components), unit, time)]
-        return DataSet(settings, amplitude, error, series, warnings=warnings)
+        return DataSet(settings, amplitude, error, series, warnings=trace.warnings)
 
     def describe(self, data: DataSet) -> str:
         settings, time = self.settings_of(data), data.axis
@@ -77,7 +80,7 @@ class ReceiverFunction(Method[RFData]):
         return Reach(finest, METRES_PER_SECOND_OF_DELAY * data.axis[-1], {"vs": (2.0, 5.0)})
 
     def check_model(self, data: DataSet, model: AnyModel) -> None:
-        fastest = np.max(getattr(model, "vs", 0)) * np.max(getattr(model, "vp_vs", 0))
+        fastest = max(model.bounds.get("vs", [0])) * np.max(getattr(model, "vp_vs", 0))
         try:
             check_slowness(self.settings_of(data).slowness or 0.0, fastest)
         except InputError as error:
@@ -104,19 +107,15 @@ class ReceiverFunction(Method[RFData]):
             settings.water_level,
         )
 
-    def simulate(
-        self, settings: RFData, plan: Simulation, layers: Array, noise: NoiseSource, folder: Path
-    ) -> Arrays:
+    def simulate(self, settings: RFData, experiment: Experiment) -> Arrays:
+        plan = experiment.plan
         if not np.ptp(plan.span):
             raise InputError("simulate.span = [first, last] is needed, in seconds")
         time = np.linspace(plan.span[0], plan.span[1], plan.count)
-        settings = _with_conventions(settings, Trace(time, time), Path(settings.file), [])
-        clean = forward.receiver_function(
-            layers[0, :-1], layers[2], layers[3], layers[4], time, settings.slowness or 0.0,
-            _gauss(settings), components=str(settings.components),
-            normalisation=str(settings.normalisation), water_level=settings.water_level,
-        )  # fmt: skip
-        return {"time_s": time, "amplitude": clean + plan.error * noise(plan.count)}
+        settings = _with_conventions(settings, Trace(time, time), Path(settings.file))
+        keys = {key: getattr(settings, key) for key in (*_MEANINGS, "water_level")}
+        clean = forward.receiver_function(*experiment.earth.elastic, time, **keys)
+        return {"time_s": time, "amplitude": experiment.noisy(clean, plan.error)}
 
     def filter_correlation(self, settings: RFData, plan: Simulation) -> float:
         return _filter_r(settings, (plan.span[1] - plan.span[0]) / max(plan.count - 1, 1))
@@ -133,21 +132,21 @@ def _filter_r(settings: RFData, step: float) -> float:
     return float(np.exp(-((_gauss(settings) * step) ** 2) / 2))
 
 
-def _with_conventions(settings: RFData, trace: Trace, path: Path, warnings: list[str]) -> RFData:
+def _with_conventions(settings: RFData, trace: Trace, path: Path) -> RFData:
     """Keys in the run file, then the file's header. A table is R/Z of unit area by definition."""
     if trace.writer is None:
         if settings.normalisation is None or settings.components is None:
-            warnings.append(
+            trace.warnings.append(
                 "a table is read as R/Z with a unit-area Gaussian unless the keys components and "
                 "normalisation say otherwise; set both to confirm"
             )
-        trace = changed(trace, normalisation="area", components="R/Z")
+        trace.normalisation, trace.components = "area", "R/Z"
     values = {}
     for key in _MEANINGS:
         given, stored = getattr(settings, key), getattr(trace, key)
         values[key] = stored if given is None else given
         if isinstance(stored, float) and given and abs(given - stored) > 0.01 * given:
-            warnings.append(f"{key} = {given:g} overrides the {stored:.4g} in the file's header")
+            trace.warnings.append(f"{key} = {given:g} overrides the header's {stored:.4g}")
     if unknown := [_MEANINGS[key] for key, value in values.items() if value is None]:
         source = f"this SAC file, from {trace.writer}," if trace.writer else "a table"
         raise InputError(
@@ -162,7 +161,7 @@ def _with_conventions(settings: RFData, trace: Trace, path: Path, warnings: list
 
 
 def _noise(settings: RFData, amplitude: Array, step: float, no_errors: bool) -> Noise:
-    noise, peak = settings.noise, float(f"{abs(amplitude).max():.1g}") or 1.0
+    noise, peak = settings.noise, significant(abs(amplitude).max(), 1) or 1.0
     if noise.scale is None and no_errors:
         noise = replace(noise, scale=(peak / 1000, peak / 2))
     if noise.correlation in (None, "gaussian"):

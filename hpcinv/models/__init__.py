@@ -5,11 +5,7 @@ from hpcinv.models.field import FieldOfCells
 from hpcinv.models.layers import Layers
 from hpcinv.problem import Problem
 
-MODELS: dict[str, type[EarthModel]] = {
-    "layers": Layers,
-    "voronoi": Layers,
-    "field": FieldOfCells,
-}
+MODELS: dict[str, type[EarthModel]] = {"layers": Layers, "voronoi": Layers, "field": FieldOfCells}
 
 
 def model_of(problem: Problem) -> EarthModel:

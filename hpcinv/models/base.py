@@ -14,18 +14,16 @@ from hpcinv.arrays import Array, Arrays
 from hpcinv.config.schema import AnyModel, Model
 from hpcinv.errors import InputError
 from hpcinv.methods.base import Reach
-from hpcinv.models.depths import round_depth
 from hpcinv.models.noise import NoiseModel
 from hpcinv.models.optimise import ATTEMPTS, annealed
+from hpcinv.phrases import significant
 from hpcinv.problem import DataSet, Problem
 
 UNITS = {"log10_resistivity": "log10(ohm m)", "vs": "km/s"}
+START_ATTEMPTS = 1000
 
 # A variable of posterior.h5: its dimensions after chain and draw, and its unit.
 Layout = dict[str, tuple[tuple[str, ...], str]]
-
-
-START_ATTEMPTS = 1000
 
 
 class Pace(NamedTuple):
@@ -123,15 +121,20 @@ class EarthModel(ABC):
 def resolved_depth(settings: Model, reach: Reach) -> float:
     if not (settings.max_depth or reach.deepest):
         raise InputError("model.max_depth is needed: these data suggest no default")
-    return settings.max_depth or round_depth(min(reach.deepest, limits.DEPTH / 2))
+    return settings.max_depth or significant(min(reach.deepest, limits.DEPTH / 2), 2)
+
+
+def finest_depth(reach: Reach, max_depth: float) -> float:
+    """Of the structure near the surface that the data might resolve."""
+    return significant(min(reach.shallowest, max_depth / 10), 2)
 
 
 def resolved_bounds(settings: Model, reach: Reach) -> dict[str, Any]:
     """The uniform prior of each property that the data sense."""
-    for name in UNITS:
-        if getattr(settings, name, None) and name not in reach.bounds:
+    for name in settings.bounds:
+        if name not in reach.bounds:
             raise InputError(f"model.{name} is given, but no data set senses it")
-    bounds = {name: getattr(settings, name, None) or wide for name, wide in reach.bounds.items()}
+    bounds = reach.bounds | settings.bounds
     for name in bounds:
         if bounds[name] is None:
             raise InputError(f"model.{name} = [low, high] is needed: these data suggest no default")

@@ -8,7 +8,9 @@ from hpcinv.arrays import Array
 from hpcinv.config.schema import GaussianPrior
 from hpcinv.errors import InputError
 from hpcinv.methods import method_of
+from hpcinv.models.depths import cell_centres
 from hpcinv.models.geostatistics import depth_variogram, fit_variogram, lateral_variogram
+from hpcinv.phrases import significant
 from hpcinv.problem import DataSet
 
 SMALLEST_SILL = 0.01
@@ -43,18 +45,10 @@ class Image:
         """The image is smoother and flatter than the earth: halve its range, double its sill."""
         return GaussianPrior(
             mean=round(float(self.values.mean()), 4),
-            sill=_short(max(2 * self.in_depth.sill, SMALLEST_SILL)),
-            range=_short(self.in_depth.range / 2),
-            lateral_range=_short(self.along_line.range / 2) if self.along_line else None,
+            sill=significant(max(2 * self.in_depth.sill, SMALLEST_SILL), 3),
+            range=significant(self.in_depth.range / 2, 3),
+            lateral_range=significant(self.along_line.range / 2, 3) if self.along_line else None,
         )
-
-
-def _short(value: float) -> float:
-    return float(f"{value:.3g}")
-
-
-def cell_centres(max_depth: float, cells: int) -> Array:
-    return (np.arange(cells) + 0.5) * max_depth / cells
 
 
 def data_image(data: list[DataSet], max_depth: float, cells: int) -> Image:

@@ -3,17 +3,19 @@
 import numpy as np
 
 from hpcinv.arrays import Array
+from hpcinv.config.schema import FieldModel
 from hpcinv.problem import Problem
 
 
-def round_depth(metres: float) -> float:
-    """To two significant digits, for defaults that people will read."""
-    return float(f"{metres:.2g}")
+def cell_centres(max_depth: float, cells: int) -> Array:
+    return (np.arange(cells) + 0.5) * max_depth / cells
 
 
 def depth_grid(problem: Problem) -> Array:
     """The depths, in metres, at which profiles are stored."""
-    results = problem.run.results
+    model, results = problem.run.model, problem.run.results
+    if isinstance(model, FieldModel):
+        return cell_centres(problem.max_depth, model.cells or 0)
     if results.depth_scale == "log":
         return np.geomspace(problem.shallowest, problem.max_depth, results.depth_points)
     return np.linspace(0.0, problem.max_depth, results.depth_points)

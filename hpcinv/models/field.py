@@ -13,19 +13,20 @@ from hpcinv._native.field import HYPER_FIELDS, Field
 from hpcinv._native.field_moves import HyperMove, Redraw
 from hpcinv._native.solver import Solver
 from hpcinv.arrays import Array, Arrays
-from hpcinv.config.schema import FieldModel, GaussianPrior
+from hpcinv.config.schema import FieldModel, GaussianPrior, filled_from
 from hpcinv.errors import InputError
 from hpcinv.methods.base import Reach
 from hpcinv.models.base import UNITS, EarthModel, Layout, Pace, resolved_bounds, resolved_depth
-from hpcinv.models.data_prior import cell_centres, data_image
-from hpcinv.models.depths import round_depth
+from hpcinv.models.data_prior import data_image
+from hpcinv.models.depths import depth_grid
 from hpcinv.models.field_prior import FieldPrior, field_prior
 from hpcinv.models.gauss_newton import GaussNewtonPCN, Sensitivity, blocks
-from hpcinv.models.noise import draw_uniform
-from hpcinv.models.state import model_start
+from hpcinv.models.state import draw_uniform, model_start
+from hpcinv.phrases import significant
 from hpcinv.problem import DataSet, Problem
 
 NAME = "log10_resistivity"
+STORED_CELLS = 2**22  # of all draws, by default
 
 
 class FieldOfCells(EarthModel):
@@ -40,9 +41,8 @@ class FieldOfCells(EarthModel):
 
     @cached_property
     def prior(self) -> FieldPrior:
-        return field_prior(
-            self.settings, self.distance, self.problem.run.sampler.method == "fft_ma"
-        )
+        moving_average = self.problem.run.sampler.method == "fft_ma"
+        return field_prior(self.settings, self.distance, moving_average)
 
     @staticmethod
     def resolve(settings: FieldModel, reach: Reach, data: list[DataSet]) -> FieldModel:
@@ -82,9 +82,9 @@ class FieldOfCells(EarthModel):
             return f"{text}, {NAME} uncorrelated and uniform from {low:g} to {high:g}"
         values = (" to ".join(f"{v:g}" for v in np.atleast_1d(self.hyper[n])) for n in HYPER_FIELDS)
         text += ", {} variogram, mean {}, sill {}, range {} m".format(prior.variogram, *values)
-        return text + (
-            f" in depth and {prior.lateral_range:g} m along the line" if self.is_section else ""
-        )
+        if self.is_section:
+            text += f" in depth and {prior.lateral_range:g} m along the line"
+        return text
 
     def sweep(self) -> int:
         """The steps in which a chain visits each part of the line about once."""
@@ -93,11 +93,8 @@ class FieldOfCells(EarthModel):
     def pace(self, solve_seconds: float) -> Pace:
         cells, stations = self.settings.cells or 0, len(self.distance)
         steps = 150_000 * self.sweep() if self.is_section else 500_000
-        return Pace(
-            solve_seconds * cells / 30 * min(stations, 20),
-            steps,
-            min(20_000, 2**22 // (cells * stations)),
-        )
+        step_seconds = solve_seconds * cells / 30 * min(stations, 20)  # a block reaches about 20
+        return Pace(step_seconds, steps, draws=min(20_000, STORED_CELLS // (cells * stations)))
 
     def unknowns(self) -> dict[str, int]:
         start = model_start(len(self.noise))
@@ -124,9 +121,8 @@ class FieldOfCells(EarthModel):
             count = sampler.redraw or max(1, field.modes // 15)
             main = Redraw("redraw deviates", 100, field, *blocks(self.prior), count)
         else:
-            main = GaussNewtonPCN(
-                field, Sensitivity(self.prior, heights, solvers, self.noise), hyper
-            )
+            sensitivity = Sensitivity(self.prior, heights, solvers, self.noise)
+            main = GaussNewtonPCN(field, sensitivity, hyper)
         return self._chain(field, [main, *hyper], seed)
 
     def draw_state(self, chain: Chain, rng: np.random.Generator) -> Array:
@@ -140,11 +136,8 @@ class FieldOfCells(EarthModel):
     def pack(self, states: Array, chain: Chain) -> Arrays:
         field = cast(Field, chain.target)
         shape = (len(states), *[field.stations] * self.is_section, field.cells)
-        return {
-            NAME: states[:, field.values_start : field.predicted_start]
-            .astype(np.float32)
-            .reshape(shape)
-        }
+        values = states[:, field.values_start : field.predicted_start]
+        return {NAME: values.astype(np.float32).reshape(shape)}
 
     def unpack(self, draws: Arrays) -> Iterator[Arrays]:
         yield {NAME: draws[NAME]}
@@ -153,7 +146,7 @@ class FieldOfCells(EarthModel):
         return {NAME: (tuple(self.coordinates()), UNITS[NAME])}
 
     def coordinates(self) -> Arrays:
-        depth = cell_centres(self.problem.max_depth, self.settings.cells or 0)
+        depth = depth_grid(self.problem)
         return ({"station": self.distance} if self.is_section else {}) | {"depth": depth}
 
 
@@ -163,17 +156,14 @@ def _completed(
     """What is left out is sampled for a sounding, and fixed for a section, where sampling it is
     slow. A line shows nothing narrower than the system's footprint, about three heights.
     """
-    is_section = len(data[0].distance) > 1
-    if prior.mean is None:
+    centre = 0.0
+    if prior.mean is None:  # else the data need not have an image
         centre = round(float(data_image(data, max_depth, cells).values.mean()), 1)
-        prior = replace(
-            prior, mean=centre if is_section else (round(centre - 1, 1), round(centre + 1, 1))
-        )
-    short, usual, long = (round_depth(max_depth / parts) for parts in (12, 6, 4))
-    return replace(
-        prior,
-        sill=prior.sill or (0.25 if is_section else (0.05, 1.0)),
-        range=prior.range or (usual if is_section else (short, long)),
-        lateral_range=prior.lateral_range
-        or (round_depth(3 * data[0].height.mean()) if is_section else None),
-    )
+    short, usual, long = (significant(max_depth / parts, 2) for parts in (12, 6, 4))
+    if len(data[0].distance) > 1:
+        footprint = significant(3 * data[0].height.mean(), 2)
+        defaults = GaussianPrior(mean=centre, sill=0.25, range=usual, lateral_range=footprint)
+    else:
+        mean = round(centre - 1, 1), round(centre + 1, 1)
+        defaults = GaussianPrior(mean=mean, sill=(0.05, 1.0), range=(short, long))
+    return filled_from(prior, defaults)

@@ -31,15 +31,9 @@ def field_prior(model: FieldModel, distance: Array, moving_average: bool) -> Fie
     assert model.max_depth and model.cells
     cells, thickness, prior = model.cells, model.max_depth / model.cells, model.prior
     if not isinstance(prior, GaussianPrior):
-        alone = independent(len(distance))
-        return FieldPrior(
-            thickness,
-            np.eye(cells),
-            np.ones(1),
-            np.ones((1, cells)),
-            alone,
-            model.log10_resistivity,
-        )
+        ones, alone = np.ones((1, cells)), independent(len(distance))
+        bounds = model.log10_resistivity
+        return FieldPrior(thickness, np.eye(cells), np.ones(1), ones, alone, bounds)
     ends = np.atleast_1d(np.array(prior.range, dtype=float))
     ranges = np.geomspace(ends[0], ends[-1], RANGE_ROWS if len(ends) > 1 else 1)
     build = _fft_ma if moving_average else _fourier if len(ranges) > 1 else _karhunen_loeve

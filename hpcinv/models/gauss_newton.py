@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from hpcinv import limits
 from hpcinv._native.field import Field
 from hpcinv._native.field_moves import HyperMove, WeightedPCN
 from hpcinv._native.solver import Solver
 from hpcinv.arrays import Array
+from hpcinv.errors import InputError
 from hpcinv.forward.layers import layer_table
 from hpcinv.models.field_prior import FieldPrior
 from hpcinv.models.noise import NoiseModel
@@ -39,22 +41,16 @@ class Sensitivity:
         directions = self.prior.basis
         if bounds := self.prior.bounds:  # the root-mean-square slope of the normal CDF is 0.3
             directions = directions * 0.3 * (bounds[1] - bounds[0])
-        responses = np.array(
-            [
-                self._standardised(field, station, values + NUDGE * direction)
-                for direction in (*directions, 1.0, 0.0)
-            ]
-        )
+        nudged = (values + NUDGE * direction for direction in (*directions, 1.0, 0.0))
+        responses = np.array([self._standardised(field, station, each) for each in nudged])
         return np.nan_to_num(responses[:-1] - responses[-1]).T / NUDGE
 
     def _standardised(self, field: Field, station: int, values: Array) -> Array:
         self._layers[1], parts = values, [np.empty(0)]
         for solver, noise in self._pairs:
             response = solver(self._layers, self._height[station])
-            sigma = (
-                np.atleast_2d(noise.data.error)[station]
-                * field.state[noise_index(noise.index, "scale")]
-            )
+            scale = field.state[noise_index(noise.index, "scale")]
+            sigma = scale * np.atleast_2d(noise.data.error)[station]
             parts.append((np.nan if response is None else response) / sigma)
         return np.concatenate(parts)
 
@@ -67,6 +63,13 @@ class GaussNewtonPCN(WeightedPCN):
         rows = sensitivity.prior.amplitudes
         middles = (np.arange(RANGE_BANDS) + 0.5) / RANGE_BANDS if len(rows) > 1 else np.zeros(1)
         self._bands = np.tile(rows[(middles * (len(rows) - 1)).round().astype(int)], self._span)
+        hessians = len(self._starts) * len(self._bands) * self._bands.shape[1] ** 2
+        if (size := 8 * (hessians + field.stations * field.modes**2)) > limits.TUNING_BYTES:
+            raise InputError(
+                f"model: each chain would need {size / 2**30:,.1f} GB, and the limit is "
+                f"{limits.TUNING_BYTES // 2**30} GB; use fewer cells, a longer range, or a part of "
+                "the line"
+            )
         super().__init__("Gauss-Newton pCN", 100, field, self._starts, self._span, len(self._bands))
         self._sensitivity, self._others = sensitivity, others
         self.memory["information"] = np.zeros((field.stations, field.modes + 1, field.modes + 1))
@@ -84,9 +87,8 @@ class GaussNewtonPCN(WeightedPCN):
         for block, start in enumerate(self._starts):
             stations = slice(first[start], end[start + self._span - 1])
             weights = lateral.columns(start, self._span, stations)
-            products = np.tensordot(
-                weights[:, :, None] * weights[:, None], information[stations, :-1, :-1], (0, 0)
-            )
+            pairs = weights[:, :, None] * weights[:, None]  # (station, knot, knot)
+            products = np.tensordot(pairs, information[stations, :-1, :-1], (0, 0))
             hessian = products.transpose(0, 2, 1, 3).reshape(self.memory["axes"].shape[1:])
             for i, amplitude in enumerate(self._bands, block * len(self._bands)):
                 curvature, axes = np.linalg.eigh(hessian * np.outer(amplitude, amplitude))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hpcinv.arrays import Array
+from hpcinv.arrays import Array, spread_over
 
 JITTER = 1e-5  # of the sill; this reproduces the degrees of freedom that Zhou et al. (2023) print
 
@@ -18,23 +18,22 @@ def correlation(variogram: str, lag: Array) -> Array:
     return np.exp(-3 * (t**2 if variogram == "gaussian" else t))
 
 
+def _semivariance(values: Array, apart: int) -> float:
+    """Half the mean squared difference between rows so far apart (Zhou's eq. 9)."""
+    return np.mean((values[apart:] - values[:-apart]) ** 2) / 2
+
+
 def depth_variogram(values: Array, spacing: float) -> tuple[Array, Array]:
-    """Lags, and half the mean squared difference down the last axis (Zhou's eq. 9)."""
+    """Lags and semivariances down the last axis."""
     lags = np.arange(1, values.shape[-1])
-    return spacing * lags, np.array(
-        [np.mean((values[..., k:] - values[..., :-k]) ** 2) / 2 for k in lags]
-    )
+    return spacing * lags, np.array([_semivariance(values.T, k) for k in lags.tolist()])
 
 
 def lateral_variogram(values: Array, distance: Array) -> tuple[Array, Array]:
     """The same across the rows, pooling the pairs that are equally many stations apart."""
-    apart = np.unique(np.linspace(1, len(distance) - 1, 200).astype(int))
-    pairs = [
-        (np.mean(distance[k:] - distance[:-k]), np.mean((values[k:] - values[:-k]) ** 2) / 2)
-        for k in apart
-    ]
-    lags, gamma = np.array(pairs).T
-    return lags, gamma
+    apart = 1 + spread_over(len(distance) - 1, 200)
+    lags = np.array([np.mean(distance[k:] - distance[:-k]) for k in apart])
+    return lags, np.array([_semivariance(values, k) for k in apart])
 
 
 def fit_variogram(variogram: str, lags: Array, gamma: Array) -> tuple[float, float]:

@@ -57,11 +57,9 @@ def independent(stations: int) -> Lateral:
 def correlated(variogram: str, distance: Array, reach: float) -> Lateral:
     if np.diff(distance).min(initial=np.inf) > 3 * reach:
         return independent(len(distance))
-    return (
-        _convolved(distance, reach)
-        if variogram == "gaussian"
-        else _factored(variogram, distance, reach)
-    )
+    if variogram == "gaussian":
+        return _convolved(distance, reach)
+    return _factored(variogram, distance, reach)
 
 
 def _convolved(distance: Array, reach: float) -> Lateral:

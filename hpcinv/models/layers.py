@@ -18,12 +18,19 @@ from hpcinv.errors import InputError
 from hpcinv.forward.rocks import density_coefficients
 from hpcinv.methods import method_of
 from hpcinv.methods.base import Reach
-from hpcinv.models.base import UNITS, EarthModel, Layout, Pace, resolved_bounds, resolved_depth
-from hpcinv.models.depths import depth_grid, profiles, round_depth
-from hpcinv.models.noise import draw_uniform
+from hpcinv.models.base import (
+    UNITS,
+    EarthModel,
+    Layout,
+    Pace,
+    finest_depth,
+    resolved_bounds,
+    resolved_depth,
+)
+from hpcinv.models.depths import depth_grid, profiles
 from hpcinv.models.partition import Partition
 from hpcinv.models.repertoire import layer_moves
-from hpcinv.models.state import HEIGHT, N_LAYERS, VP_VS
+from hpcinv.models.state import HEIGHT, N_LAYERS, VP_VS, draw_uniform
 from hpcinv.problem import DataSet, Problem
 
 DEFAULT_STEPS = ((5e-6, 10_000_000), (5e-4, 1_000_000), (np.inf, 100_000))  # by seconds a solve
@@ -39,7 +46,7 @@ def partition_of(settings: LayersModel) -> Partition:
         settings.max_depth,
         settings.min_thickness,
         settings.depth_prior == "log",
-        {name: bounds for name in UNITS if (bounds := getattr(settings, name, None))},
+        settings.bounds,
         settings.kind == "voronoi",
         _depth_bounds(settings),
         density_coefficients(settings.density),
@@ -81,8 +88,7 @@ class Layers(EarthModel):
         if settings.depth_prior == "log" and min_depth == 0:
             raise InputError('model.min_depth must be above zero with depth_prior = "log"')
         if min_depth is None:
-            shallowest = round_depth(min(reach.shallowest, max_depth / 10))
-            min_depth = shallowest if settings.depth_prior == "log" else 0.0
+            min_depth = finest_depth(reach, max_depth) if settings.depth_prior == "log" else 0.0
         for name, (_, low, high) in _depth_bounds(settings).items():
             given = getattr(settings, name)
             if given and (low.min() < given[0] or high.max() > given[1]):
@@ -120,15 +126,14 @@ class Layers(EarthModel):
         return ", ".join(parts)
 
     def chain(self, solvers: list[Solver], seed: np.random.SeedSequence) -> Chain:
+        costs = [method_of(data.settings).step_seconds for data in self.problem.data]
         target = Layered(
             self.prior,
             solvers,
             [noise.residuals() for noise in self.noise],
             [noise.likelihood() for noise in self.noise],
             self.problem.run.sampler.prior_only,
-            np.argsort(
-                [method_of(d.settings).step_seconds for d in self.problem.data], stable=True
-            ).tolist(),
+            order=np.argsort(costs, stable=True).tolist(),
         )
         moves: list[Move] = layer_moves(target, self.prior, self.problem.shallowest)
         if isinstance(self.vp_vs, tuple):

@@ -1,4 +1,4 @@
-"""A data set's noise model: its checks, its compiled likelihood, and its moves."""
+"""A data set's noise model: its checks, its compiled likelihood, its moves, and draws of it."""
 
 import functools
 
@@ -13,7 +13,7 @@ from hpcinv._native.target import Target
 from hpcinv.arrays import Array
 from hpcinv.config.schema import Noise
 from hpcinv.errors import InputError
-from hpcinv.models.state import noise_index
+from hpcinv.models.state import draw_uniform, noise_index
 from hpcinv.problem import DataSet
 
 _LAWS = {
@@ -107,9 +107,8 @@ class NoiseModel:
         name, scale, r = self.data.name, self.settings.scale, self.settings.r
         moves: list[Move] = []
         if isinstance(scale, tuple):
-            moves.append(
-                Stretch(f"{name} noise scale", MOVE_WEIGHT, target, self._at("scale"), scale)
-            )
+            at = self._at("scale")
+            moves.append(Stretch(f"{name} noise scale", MOVE_WEIGHT, target, at, scale))
         if isinstance(r, tuple):
             where = (MOVE_WEIGHT, target, self._at("correlation"), r, self._at("switched_on"))
             moves.append(Walk(f"{name} noise correlation", *where))
@@ -131,15 +130,10 @@ class NoiseModel:
             "scale": not isinstance(self.settings.scale, float),
             "correlation": isinstance(self.settings.r, tuple),
         }
-        return {f"{self.data.name}_noise_{k}": self._at(k) for k in varies if varies[k]}
+        return {self.data.noise_variable(k): self._at(k) for k in varies if varies[k]}
 
     def _at(self, name: str) -> int:
         return noise_index(self.index, name)
-
-
-def draw_uniform(prior: float | tuple[float, ...], rng: np.random.Generator) -> float:
-    """A draw from [low, high], or the fixed value."""
-    return rng.uniform(prior[0], prior[1]) if isinstance(prior, tuple) else prior
 
 
 def correlated_noise(law: str, r: float, count: int, rng: np.random.Generator) -> Array:

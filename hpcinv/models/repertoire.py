@@ -39,8 +39,13 @@ def layer_moves(target: Layered, prior: Partition, shallowest: float) -> list[Mo
     return moves
 
 
+def _place_of(name: str) -> int:
+    """Among a cell's values, which follow its position."""
+    return CELL_FIELDS.index(name) - 1
+
+
 def _property_moves(target: Layered, name: str) -> list[Move]:
-    p, (short, integral) = CELL_FIELDS.index(name) - 1, WORDS[name]
+    p, (short, integral) = _place_of(name), WORDS[name]
     value, trade, shift, squeeze = (14, 8, 8, 4) if name == "vs" else (5, 14, 24, 12)
     return [
         Value(f"layer {short}", value, target, p, half_space=False),
@@ -55,7 +60,7 @@ def _interface_moves(target: Layered, prior: Partition, shallowest: float) -> li
     plain = Splitter(target)
     moves = [*_birth_and_death("", 1.5, plain), Recreate("recreate", 1, plain)]
     for name in prior.bounds:
-        p, keeping = CELL_FIELDS.index(name) - 1, f"keeping {WORDS[name][1]}"
+        p, keeping = _place_of(name), f"keeping {WORDS[name][1]}"
         anew = Splitter(target, p, log_from=shallowest)
         local = Splitter(target, p, LOCAL_SPREAD, shallowest)
         moves += [
@@ -68,9 +73,8 @@ def _interface_moves(target: Layered, prior: Partition, shallowest: float) -> li
 
 def _nucleus_moves(target: Layered, prior: Partition, shallowest: float) -> list[Move]:
     local = Seeder(target, spread=LOCAL_SPREAD, log_from=shallowest)
-    splitter = CellSplitter(
-        target, CELL_FIELDS.index([*prior.bounds][-1]) - 1, LOCAL_SPREAD, shallowest
-    )
+    kept = _place_of("vs" if "vs" in prior.bounds else "log10_resistivity")
+    splitter = CellSplitter(target, kept, LOCAL_SPREAD, shallowest)
     return [
         *_birth_and_death(", splitting a cell", 20, splitter),
         Nucleus("move nucleus", 5, target),

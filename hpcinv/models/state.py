@@ -1,4 +1,6 @@
-"""Where the named numbers lie in a chain's flat state (cython_src/sampler/target.pxd)."""
+"""The named numbers of a chain's flat state (cython_src/sampler/target.pxd)."""
+
+import numpy as np
 
 from hpcinv._native.noise import NOISE_FIELDS
 from hpcinv._native.target import HEADER_FIELDS
@@ -16,3 +18,8 @@ def model_start(data_sets: int) -> int:
 
 def noise_index(data_set: int, name: str) -> int:
     return model_start(data_set) + NOISE_FIELDS.index(name)
+
+
+def draw_uniform(prior: float | tuple[float, ...], rng: np.random.Generator) -> float:
+    """A draw from [low, high], or the fixed value."""
+    return rng.uniform(prior[0], prior[1]) if isinstance(prior, tuple) else prior

@@ -61,9 +61,6 @@ class Crew:
                 replica.ladder[TRIED:] = 0
             else:
                 replica.retune()
-        if (
-            self._swap_every
-            and step < self._burn_in
-            and isinstance(self._sampler.temperatures, int)
-        ):
+        is_tuned = self._swap_every and isinstance(self._sampler.temperatures, int)
+        if is_tuned and step < self._burn_in:
             tune_ladders(replicas, self.team, self._sampler.max_temperature)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from hpcinv.log import counted
+from hpcinv.phrases import counted
 from hpcinv.problem import Problem
 
 

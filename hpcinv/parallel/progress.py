@@ -4,8 +4,9 @@ import sys
 import time
 from collections.abc import Callable
 
-from hpcinv.log import duration, log
+from hpcinv.log import log
 from hpcinv.parallel.launcher import output_is_terminal
+from hpcinv.phrases import duration
 
 
 class Progress:

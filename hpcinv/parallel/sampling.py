@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from hpcinv.log import log
 from hpcinv.parallel.crew import Crew
 from hpcinv.parallel.mpi import Pulse, Ranks
+from hpcinv.parallel.pacing import goals, next_block
 from hpcinv.parallel.progress import Progress
 from hpcinv.parallel.workers import serve, shared_solvers
 from hpcinv.problem import Problem
@@ -22,22 +23,6 @@ from hpcinv.storage.segments import SegmentWriter
 
 BLOCK_SECONDS = 0.2
 UNSAVED_BYTES = 12 * 2**20
-FIRST_CHECK_DRAWS, CHECK_GROWTH = 100, 1.3
-
-
-def goals(problem: Problem, reached: int) -> Iterator[int]:
-    """The steps at which all chains pause: for each check of the targets, and at the end.
-
-    They follow from burn-in and thinning alone, so a run stops at the same step on any layout.
-    """
-    schedule, draws = problem.schedule, FIRST_CHECK_DRAWS
-    while (
-        problem.has_targets and (step := schedule.burn_in + schedule.thin * draws) < schedule.steps
-    ):
-        if step >= reached:
-            yield step
-        draws = math.ceil(CHECK_GROWTH * draws)
-    yield schedule.steps
 
 
 def sample(
@@ -59,16 +44,13 @@ def sample(
         crew.begin(last)
         reached = min(checkpoint[0].end if checkpoint else 0 for checkpoint in last)
         writer = SegmentWriter(folder.segments, start, ranks.rank)
-        with Progress(
-            reached, problem.schedule.steps, "steps", ranks.rank == 0, on_progress
-        ) as progress:
+        end = problem.schedule.steps
+        with Progress(reached, end, "steps", ranks.rank == 0, on_progress) as progress:
             master = _Master(problem, crew, Pulse(masters), writer, progress)
             for goal in goals(problem, reached):
                 if not master.run_to(goal):
                     return False
-                if goal < problem.schedule.steps and masters.from_first(
-                    partial(_targets_met, problem, folder, goal)
-                ):
+                if goal < end and masters.from_first(partial(_targets_met, problem, folder, goal)):
                     break
     return True
 
@@ -106,10 +88,9 @@ class _Master:
             due = now - self._saved_at > self._interval
             full = sum(replica.unsaved_bytes for replica in crew.replicas) > UNSAVED_BYTES
             self._hear(self._pulse.beat(self._news()))
-            seconds, save, stop = crew.team.maximum(
-                np.array([now - began, due or full, stop_requested()])
-            )
-            self._block = max(1, min(int(self._block * BLOCK_SECONDS / seconds), 4 * self._block))
+            votes = np.array([now - began, due or full, stop_requested()])
+            seconds, save, stop = crew.team.maximum(votes)
+            self._block = next_block(self._block, seconds, BLOCK_SECONDS)
             if save:
                 self._save()
         self._save()
@@ -118,6 +99,7 @@ class _Master:
         return -news[1] >= goal
 
     def _news(self) -> list[float]:
+        """Their maxima say whether any rank is to stop, and minus the step of the slowest."""
         return [stop_requested(), -self._crew.step if self._crew.replicas else -math.inf]
 
     def _hear(self, news: list[float] | None) -> None:

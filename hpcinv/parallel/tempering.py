@@ -36,9 +36,8 @@ class Ladders:
             if not 0 <= partner < self._layout.rungs:
                 continue
             if (chain, partner) not in here:
-                away.append(
-                    (replica, self._layout.holder(chain, partner), _offer(replica, partner))
-                )
+                holder = self._layout.holder(chain, partner)
+                away.append((replica, holder, _offer(replica, partner)))
             elif partner > rung:
                 hotter = here[chain, partner]
                 cold_offer, hot_offer = _offer(replica, partner), _offer(hotter, rung)

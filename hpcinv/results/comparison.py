@@ -15,10 +15,10 @@ from hpcinv.results.residuals import Fit, noise_facts
 def write_comparison(first: Posterior, second: Posterior) -> Path:
     """Write comparison.html beside the first run."""
     shared = [name for name in first.model.properties if name in second.model.properties]
-    if not shared or any(len(p.variables.shapes[shared[0]]) > 3 for p in (first, second)):
+    if not shared or first.distance is not None or second.distance is not None:
         raise InputError("only runs of one sounding that share a property can be compared")
     runs = {f"{mark}: {p.path.parent.name}": p for mark, p in (("A", first), ("B", second))}
-    page = Page("Two runs compared", first.path.parent / "figures")
+    page = Page("Two runs compared", first.path.parent)
     facts = [_facts(posterior) for posterior in runs.values()]
     topics = facts[0] | facts[1]
     page.table(["", *runs], [[topic, *(f.get(topic, "") for f in facts)] for topic in topics])
@@ -29,10 +29,9 @@ def write_comparison(first: Posterior, second: Posterior) -> Path:
             page.figure(f"comparison_{name}", figure, "Medians and 95 % intervals.")
             with page.side_by_side():
                 for label, posterior in runs.items():
-                    page.figure(
-                        f"comparison_{name}_{label[0]}", profile_figure(posterior, name), label
-                    )
-    return page.write(first.path.parent / "comparison.html")
+                    figure = profile_figure(posterior, name)
+                    page.figure(f"comparison_{name}_{label[0]}", figure, label)
+    return page.write("comparison.html")
 
 
 def _facts(posterior: Posterior) -> dict[str, str]:

@@ -5,14 +5,15 @@ from pathlib import Path
 from hpcinv.log import log
 from hpcinv.results.diagnostics import diagnose, stuck_chains
 from hpcinv.results.posterior import Posterior
-from hpcinv.results.summary import misfit_fact, tempering_facts
+from hpcinv.results.summary import MISFIT_LABELS, misfit, tempering_facts
 
 
 def conclude(path: Path, report: bool) -> None:
     posterior = Posterior(path)
     log.info(f"posterior: {path} ({posterior.chains} chains of {posterior.draws:,} draws)")
     for data in posterior.problem.fitted:
-        log.info(f"{data.name}: {' '.join(misfit_fact(posterior, data))}")
+        measure, value = misfit(posterior, data)
+        log.info(f"{data.name}: {MISFIT_LABELS[measure]} {value:.3g}")
     if posterior.problem.rungs > 1:
         log.info(f"tempering: {tempering_facts(posterior)}")
     moves = posterior.group("moves")

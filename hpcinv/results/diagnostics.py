@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
 from hpcinv.arrays import Array
 from hpcinv.config.schema import Sampler
-from hpcinv.log import listed, rounded
+from hpcinv.phrases import listed, rounded
 from hpcinv.problem import meets_targets
 from hpcinv.results.mixing import rhat_and_ess
 from hpcinv.results.posterior import Sampled
@@ -70,11 +71,8 @@ def stuck_chains(samples: Sampled, numbers: list[int]) -> list[str]:
     values = samples.by_chain("log_likelihood")
     spread = np.median(values.std(axis=1))
     low = values.mean(axis=1) < np.median(values.mean(axis=1)) - STUCK_SPREADS * spread
-    stuck = [
-        n
-        for n, flag in zip(numbers, low | ~np.ptp(values, axis=1).astype(bool), strict=True)
-        if flag
-    ]
+    frozen = np.ptp(values, axis=1) == 0
+    stuck = list(compress(numbers, low | frozen))
     if not (spread and stuck and len(values) > 2):
         return []
     return [
@@ -97,10 +95,10 @@ def _quantities(samples: Sampled) -> Iterator[tuple[list[str], Array]]:
         values = samples.by_chain(name)
         if np.ptp(values):  # else it is fixed
             yield [name], values
-    stations = samples.model.coordinates().get("station")
+    stations = samples.distance
     step = -(-len(samples.depth) // PROBES) if stations is None else 1  # every cell of a section
     places = [f"{rounded(depth)} m" for depth in samples.depth[::step]]
     if stations is not None:
         places = [f"{place}, station {i}" for i in range(len(stations)) for place in places]
     for name in samples.model.properties:
-        yield [f"{name} at {place}" for place in places], samples.by_chain(name)[..., ::step]
+        yield [f"{name} at {place}" for place in places], samples.by_chain(name, step)

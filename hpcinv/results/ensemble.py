@@ -5,6 +5,7 @@ from functools import cached_property
 from pathlib import Path
 
 from hpcinv.arrays import Arrays
+from hpcinv.errors import InputError, suggestion
 from hpcinv.results.diagnostics import Diagnostics, diagnose
 from hpcinv.results.posterior import Posterior
 from hpcinv.results.summary import summarise
@@ -36,8 +37,10 @@ class Ensemble:
 
     def summary(self, name: str | None = None) -> Arrays:
         """Mean, std, mode, median and the 68 % and 95 % intervals of a property, by depth."""
-        values = self._file.pooled(name or self._file.model.properties[0])
-        return {"depth": self.depth} | summarise(values)
+        known = self._file.model.properties
+        if name is not None and name not in known:
+            raise InputError(f"no property '{name}'; {suggestion(name, known)}")
+        return {"depth": self.depth} | summarise(self._file.pooled(name or known[0]))
 
     def report(self) -> Path:
         """Write report.html, figures/ and summary.csv beside the posterior."""

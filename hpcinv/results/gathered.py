@@ -1,6 +1,7 @@
 """Draws held in memory, for checks while a run is still going."""
 
 from collections.abc import Iterable
+from itertools import compress
 
 import numpy as np
 
@@ -24,9 +25,7 @@ class Gathered(Sampled):
     @classmethod
     def from_history(cls, problem: Problem, history: History, step: int) -> "Gathered":
         """The chains that have reached `step`, up to there."""
-        chains = [
-            c for c, reached in zip(history.chains, history.steps, strict=True) if reached >= step
-        ]
+        chains = compress(history.chains, (reached >= step for reached in history.steps))
         draws = problem.schedule.draws_by(step)
         return cls(problem, [pieces_of(chain, problem, draws) for chain in chains], draws)
 
@@ -36,12 +35,10 @@ class Gathered(Sampled):
         for piece in pieces:
             for batch in self.model.variables(piece):
                 for name in wanted & batch.keys():
-                    kept = slice(
-                        -seen[name] % self.stride, max(self.draws - seen[name], 0), self.stride
-                    )
-                    parts[name].append(batch[name][kept].copy())
+                    first, end = -seen[name] % self.stride, max(self.draws - seen[name], 0)
+                    parts[name].append(batch[name][first : end : self.stride].copy())
                     seen[name] += len(batch[name])
         return {name: np.concatenate(parts[name]) for name in wanted}
 
-    def by_chain(self, name: str) -> Array:
-        return self._values[name]
+    def by_chain(self, name: str, depth_step: int = 1) -> Array:
+        return self._values[name][..., ::depth_step]

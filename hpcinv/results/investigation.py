@@ -13,7 +13,7 @@ def spread_over_prior(posterior: Sampled, name: str) -> Array:
     """The posterior's standard deviation over the prior's, by depth."""
     values, model = posterior.pooled(name), posterior.problem.run.model
     if not (isinstance(model, FieldModel) and isinstance(model.prior, GaussianPrior)):
-        return values.std(axis=0) / (np.ptp(getattr(model, name)) / np.sqrt(12))
+        return values.std(axis=0) / (np.ptp(model.bounds[name]) / np.sqrt(12))
     shape, sampled = (-1, *[1] * (values.ndim - 1)), posterior.scalars()
     mean, sill = (
         posterior.pooled(f"prior_{key}").reshape(shape)

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from hpcinv import __version__
 from hpcinv.config.schema import Run
 from hpcinv.storage.files import write_file
+from hpcinv.storage.folder import FIGURE_MAKER
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1b1b1b; background: white;
@@ -32,9 +33,9 @@ pre { background: #f5f5f5; padding: 1rem; overflow-x: auto; font-size: .85rem }
 
 
 class Page:
-    def __init__(self, title: str, figure_folder: Path | None) -> None:
+    def __init__(self, title: str, folder: Path) -> None:
         self._title = escape(title)
-        self._figure_folder = figure_folder
+        self._folder = folder
         self._parts = [f"<h1>{self._title}</h1>"]
 
     def heading(self, text: str) -> None:
@@ -66,20 +67,20 @@ class Page:
         self._parts.append("</div>")
 
     def figure(self, name: str, figure: Figure, caption: str) -> None:
-        """Embed the figure, and save it as NAME.png."""
+        """Embed the figure, and save it as figures/NAME.png."""
         image = io.BytesIO()
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script
-            figure.savefig(image, format="png")
-        if self._figure_folder:
-            write_file(self._figure_folder / f"{name}.png", image.getvalue())
+            figure.savefig(image, format="png", metadata={"Software": FIGURE_MAKER})
+        write_file(self._folder / "figures" / f"{name}.png", image.getvalue())
         source = "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()
         self._parts.append(
             f'<figure><img alt="{escape(name)}" src="{source}">'
             f"<figcaption>{escape(caption)}</figcaption></figure>"
         )
 
-    def write(self, path: Path) -> Path:
+    def write(self, name: str) -> Path:
+        path = self._folder / name
         head = (
             '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
             '<meta name="viewport" content="width=device-width, initial-scale=1">'

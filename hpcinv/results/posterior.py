@@ -9,10 +9,10 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from hpcinv.arrays import Array
+from hpcinv.arrays import Array, Arrays
 from hpcinv.errors import InputError, suggestion
 from hpcinv.models import model_of
-from hpcinv.problem import Problem
+from hpcinv.problem import DataSet, Problem
 from hpcinv.storage.files import open_hdf5
 
 SAMPLE_VALUES = 2**24  # summaries thin the draws so that one variable holds no more than this
@@ -39,13 +39,13 @@ class Variables(Mapping[str, Array]):
     def __len__(self) -> int:
         return len(self.shapes)
 
-    def thinned(self, name: str, stride: int) -> Array:
+    def thinned(self, name: str, stride: int, depth_step: int) -> Array:
         """Every `stride`-th draw. Chain by chain, as HDF5 takes memory for each chunk read."""
         with self._dataset(name) as dataset:
-            chains, draws, *rest = dataset.shape
-            values = np.empty((chains, math.ceil(draws / stride), *rest), dataset.dtype)
-            for chain in range(chains):
-                values[chain] = dataset[chain, ::stride]
+            shape = dataset[0, ::stride][..., ::depth_step].shape
+            values = np.empty((len(dataset), *shape), dataset.dtype)
+            for chain in range(len(dataset)):
+                values[chain] = dataset[chain, ::stride][..., ::depth_step]
         return values
 
     @contextmanager
@@ -63,18 +63,18 @@ class Sampled(ABC):
         self.problem = problem
         self.model = model_of(problem)
         self.depth = self.model.coordinates()["depth"]
+        self.distance = self.model.coordinates().get("station")  # in a section alone
 
     def set_size(self, chains: int, draws: int) -> None:
         lengths = {name: len(values) for name, values in self.model.coordinates().items()}
-        widest = max(
-            math.prod(lengths[d] for d in dims) for dims, _ in self.model.layout().values()
-        )
+        shapes = ([lengths[d] for d in dims] for dims, _ in self.model.layout().values())
+        widest = max(map(math.prod, shapes))
         self.chains, self.draws = chains, draws
         self.stride = max(1, min(math.ceil(chains * draws * widest / SAMPLE_VALUES), draws // 20))
 
     @abstractmethod
-    def by_chain(self, name: str) -> Array:
-        """A variable or statistic as (chain, draw, ...)."""
+    def by_chain(self, name: str, depth_step: int = 1) -> Array:
+        """A variable or statistic as (chain, draw, ...); a profile at every so many depths."""
 
     def pooled(self, name: str) -> Array:
         """The same, with all chains on one axis."""
@@ -105,5 +105,11 @@ class Posterior(Sampled):
     def group(self, name: str) -> Variables:
         return Variables(self.path, name)
 
-    def by_chain(self, name: str) -> Array:
-        return (self.stats if name in self.stats else self.variables).thinned(name, self.stride)
+    def by_chain(self, name: str, depth_step: int = 1) -> Array:
+        group = self.stats if name in self.stats else self.variables
+        return group.thinned(name, self.stride, depth_step)
+
+    def noise(self, data: DataSet) -> Arrays:
+        """Pooled draws of its "scale" and its "correlation", where these are sampled."""
+        names = {key: data.noise_variable(key) for key in ("scale", "correlation")}
+        return {key: self.pooled(name) for key, name in names.items() if name in self.variables}

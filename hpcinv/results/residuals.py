@@ -8,7 +8,7 @@ from hpcinv.arrays import Array
 from hpcinv.models.noise import NoiseModel, correlated_noise
 from hpcinv.problem import DataSet
 from hpcinv.results.posterior import Posterior
-from hpcinv.results.summary import median_and_interval, misfit_fact
+from hpcinv.results.summary import MISFIT_LABELS, median_and_interval, misfit
 
 
 class Fit:
@@ -20,19 +20,21 @@ class Fit:
         self.predicted = predictive[data.name].reshape(-1, *data.observed.shape)
 
         def parameter(name: str, fixed: object) -> Array:
-            if (variable := f"{data.name}_noise_{name}") in posterior.variables:
+            if (variable := data.noise_variable(name)) in posterior.variables:
                 return posterior.variables[variable][:, predictive["draw"]].ravel()
             return np.full(len(self.predicted), fixed)
 
         self.scale = parameter("scale", noise.scale)
         self.correlation = parameter("correlation", noise.r or 0.0)
 
+    @property
+    def sigma(self) -> Array:
+        return np.multiply.outer(self.scale, self.data.error)
+
     @cached_property
     def standardised(self) -> Array:
         """(observed - predicted) / (scale x error)."""
-        return (self.data.observed - self.predicted) / np.multiply.outer(
-            self.scale, self.data.error
-        )
+        return (self.data.observed - self.predicted) / self.sigma
 
     @cached_property
     def innovations(self) -> Array:
@@ -57,9 +59,8 @@ class Fit:
 
     def runs_test_shares(self) -> list[float]:
         """For each series, the share of the draws whose innovations look random."""
-        return [
-            float(passes_runs_test(self.innovations[..., s]).mean()) for s in self.innovation_spans
-        ]
+        series = (self.innovations[..., span] for span in self.innovation_spans)
+        return [float(passes_runs_test(values).mean()) for values in series]
 
     def replicated(self) -> Array:
         """The predictions, with noise drawn from each draw's own noise model."""
@@ -68,7 +69,7 @@ class Fit:
             np.concatenate([correlated_noise(law, r, len(s.axis), rng) for s in self.data.series])
             for r in self.correlation
         ]
-        return self.predicted + np.array(noise) * np.multiply.outer(self.scale, self.data.error)
+        return self.predicted + np.array(noise) * self.sigma
 
 
 def passes_runs_test(values: Array) -> Array:
@@ -93,11 +94,9 @@ def autocorrelation(values: Array, spans: list[slice], lags: Array) -> Array:
 def noise_facts(posterior: Posterior, fit: Fit) -> dict[str, str]:
     """The fit and the noise parameters of a data set, in words."""
     data = fit.data
-    facts = dict([misfit_fact(posterior, data)])
-    for name in ("scale", "correlation"):
-        if (variable := f"{data.name}_noise_{name}") not in posterior.variables:
-            continue
-        values = posterior.pooled(variable)
+    measure, value = misfit(posterior, data)
+    facts = {MISFIT_LABELS[measure]: f"{value:.3g}"}
+    for name, values in posterior.noise(data).items():
         if name == "correlation" and data.settings.noise.switch:
             facts["draws with correlation on"] = f"{np.mean(values != 0):.1%}"
             values = values[values != 0]

@@ -1,27 +1,25 @@
-"""Statistics of a posterior, and the CSV files that hold them."""
+"""Statistics of a posterior, and summary.csv."""
 
-import csv
-import io
-from collections.abc import Iterable, Sequence
+import math
 from pathlib import Path
 
 import numpy as np
 
 from hpcinv.arrays import Array, Arrays
-from hpcinv.log import rounded
+from hpcinv.phrases import rounded
 from hpcinv.problem import DataSet
 from hpcinv.results.posterior import Posterior, Sampled
-from hpcinv.storage.files import write_file
+from hpcinv.storage.csv_file import write_csv
 
 QUANTILES = {"median": 0.5, "low68": 0.16, "high68": 0.84, "low95": 0.025, "high95": 0.975}
+MISFIT_LABELS = {"chi2_per_datum": "chi-squared per datum", "rms_misfit": "rms misfit"}
 MODE_BINS = 50
 
 
 def summarise(values: Array) -> Arrays:
     """Statistics over the first axis. Intervals are equal-tailed."""
-    quantiles = dict(
-        zip(QUANTILES, np.quantile(values, list(QUANTILES.values()), axis=0), strict=True)
-    )
+    levels = np.quantile(values, list(QUANTILES.values()), axis=0)
+    quantiles = dict(zip(QUANTILES, levels, strict=True))
     moments = {"mean": values.mean(axis=0, dtype=float), "std": values.std(axis=0, dtype=float)}
     return moments | {"mode": np.apply_along_axis(_mode, 0, values)} | quantiles
 
@@ -36,24 +34,22 @@ def _mode(values: Array) -> float:
     return (edges[peak] + edges[peak + 1]) / 2
 
 
+def middle_95(values: Array) -> Array:
+    """The low end, the median and the high end, over the first axis."""
+    return np.quantile(values, [0.025, 0.5, 0.975], axis=0)
+
+
 def median_and_interval(values: Array) -> str:
-    low, median, high = map(rounded, np.quantile(values, [0.025, 0.5, 0.975]))
+    low, median, high = map(rounded, middle_95(values))
     return f"median {median}, 95 % from {low} to {high}"
 
 
-def misfits(posterior: Sampled) -> dict[str, float]:
-    """For each data set, the median over the draws of chi-squared per datum."""
-    return {
-        data.name: float(np.median(posterior.pooled(f"{data.name}_chi2"))) / data.observed.size
-        for data in posterior.problem.fitted
-    }
-
-
-def misfit_fact(posterior: Posterior, data: DataSet) -> tuple[str, str]:
-    misfit = misfits(posterior)[data.name]
-    if (data.error == 1).all():  # the file states no errors
-        return "root-mean-square misfit", f"{np.sqrt(misfit):.3g}"
-    return "chi-squared per datum", f"{misfit:.3g}"
+def misfit(samples: Sampled, data: DataSet) -> tuple[str, float]:
+    """The one of MISFIT_LABELS that suits these data, and its median over the draws."""
+    mean_square = float(np.median(samples.pooled(f"{data.name}_chi2"))) / data.observed.size
+    if data.states_errors:
+        return "chi2_per_datum", mean_square
+    return "rms_misfit", math.sqrt(mean_square)
 
 
 def tempering_facts(posterior: Posterior) -> str:
@@ -67,25 +63,10 @@ def tempering_facts(posterior: Posterior) -> str:
 
 def write_summary(posterior: Posterior, path: Path) -> None:
     rows: list[list[object]] = []
-    axes = {
-        f"{k}_m": v for k, v in posterior.model.coordinates().items() if k in ("station", "depth")
-    }
+    axes = {} if posterior.distance is None else {"distance_m": posterior.distance}
+    axes["depth_m"] = posterior.depth
     for name in posterior.model.properties:
         columns = summarise(posterior.pooled(name))
         table = [*np.meshgrid(*axes.values(), indexing="ij"), *columns.values()]
         rows += [[name, *row] for row in zip(*(column.ravel() for column in table), strict=True)]
     write_csv(path, ["variable", *axes, *columns], rows)
-
-
-def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in [header, *rows])
-    write_file(path, text.getvalue().encode())
-
-
-def _cell(value: object) -> object:
-    if isinstance(value, str):  # a spreadsheet would run text that starts like a formula
-        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
-    if isinstance(value, float | np.floating):
-        return "" if np.isnan(value) else f"{value:.{6 if abs(float(value)) < 1e3 else 10}g}"
-    return value

@@ -13,7 +13,9 @@ from hpcinv.errors import InputError
 from hpcinv.problem import Problem
 from hpcinv.storage.files import FORMAT_VERSION, UNFINISHED, write_file
 
+FIGURE_MAKER = "hpcinv"  # in the metadata of our PNG files
 _SEGMENT = re.compile(r"(\d+)-\d+-\d+-[0-9a-f]{8}\.h5")
+_REPORTS = ("report.html", "comparison.html", "summary.csv", "survey.csv")
 _START = re.compile(r"start-(\d+)\.json")
 
 
@@ -58,9 +60,7 @@ class OutputFolder:
         try:  # before any sampling, make sure that the merge will be able to read it
             Problem.from_json(bytes(stored))
         except msgspec.ValidationError as error:
-            raise InputError(
-                f"a default from the data is out of range, so set it: {error}"
-            ) from None
+            raise InputError(f"a default is out of range, so set it: {error}") from None
         start = Start(FORMAT_VERSION, __version__, instruction_set, ranks, stored)
         write_file(self.segments / f"start-{number:04d}.json", msgspec.json.encode(start))
         return number
@@ -83,12 +83,17 @@ class OutputFolder:
 
     def clear(self, results: bool = True) -> None:
         """Remove half-written files and perhaps the results, but nothing of the user's."""
-        paths = [
-            path for place in (self.path, self.segments) for path in place.glob(f".*{UNFINISHED}")
-        ]
+        paths = [*self.path.glob(f".*{UNFINISHED}"), *self.segments.glob(f".*{UNFINISHED}")]
         if results:
             paths += [self.posterior, self.survey]
-            paths += [self.path / name for name in ("report.html", "summary.csv", "survey.csv")]
+            paths += [self.path / name for name in _REPORTS]
+            paths += filter(_is_our_figure, self.path.glob("figures/*.png"))
             paths += [path for _, path in self.segment_files() + self._numbered(_START)]
         for path in paths:
             path.unlink(missing_ok=True)
+
+
+def _is_our_figure(path: Path) -> bool:
+    with suppress(OSError), path.open("rb") as file:
+        return f"Software\0{FIGURE_MAKER}".encode() in file.read(200)
+    return False

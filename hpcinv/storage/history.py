@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hpcinv.arrays import Arrays
-from hpcinv.log import listed
+from hpcinv.phrases import listed
 from hpcinv.problem import Problem
 from hpcinv.storage.folder import OutputFolder
 from hpcinv.storage.segments import Entry, is_intact, read_entries

@@ -1,24 +1,19 @@
 """From segments to posterior.h5, one piece at a time."""
 
 import json
-from collections import Counter
 from collections.abc import Collection
 from pathlib import Path
 
-import h5py
-import msgspec
 import numpy as np
 
-from hpcinv._native.chain import TALLY_FIELDS
-from hpcinv.arrays import Array, Arrays
 from hpcinv.errors import InputError
 from hpcinv.log import log
-from hpcinv.methods import method_of
-from hpcinv.models import model_of
-from hpcinv.problem import DataSet, Problem
+from hpcinv.phrases import listed
+from hpcinv.problem import Problem
 from hpcinv.storage.folder import OutputFolder
-from hpcinv.storage.history import Checkpoint, pieces_of, read_history
-from hpcinv.storage.netcdf import Group, writing_netcdf
+from hpcinv.storage.history import Checkpoint, read_history
+from hpcinv.storage.netcdf import writing_netcdf
+from hpcinv.storage.posterior_file import PosteriorWriter, write_sampler
 from hpcinv.storage.sameness import differences
 from hpcinv.storage.segments import prediction_stride
 
@@ -48,123 +43,24 @@ def merge(folders: list[OutputFolder], target: Path, drop: Collection[int] = ())
     with writing_netcdf(target, "posterior") as file:
         file.attrs["seeds"] = [own.run.seed for own in problems]
         file.attrs["dropped_chains"] = json.dumps(sorted(drop))
-        writer = _PosteriorWriter(file, problem, list(chains), draws, stride)
+        writer = PosteriorWriter(file, problem, list(chains), draws, stride)
         for row, checkpoints in enumerate(chains.values()):
             writer.add_chain(row, checkpoints)
-        _write_sampler(file, {number: chain[-1] for number, chain in chains.items()})
+        write_sampler(file, {number: chain[-1] for number, chain in chains.items()})
     return target
 
 
 def _check_poolable(folders: list[OutputFolder], problems: list[Problem]) -> None:
     seeds: dict[int, Path] = {}
     for folder, problem in zip(folders, problems, strict=True):
-        if problem.run.survey:
+        if problem.is_survey:
             raise InputError(f"{folder.path}: is a survey, which cannot be pooled or lose chains")
         if changes := differences(problems[0], problem, also_free=("seed", "chains")):
-            raise InputError(
-                f"{folder.path} is not the problem of {folders[0].path}: {'; '.join(changes[:5])}"
-            )
+            first, found = folders[0].path, listed(changes, 5, "; ")
+            raise InputError(f"{folder.path} is not the problem of {first}: {found}")
         if problem.run.seed in seeds:
             raise InputError(
                 f"{folder.path} duplicates {seeds[problem.run.seed]}: both have seed "
                 f"{problem.run.seed}, and so the same chains"
             )
         seeds[problem.run.seed] = folder.path
-
-
-class _PosteriorWriter:
-    def __init__(
-        self, file: h5py.File, problem: Problem, chains: list[int], draws: int, stride: int
-    ) -> None:
-        self.problem, self.draws, self.stride = problem, draws, stride
-        self.model = model_of(problem)
-        file.attrs["run"] = msgspec.json.encode(problem.run).decode()
-        file.attrs["problem"] = problem.to_json().decode()
-        self.posterior = _sample_group(file, "posterior", chains, range(draws))
-        for name, values in self.model.coordinates().items():
-            self.posterior.coordinate(name, values, "m" if name in ("depth", "station") else "")
-        self.stats = _sample_group(file, "sample_stats", chains, range(draws))
-        self.layout = self.model.layout() | dict.fromkeys(self.model.unknowns(), ((), ""))
-        observed = Group(file, "observed_data")
-        for data in problem.data:
-            dimensions = _describe_data(observed, data)
-            observed.variable(data.name, dimensions, data.observed)
-            observed.variable(f"{data.name}_error", dimensions, data.error)
-        if problem.fitted:
-            kept = range(0, draws, self.stride)
-            self.predictive = _sample_group(file, "posterior_predictive", chains, kept)
-            for data in problem.data:
-                dimensions = ("chain", "draw", *_describe_data(self.predictive, data))
-                self.predictive.empty(data.name, dimensions, float)
-
-    def add_chain(self, row: int, checkpoints: list[Checkpoint]) -> None:
-        written: Counter[str] = Counter()
-        for piece in pieces_of(checkpoints, self.problem, self.draws):
-            if "predicted" in piece:
-                self._put_predictions(row, piece)
-            for batch in self.model.variables(piece):
-                for name, values in batch.items():
-                    self._put(name, row, written[name], values)
-                    written[name] += len(values)
-
-    def _put(self, name: str, row: int, first: int, values: Array) -> None:
-        group = self.posterior if name in self.layout else self.stats
-        if name not in group.hdf5:
-            dimensions, units = self.layout.get(name, ((), ""))
-            group.empty(name, ("chain", "draw", *dimensions), values.dtype, units)
-        if (values := values[: max(self.draws - first, 0)]).size:
-            group.hdf5[name][row, first : first + len(values)] = values
-
-    def _put_predictions(self, chain: int, draws: Arrays) -> None:
-        numbers = draws["predicted_draw"]
-        wanted = (numbers % self.stride == 0) & (numbers < self.draws)
-        if not wanted.any():
-            return
-        first, column = numbers[wanted][0] // self.stride, 0
-        for data in self.problem.data:
-            values = draws["predicted"][wanted, column : column + data.observed.size]
-            rows = slice(first, first + len(values))
-            self.predictive.hdf5[data.name][chain, rows] = values.reshape(-1, *data.observed.shape)
-            column += data.observed.size
-
-
-def _sample_group(file: h5py.File, name: str, chains: list[int], draws: range) -> Group:
-    group = Group(file, name)
-    group.coordinate("chain", chains)
-    group.coordinate("draw", np.array(draws))
-    return group
-
-
-def _describe_data(group: Group, data: DataSet) -> tuple[str, ...]:
-    """Say what each datum is, and return the data's dimensions."""
-    dimension, is_section = f"{data.name}_datum", data.observed.ndim > 1
-    if is_section:
-        group.coordinate("station", data.distance, "m")
-    group.coordinate(dimension, np.arange(len(data.axis)))
-    if group.hdf5.name == "/observed_data":
-        labels = [s.title for s in data.series for _ in s.axis]
-        group.variable(f"{data.name}_series", (dimension,), labels)
-        group.variable(f"{data.name}_axis", (dimension,), data.axis)
-        group.hdf5[f"{data.name}_axis"].attrs["long_name"] = method_of(data.settings).axis_label
-    return ("station", dimension) if is_section else (dimension,)
-
-
-def _write_sampler(file: h5py.File, chains: dict[int, Checkpoint]) -> None:
-    """Counts after burn-in: for each move of the cold replicas, and for swaps."""
-    moves, last = Group(file, "moves"), list(chains.values())
-    moves.coordinate("chain", list(chains))
-    moves.coordinate("move", last[0][0].move_names())
-    tallies = np.array([checkpoint[0].read("memory", "moves")["moves"] for checkpoint in last])
-    for name in ("proposed", "accepted", "unsolved"):
-        counts = tallies[:, :, TALLY_FIELDS.index(name)].astype(np.int64)
-        moves.variable(name, ("chain", "move"), counts)
-    if len(last[0]) == 1:
-        return
-    ladders = [[rung.read("memory", "ladder")["ladder"] for rung in rungs] for rungs in last]
-    beta, tried, swapped, round_trips = np.array(ladders).transpose(2, 0, 1)
-    tempering = Group(file, "tempering")
-    tempering.coordinate("chain", list(chains))
-    tempering.coordinate("rung", np.arange(len(last[0])))
-    tempering.variable("temperature", ("chain", "rung"), 1 / beta)
-    tempering.variable("swap_rate", ("chain", "rung"), swapped / np.where(tried, tried, np.nan))
-    tempering.variable("round_trips", ("chain",), round_trips[:, 0].astype(np.int64))

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from hpcinv.storage.files import replacing, stamp
 
 CHUNK_VALUES = 2**16
+GZIP = {"compression": "gzip", "compression_opts": 1}
 
 
 class _PatientFile(io.FileIO):
@@ -64,11 +65,7 @@ class Group:
         storage: dict[str, Any] = {}
         if all(shape):
             rows = min(shape[1], max(1, CHUNK_VALUES // math.prod(shape[2:])))
-            storage = {
-                "chunks": (1, rows, *shape[2:]),
-                "compression": "gzip",
-                "compression_opts": 1,
-            }
+            storage = GZIP | {"chunks": (1, rows, *shape[2:])}
         self._attach(self._create(name, units, shape=shape, dtype=dtype, **storage), dimensions)
 
     def _create(self, name: str, units: str, **options: Any) -> h5py.Dataset:

@@ -8,8 +8,9 @@ import msgspec
 import numpy as np
 from msgspec.structs import replace
 
-from hpcinv.config.schema import Run
+from hpcinv.config.schema import Run, filled_from
 from hpcinv.errors import InputError
+from hpcinv.phrases import listed
 from hpcinv.problem import Problem
 
 # Keys that may change between starts; a data file is compared by its values, not its name.
@@ -22,15 +23,17 @@ FIXED_AT_FIRST_START = ("chains", "steps", "burn_in", "thin", "swap_every")
 
 def inheriting(run: Run, earlier: Run) -> Run:
     """Defaults that depend on the rank count or on `steps` stay as they first were."""
-    unset = [key for key in FIXED_AT_FIRST_START if getattr(run.sampler, key) is None]
-    return replace(
-        run, sampler=replace(run.sampler, **{k: getattr(earlier.sampler, k) for k in unset})
-    )
+    return replace(run, sampler=filled_from(run.sampler, earlier.sampler, FIXED_AT_FIRST_START))
 
 
 def differences(old: Problem, new: Problem, also_free: tuple[str, ...] = ()) -> list[str]:
+    if old.is_survey != new.is_survey:
+        return [f"it was {'a' if old.is_survey else 'no'} survey"]
+    free = FREE | set(also_free)
+    if old.is_survey:  # which keeps no draws, only their summaries on the depth grid
+        free = free - {"results"} | {"interface"}
     trees = (msgspec.json.decode(msgspec.json.encode(problem.run)) for problem in (old, new))
-    found = list(_changed_keys(*trees, key="", free=FREE | set(also_free)))
+    found = list(_changed_keys(*trees, key="", free=free))
     for before, after in zip(old.data, new.data, strict=False):
         if before.source != after.source:
             found.append(f"the solver of {after.name} has been edited")
@@ -43,9 +46,8 @@ def differences(old: Problem, new: Problem, also_free: tuple[str, ...] = ()) -> 
 
 
 def refusal(folder: Path, changes: list[str]) -> InputError:
-    more = f"; and {len(changes) - 5} more" if len(changes) > 5 else ""
     return InputError(
-        f"{folder} holds another run: {'; '.join(changes[:5])}{more}. "
+        f"{folder} holds another run: {listed(changes, 5, '; ')}. "
         "Undo that, choose another output, or discard the old run with --force"
     )
 
@@ -54,9 +56,8 @@ def _changed_keys(old: Any, new: Any, *, key: str, free: set[str]) -> Iterator[s
     if isinstance(old, dict) and isinstance(new, dict):
         for name in old | new:
             if name not in free or key.endswith(".options"):
-                yield from _changed_keys(
-                    old.get(name), new.get(name), key=f"{key}.{name}", free=free
-                )
+                pair = old.get(name), new.get(name)
+                yield from _changed_keys(*pair, key=f"{key}.{name}", free=free)
     elif key == ".data" and len(old) == len(new):
         for i, pair in enumerate(zip(old, new, strict=True)):
             yield from _changed_keys(*pair, key=f"{key}[{i}]", free=free)

@@ -46,7 +46,8 @@ class Entry:
     def read(self, part: str, *names: str) -> Arrays:
         """The piece's "draws" or its "memory": the named arrays, or all."""
         with open_hdf5(self.path, "segment") as file:
-            return read_arrays(file[f"{self.chain}.{self.rung}/{part}"], *names)
+            group = file[f"{self.chain}.{self.rung}/{part}"]
+            return {name: group[name][()] for name in names or group}
 
     def move_names(self) -> list[str]:
         with open_hdf5(self.path, "segment") as file:
@@ -61,10 +62,6 @@ def prediction_stride(draw: Array, chains: int) -> Array:
     """
     per_chain = max(4, PREDICTIONS // chains)
     return 1 << (np.frexp(np.maximum(draw // per_chain, 1))[1].astype(np.int64) - 1)
-
-
-def read_arrays(group: h5py.Group, *names: str) -> Arrays:
-    return {name: group[name][()] for name in names or group}
 
 
 class SegmentWriter:

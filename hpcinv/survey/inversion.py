@@ -6,21 +6,22 @@ from collections.abc import Callable
 import numpy as np
 
 from hpcinv.arrays import Arrays
-from hpcinv.describe import trial_chain
+from hpcinv.data.text import printable
 from hpcinv.errors import Failure
 from hpcinv.parallel.crew import Crew
 from hpcinv.parallel.mpi import Ranks
-from hpcinv.parallel.sampling import goals
+from hpcinv.parallel.pacing import goals, next_block
 from hpcinv.parallel.workers import shared_solvers
 from hpcinv.problem import Problem
 from hpcinv.results.diagnostics import Diagnostics, diagnose
 from hpcinv.results.gathered import Gathered
 from hpcinv.results.investigation import depth_of_investigation
-from hpcinv.results.summary import misfits, summarise
+from hpcinv.results.summary import misfit, summarise
 from hpcinv.stopping import stop_requested
 from hpcinv.survey.plan import station_problem
 from hpcinv.survey.records import STATISTICS, Record
 from hpcinv.survey.stations import Station
+from hpcinv.trial import trial_chain
 
 BLOCK_SECONDS = 0.01  # the first master hands out stations between its blocks
 
@@ -32,14 +33,14 @@ def invert_station(
     record, workers_are_busy = Record(station.key, station.digest(), station.place), False
     try:
         problem = station_problem(plan, station)
-        record.place = station.place
+        record.place = station.place.completed(problem.data[0].location)
         trial_chain(problem)
         workers_are_busy = group.size > 1
         result = _sample(group.from_first(lambda: problem), group, between_blocks)
     except Failure as failure:
         if workers_are_busy:  # an exchange may be half done
             raise
-        record.failure = str(failure)
+        record.failure = printable(str(failure))
         return record
     if result is None:
         return None
@@ -58,9 +59,7 @@ def _sample(
             while crew.step < goal and not stop_requested():
                 began = time.perf_counter()
                 crew.advance(min(crew.step + block, goal))
-                block = max(
-                    1, min(int(block * BLOCK_SECONDS / (time.perf_counter() - began)), 4 * block)
-                )
+                block = next_block(block, time.perf_counter() - began, BLOCK_SECONDS)
                 between_blocks()
             if crew.step < goal:
                 return None
@@ -77,9 +76,10 @@ def _fill(record: Record, draws: Gathered, diagnostics: Diagnostics) -> None:
     problem, properties = draws.problem, draws.model.properties
     record.converged = diagnostics.converged
     record.warnings = [warning for data in problem.data for warning in data.warnings]
-    numbers = {f"{name}_chi2_per_datum": misfit for name, misfit in misfits(draws).items()}
+    misfits = {data.name: misfit(draws, data) for data in problem.fitted}
+    numbers = {f"{name}_{measure}": value for name, (measure, value) in misfits.items()}
     numbers |= {"max_rhat": diagnostics.max_rhat, "min_ess": diagnostics.min_ess}
-    numbers["steps"] = problem.schedule.burn_in + draws.draws * problem.schedule.thin
+    numbers["steps"] = problem.schedule.step_of(draws.draws)
     numbers |= {f"{name}_median": np.median(draws.pooled(name)) for name in draws.scalars()}
     for name in properties:
         numbers[f"{name}_investigated_m"] = float(depth_of_investigation(draws, name))

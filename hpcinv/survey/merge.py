@@ -10,7 +10,6 @@ from hpcinv.constants import EARTH_RADIUS
 from hpcinv.errors import InputError
 from hpcinv.log import log
 from hpcinv.models.base import UNITS
-from hpcinv.models.data_prior import cell_centres
 from hpcinv.models.depths import depth_grid
 from hpcinv.problem import Problem
 from hpcinv.storage.folder import OutputFolder
@@ -25,9 +24,7 @@ def merge_survey(folder: OutputFolder) -> Path:
     plan, (found, damaged) = folder.problem(), read_records(folder)
     for path in damaged:
         log.warning(f"{path} is damaged and is left out")
-    records = [
-        found.get(key) or Record(key, 0, Place(key), "not inverted yet") for key in plan.stations
-    ]
+    records = [found.get(k) or Record(k, 0, Place(k), "not inverted yet") for k in plan.stations]
     if all(record.failure for record in records):
         raise InputError(f"{folder.path}: no station has a result; the first: {records[0].failure}")
     records, distance = _in_line_order(records, flown=plan.run.data[0].kind == "fdem")
@@ -57,8 +54,7 @@ def _write_stations(group: Group, records: list[Record], distance: Array) -> Non
 
 
 def _write_profiles(group: Group, records: list[Record], plan: Problem) -> None:
-    cells, properties = getattr(plan.run.model, "cells", None), properties_of(plan)
-    depth = cell_centres(plan.max_depth, cells) if cells else depth_grid(plan)
+    depth, properties = depth_grid(plan), properties_of(plan)
     group.coordinate("depth", depth, "m")
     blank = np.full(len(depth), np.nan, np.float32)
     for p, name in enumerate(properties):
@@ -82,15 +78,12 @@ def _in_line_order(records: list[Record], flown: bool) -> tuple[list[Record], Ar
 
 def _metres(places: list[Place]) -> Array:
     """(station, east or north), on a plane; NaN where unknown."""
-    x, y, longitude, latitude = (
-        np.array([getattr(p, key) for p in places]) for key in list(COORDINATES)[:4]
-    )
+    x, y, longitude, latitude = np.array([(p.x, p.y, p.longitude, p.latitude) for p in places]).T
     if np.isfinite(x).any() or not (known := np.isfinite(longitude + latitude)).any():
         return np.c_[x, y if np.isfinite(y).any() else 0 * x]
     east = (longitude - longitude[known][0] + 180) % 360 - 180
-    return EARTH_RADIUS * np.radians(
-        np.c_[east * np.cos(np.radians(latitude[known].mean())), latitude]
-    )
+    east *= np.cos(np.radians(latitude[known].mean()))
+    return EARTH_RADIUS * np.radians(np.c_[east, latitude])
 
 
 def _along(points: Array, flown: bool) -> Array:

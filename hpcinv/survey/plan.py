@@ -5,10 +5,10 @@ import zlib
 import numpy as np
 from msgspec.structs import replace
 
-from hpcinv.config.schema import FieldModel, Run, Survey
+from hpcinv.arrays import spread_over
+from hpcinv.config.schema import FieldModel, Run, Survey, filled_from
 from hpcinv.errors import InputError
 from hpcinv.methods.base import Reach
-from hpcinv.models.base import UNITS
 from hpcinv.prepare import assemble, joint_reach, named
 from hpcinv.problem import DataSet, Problem
 from hpcinv.survey.stations import Station
@@ -19,13 +19,29 @@ DRAWS = 1000  # of each chain, by default
 
 def plan_survey(run: Run, stations: list[Station], earlier: Problem | None) -> Problem:
     """A problem without data. Defaults suit a sample of the stations, and stay once started."""
-    if earlier and type(earlier.run.model) is type(run.model):
-        unset = [key for key in run.model.__struct_fields__ if getattr(run.model, key) is None]
-        run = replace(
-            run, model=replace(run.model, **{k: getattr(earlier.run.model, k) for k in unset})
-        )
-    probes, first_fault = list[list[DataSet]](), None
-    spread = np.unique(np.linspace(0, len(stations) - 1, PROBED_STATIONS).astype(int))
+    if earlier and earlier.run.model.kind == run.model.kind:
+        model = filled_from(run.model, earlier.run.model)
+        run = replace(run, model=model, results=filled_from(run.results, earlier.run.results))
+    probes = _probe(stations)
+    deepest = float(np.quantile([joint_reach(probe).deepest for probe in probes], 0.9))
+    joint = joint_reach([data for probe in probes for data in probe])
+    reach = Reach(joint.shallowest, deepest, joint.bounds)
+    sample = assemble(run, probes[0], run.sampler.workers + 1, reach)
+    model, sampler = sample.run.model, sample.run.sampler
+    if isinstance(model, FieldModel) and isinstance(run.model, FieldModel):
+        model = replace(model, prior=run.model.prior)  # each station images its own data
+    kept_steps = sample.schedule.steps - sample.schedule.burn_in
+    sampler = replace(sampler, thin=run.sampler.thin or max(1, kept_steps // DRAWS))
+    shared = replace(sample.run, data=named(run.data), model=model, sampler=sampler)
+    shared.title, shared.survey = run.title or "Survey", run.survey or Survey()
+    shallowest = earlier.shallowest if earlier else sample.shallowest
+    return Problem(shared, [], shallowest, [station.key for station in stations])
+
+
+def _probe(stations: list[Station]) -> list[list[DataSet]]:
+    """The data of some stations spread over the survey, or else of the first that can be read."""
+    probes: list[list[DataSet]] = []
+    spread, first_fault = spread_over(len(stations), PROBED_STATIONS), None
     for n, i in enumerate([*spread, *range(len(stations))]):
         if n >= len(spread) and probes:
             break
@@ -35,38 +51,18 @@ def plan_survey(run: Run, stations: list[Station], earlier: Problem | None) -> P
             first_fault = first_fault or error
     if not probes:
         raise InputError(f"no station can be read; the first: {first_fault}")
-    reach = joint_reach([data for probe in probes for data in probe])
-    reach = Reach(
-        reach.shallowest,
-        float(np.quantile([joint_reach(p).deepest for p in probes], 0.9)),
-        reach.bounds,
-    )
-    sample = assemble(run, probes[0], run.sampler.workers + 1, reach)
-    model, sampler = sample.run.model, sample.run.sampler
-    if isinstance(model, FieldModel) and isinstance(run.model, FieldModel):
-        model = replace(model, prior=run.model.prior)  # each station images its own data
-    kept_steps = sample.schedule.steps - sample.schedule.burn_in
-    sampler = replace(sampler, thin=run.sampler.thin or max(1, kept_steps // DRAWS))
-    shared = replace(
-        sample.run, title=run.title or "Survey", data=named(run.data), model=model, sampler=sampler,
-        survey=run.survey or Survey(),
-    )  # fmt: skip
-    shallowest = earlier.shallowest if earlier else sample.shallowest
-    return Problem(shared, [], shallowest, [station.key for station in stations])
+    return probes
 
 
 def station_problem(plan: Problem, station: Station) -> Problem:
     """Its seed follows from the run's and its own key, not from the order of the work."""
-    run = replace(
-        plan.run, seed=plan.run.seed << 32 | zlib.crc32(station.key.encode()), survey=None
-    )
-    bounds = dict.fromkeys(properties_of(plan))
-    problem = assemble(
-        run, station.load(), run.sampler.workers + 1, Reach(plan.shallowest, plan.max_depth, bounds)
-    )
+    seed = plan.run.seed << 32 | zlib.crc32(station.key.encode())
+    run = replace(plan.run, seed=seed, survey=None)
+    reach = Reach(plan.shallowest, plan.max_depth, dict.fromkeys(properties_of(plan)))
+    problem = assemble(run, station.load(), run.sampler.workers + 1, reach)
     problem.shallowest = plan.shallowest
     return problem
 
 
 def properties_of(plan: Problem) -> list[str]:
-    return [name for name in UNITS if getattr(plan.run.model, name, None)] or ["log10_resistivity"]
+    return list(plan.run.model.bounds) or ["log10_resistivity"]

@@ -6,6 +6,7 @@ from pathlib import Path
 import msgspec
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import replace
 
 from hpcinv.arrays import Array
 from hpcinv.problem import Problem, meets_targets
@@ -25,6 +26,10 @@ class Place(Struct):
     latitude: float = math.nan
     elevation: float = math.nan
 
+    def completed(self, location: dict[str, float]) -> "Place":
+        """With the location that its data file states, if it has none of its own."""
+        return replace(self, **location) if np.isnan([self.x, self.latitude]).all() else self
+
 
 class Record(Struct):
     key: str  # unique, and the same on every start
@@ -38,14 +43,11 @@ class Record(Struct):
 
     def is_final(self, plan: Problem) -> bool:
         """False if the station fell short, and the plan now allows it more steps."""
-        if plan.schedule.draws_by(int(self.numbers["steps"])) >= plan.schedule.draws_by(
-            plan.schedule.steps
-        ):
+        if plan.schedule.draws_by(int(self.numbers["steps"])) >= plan.schedule.draws:
             return True
         if plan.has_targets:
-            return meets_targets(
-                plan.run.sampler, self.numbers["max_rhat"], self.numbers["min_ess"]
-            )
+            rhat, ess = self.numbers["max_rhat"], self.numbers["min_ess"]
+            return meets_targets(plan.run.sampler, rhat, ess)
         return self.converged
 
     def statistics(self, properties: int) -> Array:

@@ -7,7 +7,8 @@ import msgspec
 
 from hpcinv.config.schema import Run
 from hpcinv.errors import InputError
-from hpcinv.log import counted, log
+from hpcinv.log import log
+from hpcinv.phrases import counted
 from hpcinv.results.posterior import Variables
 from hpcinv.storage.files import open_hdf5
 from hpcinv.survey.summary import verdict, write_table

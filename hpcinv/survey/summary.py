@@ -5,14 +5,27 @@ from pathlib import Path
 
 import numpy as np
 
-from hpcinv.log import counted
 from hpcinv.models.base import UNITS
+from hpcinv.phrases import counted
 from hpcinv.results.posterior import Variables
-from hpcinv.results.summary import write_csv
+from hpcinv.results.summary import MISFIT_LABELS
+from hpcinv.storage.csv_file import write_csv
+
+_NOT_IN_TABLE = ("station", "depth", "warnings")
 
 
 def properties_in(survey: Variables) -> list[str]:
     return [name for name in UNITS if f"{name}_median" in survey]
+
+
+def misfits_in(survey: Variables) -> dict[str, str]:
+    """The variables that hold a data set's misfit, and their labels."""
+    return {
+        name: f"{name.removesuffix('_' + measure)}: {label}"
+        for name in survey
+        for measure, label in MISFIT_LABELS.items()
+        if name.endswith(measure)
+    }
 
 
 def verdict(survey: Variables) -> tuple[str, bool]:
@@ -28,12 +41,9 @@ def verdict(survey: Variables) -> tuple[str, bool]:
 
 def write_table(survey: Variables, path: Path) -> None:
     """One row for each station and depth; a station with no result has one row."""
-    own = {
-        n: survey[n]
-        for n, shape in survey.shapes.items()
-        if len(shape) == 1 and n not in ("station", "depth", "warnings")
-    }
-    profiles = {name: survey[name] for name, shape in survey.shapes.items() if len(shape) == 2}
+    columns = {name: survey[name] for name in survey if name not in _NOT_IN_TABLE}
+    own = {name: values for name, values in columns.items() if values.ndim == 1}
+    profiles = {name: values for name, values in columns.items() if values.ndim == 2}
     depth = survey["depth"]
 
     def rows() -> Iterator[list[object]]:

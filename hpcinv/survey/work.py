@@ -8,17 +8,18 @@ from hpcinv.describe import log_survey
 from hpcinv.log import log
 from hpcinv.parallel.mpi import Ranks
 from hpcinv.parallel.progress import Progress
-from hpcinv.prepare import check_ranks
 from hpcinv.problem import Problem
+from hpcinv.sampler_defaults import check_ranks
 from hpcinv.storage.folder import OutputFolder
 from hpcinv.storage.sameness import refusal
 from hpcinv.storage.segments import SegmentWriter
 from hpcinv.survey.dispatch import work_through
+from hpcinv.survey.listing import list_stations
 from hpcinv.survey.merge import merge_survey
 from hpcinv.survey.plan import plan_survey
 from hpcinv.survey.records import read_records
 from hpcinv.survey.result import conclude_survey
-from hpcinv.survey.stations import Station, list_stations
+from hpcinv.survey.stations import Station
 
 
 class SurveyWork:
@@ -50,10 +51,8 @@ class SurveyWork:
 
     def sample(self, ranks: Ranks, start: int, on_progress: Callable[[int], None]) -> bool:
         total = len(self.problem.stations)
-        done, writer = (
-            total - len(self._to_do),
-            SegmentWriter(self.folder.segments, start, ranks.rank),
-        )
+        done = total - len(self._to_do)
+        writer = SegmentWriter(self.folder.segments, start, ranks.rank)
         with Progress(done, total, "stations", ranks.rank == 0, on_progress) as progress:
             work_through(self.problem, self._to_do, ranks, writer, progress)
         ranks.barrier()

@@ -27,13 +27,9 @@ FREQUENCY = np.array([320.0, 1500.0, 6800.0, 22000.0, 100000.0])
 def solver_rates(thickness: Array, rho: Array) -> tuple[float, float]:
     """Every layer changes on every call, so no cache can answer."""
     earths = rho * np.exp(0.1 * np.random.default_rng(0).standard_normal((2000, len(rho))))
-    tables, plain = (
-        itertools.cycle([resistive_layers(thickness, e) for e in earths]),
-        itertools.cycle(earths),
-    )
-    solver = _native.fdem.FDEMSolver(
-        [(f, *hankel_rule("HCP", 8.0, (30.0, 30.0))) for f in FREQUENCY]
-    )
+    tables = itertools.cycle([resistive_layers(thickness, earth) for earth in earths])
+    plain, rule = itertools.cycle(earths), hankel_rule("HCP", 8.0, (30.0, 30.0))
+    solver = _native.fdem.FDEMSolver([(f, *rule) for f in FREQUENCY])
     none = np.zeros(len(rho) + 1)
     fixed = {"src": [0, 0, -30], "rec": [8, 0, -30], "freqtime": FREQUENCY, "ab": 66, "verb": 0}
     fixed |= {"depth": np.r_[0, thickness.cumsum()], "epermH": none, "epermV": none}
@@ -68,9 +64,8 @@ def measure(effort: float) -> Iterator[Ratio]:
     rho = np.array([200.0, 20.0, 500.0])
     rates = solver_rates(np.ones(149), np.repeat(rho, [25, 20, 105]))
     yield Ratio("150-layer responses a second, against empymod", *rates, at_least=150)
-    yield Ratio(
-        "3-layer responses a second", *solver_rates(np.array([25.0, 20.0]), rho), at_least=50
-    )
+    rates = solver_rates(np.array([25.0, 20.0]), rho)
+    yield Ratio("3-layer responses a second", *rates, at_least=50)
 
     run, gains = example("zhou-1d"), []
     for method, steps in (("pcn", int(50_000 * effort)), ("fft_ma", int(200_000 * effort))):

@@ -18,24 +18,21 @@ from hpcinv.storage.folder import OutputFolder
 from hpcinv.storage.segments import SegmentWriter
 
 CHAINS, DRAWS = 288, 1806  # 520,000 models
+BURN_IN = 20_000
 
 
 def merge_cost(checkpoints: int) -> tuple[float, float]:
     """Wall seconds and peak MB of `hpcinv merge`. One real chain stands in for all of them."""
     run, folder = example("bodin-joint"), OutputFolder("large")
-    sampler = {
-        "chains": CHAINS,
-        "burn_in": 20_000,
-        "thin": 1,
-        "steps": 20_000 + checkpoints * DRAWS,
-    }
+    steps = BURN_IN + checkpoints * DRAWS
+    sampler = {"chains": CHAINS, "burn_in": BURN_IN, "thin": 1, "steps": steps}
     problem = prepare(*read_run(run | {"sampler": sampler}))
     start = folder.record_start(problem, CHAINS, "")
     writers = [SegmentWriter(folder.segments, start, rank) for rank in range(CHAINS)]
     replica = Replica(model_of(problem), solvers_of(problem), 0)
     replica.start()
     for checkpoint in range(1, checkpoints + 1):
-        replica.advance(20_000 + checkpoint * DRAWS)
+        replica.advance(BURN_IN + checkpoint * DRAWS)
         piece = replica.take_piece()
         for piece.chain, writer in enumerate(writers):
             writer.write([piece])
@@ -63,12 +60,8 @@ def measure(effort: float) -> Iterator[Ratio]:
         yield Ratio(f"runs an hour of {name}, 2 ranks against 1", 3600 / two, 3600 / one, 1.9)
     ladder = run | {"sampler": {"steps": 1_000_000, "chains": 1, "temperatures": 2}}
     workers = run | {"sampler": {"steps": 20_000, "chains": 1, "workers": 1}}
-    for name, job in (
-        ("chains", chains),
-        ("ladder", ladder),
-        ("workers", workers),
-        ("survey", survey),
-    ):
+    jobs = {"chains": chains, "ladder": ladder, "workers": workers, "survey": survey}
+    for name, job in jobs.items():
         print(f"  sent by rank 0 of 2, {name}: {timed_job(job, 2)}")
 
     seconds, memory = merge_cost(1)

@@ -18,10 +18,10 @@ import hpcinv
 from hpcinv.arrays import Array
 from hpcinv.config.parse import read_run
 from hpcinv.examples import write_example
-from hpcinv.log import rounded
 from hpcinv.models.depths import profiles
 from hpcinv.parallel.mpi import Ranks
 from hpcinv.parallel.sampling import sample
+from hpcinv.phrases import rounded
 from hpcinv.prepare import prepare
 from hpcinv.results.mixing import rhat_and_ess
 from hpcinv.storage.folder import OutputFolder

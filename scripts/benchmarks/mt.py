@@ -1,14 +1,13 @@
 """Test 2 of Mandolesi et al. (2018): hpcinv's defaults against BayesBay with a numba solver."""
 
-import random
-import time
 from collections.abc import Iterator
 
 import bayesbay as bb
 import numba
 import numpy as np
 
-from benchmarks.measuring import Ratio, example, lowest_ess, probed, timed_run
+from benchmarks.bayesbay_peer import Outcome, ratios, seed, timed
+from benchmarks.measuring import Ratio, example, probed, timed_run
 from hpcinv.arrays import Array
 from hpcinv.constants import MU0
 
@@ -34,12 +33,9 @@ def response(root: Array, bottoms: Array, log_rho: Array, half_space: float) -> 
     return np.concatenate((root * (w.real - w.imag), root * (w.real + w.imag)))
 
 
-def bayesbay_run(
-    frequency: Array, observed: Array, error: Array, steps: int
-) -> tuple[Array, float]:
+def bayesbay_run(frequency: Array, observed: Array, error: Array, steps: int) -> Outcome:
     """Its sorted sites serve as interface depths, which makes its prior the paper's."""
-    random.seed(1)
-    np.random.seed(1)
+    seed()
     root = np.sqrt(np.pi * MU0 * frequency)
     response(root, PROBES, np.ones(5), 1.0)
 
@@ -65,28 +61,19 @@ def bayesbay_run(
     # By default a third of its steps would go to the half-space.
     weights = [*inversion.perturbation_weights[:-1], 0.5]
     inversion.set_perturbation_funcs(inversion.perturbation_funcs, weights)
-    began = time.process_time()
-    inversion.run(
-        n_iterations=steps, burnin_iterations=steps // 5, save_every=50, verbose=False,
-        parallel_config={"n_jobs": 1},
-    )  # fmt: skip
-    seconds, kept = time.process_time() - began, inversion.get_results()
+    kept, seconds = timed(inversion, steps, thin=50)
     draws = zip(kept["stack.discretization"], kept["stack.rho"], kept["base.rho"], strict=True)
     rows = [
         [*np.append(rho, last)[np.searchsorted(z, PROBES)], len(z) + 1] for z, rho, last in draws
     ]
-    return np.reshape(rows, (CHAINS, -1, len(PROBES) + 1)), seconds
+    return Outcome(np.reshape(rows, (CHAINS, -1, len(PROBES) + 1)), steps, seconds)
 
 
 def measure(effort: float) -> Iterator[Ratio]:
     run = example("mandolesi2")
-    steps = run["sampler"]["steps"]
     ensemble, seconds = timed_run(run)
-    ess = lowest_ess("hpcinv", probed(ensemble, "log10_resistivity", PROBES))
-    data, peer_steps = ensemble.observed_data, int(300_000 * effort)
+    ours = Outcome(probed(ensemble, "log10_resistivity", PROBES), run["sampler"]["steps"], seconds)
+    data = ensemble.observed_data
     frequency = np.split(data["mt_axis"], 2)[0]
-    values, peer_seconds = bayesbay_run(frequency, data["mt"], data["mt_error"], peer_steps)
-    peer_ess = lowest_ess(f"BayesBay {bb.__version__}", values)
-    rates = CHAINS * steps / seconds, CHAINS * peer_steps / peer_seconds
-    yield Ratio("steps per CPU-second", *rates, at_least=60)
-    yield Ratio("lowest ESS per CPU-second", ess / seconds, peer_ess / peer_seconds, at_least=500)
+    peer = bayesbay_run(frequency, data["mt"], data["mt_error"], int(300_000 * effort))
+    yield from ratios(ours, peer, steps_goal=60, ess_goal=500)

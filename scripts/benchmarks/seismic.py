@@ -1,7 +1,5 @@
 """Seismic solvers against pyhk and pysurf96, and a joint inversion against BayesBay."""
 
-import random
-import time
 import warnings
 from collections.abc import Iterator
 
@@ -11,7 +9,8 @@ import numpy as np
 import pyhk
 import pysurf96
 
-from benchmarks.measuring import Ratio, calls_per_second, example, lowest_ess, probed, timed_run
+from benchmarks.bayesbay_peer import Outcome, ratios, seed, timed
+from benchmarks.measuring import Ratio, calls_per_second, example, probed, timed_run
 from hpcinv import _native
 from hpcinv.arrays import Array, Arrays
 from hpcinv.forward.curves import CurveKind, curve_solver
@@ -35,10 +34,9 @@ def peer_trace(km: Array, vs: Array, count: int) -> Array:
     )
 
 
-def bayesbay_run(data: Arrays, steps: int) -> tuple[Array, float]:
+def bayesbay_run(data: Arrays, steps: int) -> Outcome:
     """The prior and data of the example bodin-joint. BayesBay has no trapped-mode check."""
-    random.seed(1)
-    np.random.seed(1)
+    seed()
 
     def layers(state: bb.State) -> tuple[Array, Array]:
         nuclei = state["earth"]["discretization"]
@@ -73,39 +71,28 @@ def bayesbay_run(data: Arrays, steps: int) -> tuple[Array, float]:
         save_dpred=False,
     )
     disba.PhaseDispersion(KM, *elastic(VS))(PERIODS)  # compiles it
-    began = time.process_time()
-    inversion.run(
-        n_iterations=steps, burnin_iterations=steps // 5, save_every=10, verbose=False,
-        parallel_config={"n_jobs": 1},
-    )  # fmt: skip
-    seconds, kept = time.process_time() - began, inversion.get_results()
+    kept, seconds = timed(inversion, steps, thin=10)
     rows = [
         [*values[abs(np.subtract.outer(PROBES / 1e3, nuclei)).argmin(axis=1)], len(nuclei)]
         for nuclei, values in zip(kept["earth.discretization"], kept["earth.vs"], strict=True)
     ]
-    return np.reshape(rows, (CHAINS, -1, len(PROBES) + 1)), seconds
+    return Outcome(np.reshape(rows, (CHAINS, -1, len(PROBES) + 1)), steps, seconds)
 
 
 def measure(effort: float) -> Iterator[Ratio]:
     warnings.simplefilter("ignore", RuntimeWarning)  # pysurf96 casts padding that it never set
     table = elastic_layers(1e3 * KM[:-1], *elastic(VS))
-    trace = _native.receiver_function.ReceiverFunctionSolver(
-        evenly_sampled(TIME, 2.5, True), 0.06, False, 0
-    )
+    plan = evenly_sampled(TIME, 2.5, damped=True)
+    trace = _native.receiver_function.ReceiverFunctionSolver(plan, 0.06, False, 0)
     rates = calls_per_second(lambda: trace(table), lambda: peer_trace(KM, VS, len(TIME)))
     yield Ratio("receiver functions a second, against pyhk", *rates, at_least=30)
-    curve = curve_solver(
-        [(CurveKind("rayleigh", "phase", 0), PERIODS)], spherical=False, gaps=False
-    )
+    kind = CurveKind("rayleigh", "phase", 0)
+    curve = curve_solver([(kind, PERIODS)], spherical=False, gaps=False)
     arguments = (KM, *elastic(VS), PERIODS, "rayleigh", 1, "phase", True)
     rates = calls_per_second(lambda: curve(table), lambda: pysurf96.surf96(*arguments))
     yield Ratio("Rayleigh phase curves a second, against pysurf96", *rates, at_least=10)
 
     run, steps, peer_steps = example("bodin-joint"), int(300_000 * effort), int(6000 * effort)
     ensemble, seconds = timed_run(run | {"sampler": {"chains": CHAINS, "steps": steps}})
-    ess = lowest_ess("hpcinv", probed(ensemble, "vs", PROBES))
-    values, peer_seconds = bayesbay_run(dict(ensemble.observed_data), peer_steps)
-    peer_ess = lowest_ess("BayesBay with disba and pyhk", values)
-    rates = CHAINS * steps / seconds, CHAINS * peer_steps / peer_seconds
-    yield Ratio("joint steps per CPU-second", *rates, at_least=30)
-    yield Ratio("lowest ESS per CPU-second", ess / seconds, peer_ess / peer_seconds)
+    ours = Outcome(probed(ensemble, "vs", PROBES), steps, seconds)
+    yield from ratios(ours, bayesbay_run(dict(ensemble.observed_data), peer_steps), steps_goal=30)

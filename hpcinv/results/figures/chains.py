@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from hpcinv.log import rounded
+from hpcinv.phrases import rounded
 from hpcinv.results.figures import style
 from hpcinv.results.posterior import Posterior
 
@@ -21,7 +21,9 @@ def layer_count_figure(posterior: Posterior, bounds: tuple[int, int]) -> Figure:
     axes.axhline(1 / (most - fewest + 1), color=style.ORANGE, label=prior)
     if reference := posterior.problem.run.reference:
         layer_count = len(reference.thickness) + 1
-        axes.axvline(layer_count, color="crimson", linestyle="--", label=f" {reference.label}")
+        axes.axvline(
+            layer_count, color=style.REFERENCE, linestyle="--", label=f" {reference.label}"
+        )
     axes.set(xlabel="Number of layers, half-space included", ylabel="Probability")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     style.legend_below(figure, axes)
@@ -31,7 +33,7 @@ def layer_count_figure(posterior: Posterior, bounds: tuple[int, int]) -> Figure:
 def trace_figure(posterior: Posterior) -> Figure:
     traces = {"log likelihood": posterior.by_chain("log_likelihood")}
     for data in posterior.problem.fitted:
-        if (data.error != 1).any():
+        if data.states_errors:
             misfit = posterior.by_chain(f"{data.name}_chi2") / data.observed.size
             traces[f"{data.name} chi-squared\nper datum"] = misfit
     traces |= {name.replace("_", " "): posterior.by_chain(name) for name in posterior.scalars()}

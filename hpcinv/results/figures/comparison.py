@@ -1,12 +1,12 @@
 """Two samples of one property, laid over each other."""
 
-import numpy as np
 from matplotlib.figure import Figure
 
 from hpcinv.arrays import Array
 from hpcinv.results.figures import style
 from hpcinv.results.figures.profile import draw_reference
 from hpcinv.results.posterior import Posterior
+from hpcinv.results.summary import middle_95
 
 
 def overlay_figure(
@@ -15,23 +15,19 @@ def overlay_figure(
     """`samples` maps a label to depths and (draw, depth) values; `posterior` sets the axes."""
     figure, ((axes, widths),) = style.new_figure(1, 2, 4.6, sharey=True, width_ratios=[3, 1])
     run = posterior.problem.run
-    unit = style.depth_axis(
-        axes, posterior.depth[0], posterior.depth[-1], run.results.depth_scale == "log"
-    )
+    top, bottom = posterior.depth[[0, -1]]
+    unit = style.depth_axis(axes, top, bottom, run.results.depth_scale == "log")
     ends = []
-    for (label, (depth, values)), colour, dashes in zip(
-        samples.items(), style.PALETTE, ("-", "--"), strict=False
-    ):
-        quantiles = np.quantile(values, [0.025, 0.5, 0.975], axis=0)
+    for label, colour, dashes in zip(samples, style.PALETTE, ("-", "--"), strict=False):
+        depth, values = samples[label]
+        quantiles = middle_95(values)
         low, median, high = style.on_axis(name, quantiles)
         axes.fill_betweenx(depth / unit, low, high, color=colour, alpha=0.25, linewidth=0)
         axes.plot(median, depth / unit, dashes, color=colour, label=f" {label}")
         widths.plot(quantiles[2] - quantiles[0], depth / unit, dashes, color=colour)
         ends += [quantiles.min() - 0.1, quantiles.max() + 0.1]
     style.property_axis(axes, name, min(ends), max(ends))
-    widths.set(
-        xlabel=f"Width of 95 %\n({'decades' if 'log10' in name else 'km/s'})", xlim=(0, None)
-    )
+    widths.set(xlabel=style.width_label(name), xlim=(0, None))
     draw_reference(axes, run.reference, name, posterior.depth, unit)
     style.legend_below(figure, axes)
     return figure

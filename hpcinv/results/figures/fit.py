@@ -6,9 +6,11 @@ from matplotlib.figure import Figure
 
 from hpcinv.arrays import Array
 from hpcinv.methods import method_of
+from hpcinv.methods.base import Curve
 from hpcinv.problem import DataSet
 from hpcinv.results.figures import style
 from hpcinv.results.residuals import Fit
+from hpcinv.results.summary import middle_95
 
 
 def _data_axis(axes: Axes, data: DataSet) -> None:
@@ -22,8 +24,31 @@ def _data_axis(axes: Axes, data: DataSet) -> None:
 
 
 def _band(axes: Axes, x: Array, values: Array, colour: str, alpha: float, label: str) -> None:
-    low, high = np.quantile(values, [0.025, 0.975], axis=0)
+    low, _, high = middle_95(values)
     axes.fill_between(x, low, high, color=colour, alpha=alpha, linewidth=0, label=label)
+
+
+def _draw_curve(axes: Axes, seen: Curve, responses: Array, noisy: Array, as_points: bool) -> None:
+    def shown(values: Array) -> Array:
+        return 10**values if seen.logarithmic else values
+
+    x, y, median = seen.axis, shown(seen.values), np.median(responses, axis=0)
+    _band(axes, x, shown(noisy), style.SKY, 0.3, "95 % with noise")
+    _band(axes, x, shown(responses), style.BLUE, 0.6, "95 % of responses")
+    axes.plot(x, shown(median), color=style.BLUE, label="median")
+    if as_points:
+        bars = y - shown(seen.values - seen.error), shown(seen.values + seen.error) - y
+        width, label = 0.7 if len(y) < 100 else 0.2, "observed, \u00b1 1 \u03c3"
+        axes.errorbar(x, y, bars, fmt="o", color="black", ms=2.5, lw=width, label=label)
+    else:
+        axes.plot(x, y, color="black", linewidth=0.8, label="observed")
+    # A few huge errors must not flatten the curve.
+    both = np.r_[seen.values, median]
+    margin = 0.1 * np.ptp(both) + 2.5 * np.median(seen.error)
+    axes.set(ylabel=seen.label, ylim=(shown(both.min() - margin), shown(both.max() + margin)))
+    if seen.logarithmic:
+        axes.set_yscale("log")
+        style.plain_log_ticks(axes.yaxis)
 
 
 def fit_figure(fit: Fit) -> Figure:
@@ -34,36 +59,7 @@ def fit_figure(fit: Fit) -> Figure:
     noisy = method.curves(data, fit.replicated(), error)
     figure, axes = style.new_figure(len(observed), 1, 1 + 2.1 * len(observed), sharex=True)
     for (panel,), seen, model, replica in zip(axes, observed, predicted, noisy, strict=True):
-        shown = (lambda y: 10**y) if seen.logarithmic else (lambda y: y)
-        _band(panel, seen.axis, shown(replica.values), style.SKY, 0.3, "95 % with noise")
-        _band(panel, seen.axis, shown(model.values), style.BLUE, 0.6, "95 % of responses")
-        panel.plot(
-            seen.axis, shown(np.median(model.values, axis=0)), color=style.BLUE, label="median"
-        )
-        y = shown(seen.values)
-        if not method.log_axis:
-            panel.plot(seen.axis, y, color="black", linewidth=0.8, label="observed")
-        else:
-            bars = y - shown(seen.values - seen.error), shown(seen.values + seen.error) - y
-            label = "observed, \u00b1 1 \u03c3"
-            panel.errorbar(
-                seen.axis,
-                y,
-                bars,
-                fmt="o",
-                color="black",
-                ms=2.5,
-                lw=0.7 if len(y) < 100 else 0.2,
-                label=label,
-            )
-        panel.set_ylabel(seen.label)
-        # A few huge errors must not flatten the curve.
-        both = np.r_[seen.values, np.median(model.values, axis=0)]
-        margin = 0.1 * np.ptp(both) + 2.5 * np.median(seen.error)
-        panel.set_ylim(shown(both.min() - margin), shown(both.max() + margin))
-        if seen.logarithmic:
-            panel.set_yscale("log")
-            style.plain_log_ticks(panel.yaxis)
+        _draw_curve(panel, seen, model.values, replica.values, as_points=method.log_axis)
     _data_axis(axes[-1, 0], data)
     style.legend_below(figure, axes[0, 0])
     figure.align_ylabels()

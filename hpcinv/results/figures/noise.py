@@ -7,21 +7,19 @@ from matplotlib.figure import Figure
 from hpcinv.results.figures import style
 from hpcinv.results.posterior import Posterior
 from hpcinv.results.residuals import Fit, autocorrelation
+from hpcinv.results.summary import middle_95
 
 MOST_LAGS = 30
 
 
 def noise_figure(posterior: Posterior, fit: Fit) -> Figure:
     """Density and autocorrelation of the innovations, then each noise parameter that is sampled."""
-    sampled = [
-        n for n in ("scale", "correlation") if f"{fit.data.name}_noise_{n}" in posterior.variables
-    ]
+    sampled = posterior.noise(fit.data)
     rows = 2 if sampled else 1
     figure, axes = style.new_figure(rows, 2, 2.7 * rows)
     _draw_density(axes[0, 0], fit)
     _draw_autocorrelation(axes[0, 1], fit)
-    for panel, name in zip(axes[-1], sampled, strict=False):
-        values = posterior.pooled(f"{fit.data.name}_noise_{name}")
+    for panel, (name, values) in zip(axes[-1], sampled.items(), strict=False):
         label = "Noise scale" if name == "scale" else "Correlation r"
         if name == "correlation" and fit.data.settings.noise.switch:
             label += f", in the {np.mean(values != 0):.0%} of draws with it on"
@@ -49,14 +47,11 @@ def _draw_autocorrelation(axes: Axes, fit: Fit) -> None:
     if fit.data.settings.noise.correlation != "none":
         curves.append(("correlation removed", fit.innovations, fit.innovation_spans, style.BLUE))
     for label, values, spans, colour in curves:
-        low, median, high = np.quantile(
-            autocorrelation(values, spans, lags), [0.025, 0.5, 0.975], axis=0
-        )
+        low, median, high = middle_95(autocorrelation(values, spans, lags))
         axes.fill_between(lags, low, high, color=colour, alpha=0.25, linewidth=0)
         axes.plot(lags, median, ".-", color=colour, label=label)
     limit = 1.96 / np.sqrt(fit.innovations[0].size)
-    axes.hlines(
-        [-limit, limit], 0, lags[-1], style.ORANGE, "dashed", lw=0.8, label="white noise, 95 %"
-    )
+    label = "white noise, 95 %"
+    axes.hlines([-limit, limit], 0, lags[-1], style.ORANGE, "dashed", lw=0.8, label=label)
     axes.set(xlabel="Lag", ylabel="Autocorrelation of residuals")
     axes.legend()

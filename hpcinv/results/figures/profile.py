@@ -4,6 +4,7 @@ from typing import cast
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import QuadMesh
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 
@@ -20,33 +21,34 @@ VALUE_BINS = 120
 def profile_figure(posterior: Posterior, name: str) -> Figure:
     layered = "interface_depth" in posterior.variables
     ratios = [3, 1] if layered else [1]
-    figure, ((axes, *beside),) = style.new_figure(
-        1, len(ratios), 5.8, sharey=True, width_ratios=ratios
-    )
-    values, depth = posterior.pooled(name), posterior.depth
+    figure, (panels,) = style.new_figure(1, len(ratios), 5.8, sharey=True, width_ratios=ratios)
+    axes, values, depth = panels[0], posterior.pooled(name), posterior.depth
     logarithmic = posterior.problem.run.results.depth_scale == "log"
     unit = style.depth_axis(axes, depth[0], depth[-1], logarithmic)
+    mesh = _draw_density(axes, name, values, depth / unit)
+    figure.colorbar(mesh, ax=panels, label="Probability density", extend="max", aspect=35, pad=0.02)
+    _draw_statistics(axes, name, values, depth / unit)
+    draw_reference(axes, posterior.problem.run.reference, name, depth, unit)
+    if layered:
+        _draw_interfaces(panels[1], posterior, unit)
+    elif posterior.problem.fitted:
+        reach = depth_of_investigation(posterior, name) / unit
+        axes.axhline(float(reach), color=style.PURPLE, linestyle="-.", label="investigated")
+    style.legend_below(figure, axes)
+    return figure
+
+
+def _draw_density(axes: Axes, name: str, values: Array, depth: Array) -> QuadMesh:
     low, high = np.quantile(values, [0.002, 0.998], axis=0).astype(float)
     margin = 0.03 * (high.max() - low.min()) + 1e-6
     edges = np.linspace(low.min() - margin, high.max() + margin, VALUE_BINS + 1)
     density = np.array([np.histogram(column, edges, density=True)[0] for column in values.T])
-    mesh = axes.pcolormesh(
-        style.on_axis(name, edges), style.edges_of(depth) / unit, density, cmap="Blues",
-        norm=PowerNorm(0.5, 0, np.quantile(density.max(axis=1), 0.7)), rasterized=True,
-    )  # fmt: skip
-    figure.colorbar(
-        mesh, ax=[axes, *beside], label="Probability density", extend="max", aspect=35, pad=0.02
-    )
+    # The sharpest depths saturate, so that the broad ones still show.
+    norm = PowerNorm(0.5, 0, np.quantile(density.max(axis=1), 0.7))
+    grid = style.on_axis(name, edges), style.edges_of(depth)
+    mesh = axes.pcolormesh(*grid, density, cmap="Blues", norm=norm, rasterized=True)
     style.property_axis(axes, name, edges[0], edges[-1])
-    _draw_statistics(axes, name, values, depth / unit)
-    draw_reference(axes, posterior.problem.run.reference, name, depth, unit)
-    if not layered and posterior.problem.fitted:
-        reach = depth_of_investigation(posterior, name) / unit
-        axes.axhline(float(reach), color=style.PURPLE, linestyle="-.", label="investigated")
-    if layered:
-        _draw_interfaces(beside[0], posterior, unit)
-    style.legend_below(figure, axes)
-    return figure
+    return mesh
 
 
 def _draw_statistics(axes: Axes, name: str, values: Array, depth: Array) -> None:
@@ -67,7 +69,7 @@ def draw_reference(
         return
     ends = np.clip(np.r_[0, np.cumsum(reference.thickness), np.inf], depth[0], depth[-1])
     corners = np.repeat(values, 2), np.repeat(ends, 2)[1:-1] / unit
-    axes.plot(*corners, color="crimson", label=f" {reference.label}")
+    axes.plot(*corners, color=style.REFERENCE, label=f" {reference.label}")
 
 
 def _draw_interfaces(axes: Axes, posterior: Posterior, unit: float) -> None:
@@ -90,4 +92,4 @@ def _draw_interfaces(axes: Axes, posterior: Posterior, unit: float) -> None:
     axes.set(xlabel="Interface\nprobability per bin", xlim=(0, None))
     if reference := posterior.problem.run.reference:
         for interface in np.cumsum(reference.thickness):
-            axes.axhline(interface / unit, color="crimson", linewidth=0.7, linestyle="--")
+            axes.axhline(interface / unit, color=style.REFERENCE, linewidth=0.7, linestyle="--")

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colorbar import Colorbar
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from hpcinv.arrays import Array
 from hpcinv.results.figures import style
 from hpcinv.results.residuals import Fit
+from hpcinv.results.summary import middle_95
 
 
 @dataclass(frozen=True)
@@ -19,35 +19,28 @@ class Section:
     depth: Array  # m
     logarithmic: bool = False
 
-    def draw(
-        self, axes: Axes, values: Array, label: str, colours: str, norm: Normalize
-    ) -> Colorbar:
+    def draw(self, axes: Axes, values: Array, label: str, colours: str, norm: Normalize) -> None:
         """`values` are (station, depth). Each station fills the way to its neighbours."""
         unit = style.depth_axis(axes, self._top, self.depth[-1], self.logarithmic)
         edges = np.r_[self._top, style.edges_of(self.depth)[1:]] / unit
-        mesh = axes.pcolormesh(
-            self._edges() / self.unit, edges, values.T, cmap=colours, norm=norm, rasterized=True
-        )
+        grid = self._edges() / self.unit, edges
+        mesh = axes.pcolormesh(*grid, values.T, cmap=colours, norm=norm, rasterized=True)
         axes.set_facecolor("0.85")
         bar = axes.figure.colorbar(mesh, ax=axes, label=label, pad=0.015, aspect=12)
         if isinstance(norm, LogNorm):
             style.plain_log_ticks(bar.ax.yaxis)
-        return bar
 
     def draw_property(
         self, axes: Axes, name: str, values: Array, what: str, limits: Array | None = None
     ) -> None:
-        low, high = (
-            np.nanquantile(values, [0.005, 0.995]) + np.array([-1e-3, 1e-3])
-            if limits is None
-            else limits
-        )
-        norm = (LogNorm if name.startswith("log10") else Normalize)(
-            *style.on_axis(name, np.array([low, high]))
-        )
-        self.draw(
-            axes, style.on_axis(name, values), f"{what}\n{style.LABELS[name]}", "RdYlBu", norm
-        )
+        if limits is None:
+            limits = np.nanquantile(values, [0.005, 0.995]) + np.array([-1e-3, 1e-3])
+        norm = (LogNorm if name.startswith("log10") else Normalize)(*style.on_axis(name, limits))
+        label = f"{what}\n{style.LABELS[name]}"
+        self.draw(axes, style.on_axis(name, values), label, "RdYlBu", norm)
+
+    def draw_spread(self, axes: Axes, values: Array, label: str) -> None:
+        self.draw(axes, values, label, "magma_r", Normalize(0))
 
     def draw_line(self, axes: Axes, depth: Array, look: str, label: str | None) -> None:
         scaled = np.maximum(depth, self._top) / style.length_unit(self.depth[-1])[0]
@@ -73,15 +66,11 @@ def section_figure(
     section: Section, values: Array, investigation: Array, interfaces: Array | None
 ) -> Figure:
     """`values` are draws of log10 resistivity; `interfaces` those of a reference, by station."""
-    figure, ((mean, spread),) = _stacked(2)
+    figure, (mean, spread) = _stacked(2)
     section.draw_property(mean, "log10_resistivity", values.mean(axis=0), "Geometric mean")
-    section.draw(
-        spread, values.std(axis=0), "Standard deviation\n(decades)", "magma_r", Normalize(0)
-    )
-    for axes in (mean, spread):
-        section.draw_line(
-            axes, investigation, "k--" if axes is mean else "w--", "depth of investigation"
-        )
+    section.draw_spread(spread, values.std(axis=0), "Standard deviation\n(decades)")
+    section.draw_line(mean, investigation, "k--", "depth of investigation")
+    section.draw_line(spread, investigation, "w--", None)
     for i, depth in enumerate([] if interfaces is None else interfaces.T):
         section.draw_line(mean, depth, "k.-", None if i else "reference interfaces")
     section.label(spread)
@@ -91,11 +80,11 @@ def section_figure(
 
 def _stacked(rows: int) -> tuple[Figure, Array]:
     figure, axes = style.new_figure(rows, 1, 0.7 + 2.3 * rows, sharex=True)
-    return figure, axes.T
+    return figure, axes[:, 0]
 
 
 def rhat_figure(section: Section, rhat: Array) -> Figure:
-    figure, ((axes,),) = _stacked(1)
+    figure, (axes,) = _stacked(1)
     shown = np.nan_to_num(rhat, nan=2.0, posinf=2.0)
     section.draw(axes, shown, "R-hat", "Reds", Normalize(1, max(1.05, min(shown.max(), 2.0))))
     section.label(axes)
@@ -104,16 +93,15 @@ def rhat_figure(section: Section, rhat: Array) -> Figure:
 
 def line_fit_figure(section: Section, fit: Fit) -> Figure:
     data, x = fit.data, section.distance / section.unit
-    figure, ((*panels, misfit),) = _stacked(len(data.series) + 1)
-    low, median, high = np.quantile(fit.predicted, [0.025, 0.5, 0.975], axis=0)
+    figure, (*panels, misfit) = _stacked(len(data.series) + 1)
+    low, median, high = middle_95(fit.predicted)
     for axes, series, span in zip(panels, data.series, data.spans(), strict=True):
         for k, i in enumerate(range(span.start, span.stop)):
             colour = style.PALETTE[k % len(style.PALETTE)]
             axes.fill_between(x, low[:, i], high[:, i], color=colour, alpha=0.3, linewidth=0)
             axes.plot(x, median[:, i], color=colour, linewidth=0.8, label=f"{series.axis[k]:g} Hz")
-            axes.errorbar(
-                x, data.observed[:, i], data.error[:, i], fmt="o", color=colour, ms=2, lw=0.5
-            )
+            observed = data.observed[:, i], data.error[:, i]
+            axes.errorbar(x, *observed, fmt="o", color=colour, ms=2, lw=0.5)
         axes.set_ylabel(series.title)
         if data.observed.min() > 0:
             axes.set_yscale("log")

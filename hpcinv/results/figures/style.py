@@ -14,11 +14,9 @@ from matplotlib.figure import Figure
 from hpcinv.arrays import Array
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
-    "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9",
-)  # fmt: skip
-GREY = "#666666"
-PALETTE = [BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY, "#000000"]
+PALETTE = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#666666", "#000000"]
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY, _ = PALETTE
+REFERENCE = "crimson"
 LABELS = {"log10_resistivity": "Resistivity (\u03a9 m)", "vs": "Vs (km/s)"}
 
 _STYLE: dict[Any, Any] = {
@@ -52,12 +50,9 @@ def new_figure(
 def legend_below(figure: Figure, axes: Axes) -> None:
     handles, labels = axes.get_legend_handles_labels()
     # matplotlib hides a label that starts with an underscore, so users' labels carry a space
-    figure.legend(
-        handles,
-        [t.strip() for t in labels],
-        loc="outside lower center",
-        ncols=len(labels) if len(labels) < 7 else 4,
-    )
+    labels = [label.strip() for label in labels]
+    columns = len(labels) if len(labels) < 7 else 4
+    figure.legend(handles, labels, loc="outside lower center", ncols=columns)
 
 
 def plain_log_ticks(axis: Axis) -> None:
@@ -79,6 +74,10 @@ def length_unit(largest: float) -> tuple[float, str]:
 def on_axis(name: str, values: Array) -> Array:
     """A property's values as they are plotted: resistivity in ohm m."""
     return 10.0**values if name.startswith("log10") else values
+
+
+def width_label(name: str) -> str:
+    return f"Width of 95 %\n({'decades' if name.startswith('log10') else 'km/s'})"
 
 
 def property_axis(axes: Axes, name: str, low: float, high: float) -> None:

@@ -1,0 +1,55 @@
+"""TOML as people type it. Slips that can mean one thing only are read as meant."""
+
+import re
+import tomllib
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from hpcinv import limits
+from hpcinv.data.text import read_text
+from hpcinv.errors import InputError
+
+_STRINGS_AND_COMMENTS = re.compile(
+    r'("""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:\\.|[^"\\\n])*"|\'[^\'\n]*\'|#.*)'
+)
+_REPAIRS = (
+    (r"(?i)\btrue\b", "true"),
+    (r"(?i)\bfalse\b", "false"),
+    (r"(?<=[\d.])[dD](?=[+-]?\d)", "e"),  # Fortran's exponent
+    (r"(?<=[\s=\[,+-])\.(?=\d)", "0."),  # .5
+    (r"(?<=\d)\.(?=[\s,\]}eE]|\Z)", ".0"),  # 5.
+    # A decimal comma in a value that stands alone, and that has no look of thousands.
+    (r"(?m)(=[ \t]*[+-]?(?![1-9]\d{0,2},\d{3}\b)\d+),(?=\d+([eE][+-]?\d+)?[ \t]*(\}|$))", r"\1."),
+)
+_HINTS = (
+    ("[\u201c\u201d\u2018\u2019]", "use straight quotes"),
+    (r'"[^"]*\\', "write paths with / or in single quotes"),
+    (r"=\s*\d+,\d", "write numbers with a decimal point, and no thousands separator"),
+    (r"=\s*[\d.]*\s*[A-Za-z]", "text, and a length with its unit, go in quotes"),
+    (r"^[^=\[]*$", "a title or a remark needs a # before it"),
+)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path, limits.RUN_FILE_BYTES, holds_names=True)
+    with suppress(tomllib.TOMLDecodeError, RecursionError):
+        return tomllib.loads(text)
+    try:
+        return tomllib.loads(_repaired(text))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}{_hint(text, error)}") from None
+
+
+def _repaired(text: str) -> str:
+    parts = _STRINGS_AND_COMMENTS.split(text)
+    for pattern, mended in _REPAIRS:
+        parts[::2] = [re.sub(pattern, mended, part) for part in parts[::2]]
+    return "".join(parts)
+
+
+def _hint(text: str, error: Exception) -> str:
+    if not (where := re.search(r"at line (\d+)", str(error))):
+        return ""
+    line = text.split("\n")[int(where[1]) - 1]
+    return next((f"; {hint}" for pattern, hint in _HINTS if re.search(pattern, line)), "")

@@ -1,0 +1,25 @@
+"""CSV files that are safe to open in a spreadsheet."""
+
+import csv
+import math
+from collections.abc import Iterable, Sequence
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+
+from hpcinv.storage.files import replacing
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerows(map(_cell, row) for row in chain([header], rows))
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, float | np.floating):  # enough digits for degrees and map metres
+        return "" if math.isnan(value) else f"{value:.{10 if abs(float(value)) >= 1e3 else 8}g}"
+    if isinstance(value, str):  # a spreadsheet would run text that starts like a formula
+        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+    return value

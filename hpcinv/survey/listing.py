@@ -1,0 +1,74 @@
+"""The stations of a survey: from a folder of files, a table, or an airborne file."""
+
+import glob
+from collections import Counter
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from hpcinv import limits
+from hpcinv.config.schema import AnyData, FDEMData, Run
+from hpcinv.data.text import printable
+from hpcinv.errors import InputError
+from hpcinv.methods.flight import read_flight
+from hpcinv.prepare import named
+from hpcinv.survey.records import Place
+from hpcinv.survey.station_table import read_stations
+from hpcinv.survey.stations import Station
+
+MT_SUFFIXES = (".edi", ".xml", ".zmm", ".zrr", ".zss", ".j")
+
+
+def is_survey(run: Run, folder: Path) -> bool:
+    return run.survey is not None or _names_many(folder, run.data[0].file)
+
+
+def _names_many(folder: Path, file: str) -> bool:
+    return (folder / file).is_dir() or ("*" in file and not (folder / file).exists())
+
+
+def list_stations(run: Run, folder: Path) -> list[Station]:
+    data = named(run.data)
+    if run.survey and run.survey.stations:
+        stations = read_stations(folder / run.survey.stations, data, folder)
+    elif len(data) > 1:
+        raise InputError("a survey with several data sets needs a table: survey.stations")
+    elif isinstance(data[0], FDEMData):
+        stations = _from_flight(data[0], folder)
+    else:
+        stations = _from_files(data[0], folder)
+    if len(stations) > limits.STATIONS:
+        raise InputError(f"{len(stations):,} stations, and the limit is {limits.STATIONS:,}")
+    return stations
+
+
+def _from_files(settings: AnyData, folder: Path) -> list[Station]:
+    if not _names_many(folder, settings.file):
+        raise InputError('survey: file must be a folder or a pattern such as "edi/*.edi"')
+    if (folder / settings.file).is_dir():
+        names = [str(Path(settings.file, p.name)) for p in (folder / settings.file).iterdir()]
+        names = [name for name in names if name.lower().endswith(MT_SUFFIXES)]
+    else:
+        names = glob.glob(settings.file, root_dir=folder)
+    names = sorted(name for name in names if not Path(name).name.startswith("."))
+    if not names:
+        raise InputError(f"{folder / settings.file}: no station files found")
+    keys = [Path(name).stem for name in names]
+    keys = [printable(key) for key in (keys if len(set(keys)) == len(keys) else names)]
+    return [
+        Station(key, Place(key), [replace(settings, file=name)], folder)
+        for key, name in zip(keys, names, strict=True)
+    ]
+
+
+def _from_flight(settings: FDEMData, folder: Path) -> list[Station]:
+    settings, flight = read_flight(settings, folder)
+    settings = replace(settings, line=None, rows=None, every=1)
+    counts, stations = Counter[str](), []
+    for i, line in enumerate(flight.line.tolist()):
+        counts[line] += 1
+        name = f"{line}/{counts[line]}" if line else str(counts[line])
+        x, y, elevation = (float(v[i]) for v in (flight.x, flight.y, flight.elevation))
+        place = Place(name, line, x, y, elevation=elevation)
+        stations.append(Station(name, place, [settings], folder, flight.rows(slice(i, i + 1))))
+    return stations

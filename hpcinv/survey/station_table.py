@@ -1,0 +1,89 @@
+"""A table of stations. A column DATA.KEY sets that key; {name} in a file stands for the name."""
+
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from hpcinv.config.parse import converted
+from hpcinv.config.schema import AnyData
+from hpcinv.data.cells import is_number
+from hpcinv.data.columns import simplified
+from hpcinv.data.table import Table, parse_table
+from hpcinv.data.text import read_text
+from hpcinv.errors import InputError, suggestion
+from hpcinv.survey.records import Place
+from hpcinv.survey.stations import Station
+
+_NAME = "(station|site)(name|id)?|name|id"
+_NEEDS_PREFIX = ("file", "slowness", "gauss")  # as columns, they would silently do nothing
+_COORDINATES = {
+    "x": "(x|east|easting)m?",
+    "y": "(y|north|northing)m?",
+    "longitude": "(lon|long|longitude)(deg)?",
+    "latitude": "(lat|latitude)(deg)?",
+    "elevation": "(elev|elevation)m?",
+}
+_TEXT_KEYS = ("file", "system", "station")  # where 007 is a name
+_TRUTHS = {"true": True, "false": False}
+
+
+def read_stations(path: Path, data: list[AnyData], folder: Path) -> list[Station]:
+    known = "|".join([_NAME, "line", *_COORDINATES.values()])
+    table = parse_table(path, read_text(path, holds_names=True), known, numeric=False)
+    columns = [_key_columns(table, settings) for settings in data]
+    places = _places(table)
+    _refuse_idle_columns(table, data, {i for keys in columns for i in keys.values()})
+    stations = [Station(place.name, place, list(data), folder) for place in places]
+    for row, station in enumerate(stations):
+        try:
+            station.settings = [
+                _settings(table, row, own, settings, station.key)
+                for own, settings in zip(columns, data, strict=True)
+            ]
+        except InputError as error:
+            station.fault = str(error)
+    return stations
+
+
+def _places(table: Table) -> list[Place]:
+    name_at, line_at = table.find(_NAME), table.find("line")
+    if name_at is None or not table.rows:
+        raise InputError(f"{table.path}: needs a column 'name', and a row for each station")
+    found = {key: table.find(pattern) for key, pattern in _COORDINATES.items()}
+    places: dict[str, Place] = {}
+    for row, cells in enumerate(table.rows):
+        name, line = cells[name_at], "" if line_at is None else cells[line_at]
+        if not name or name in places:
+            where = f"{table.path}, line {table.lines[row]}"
+            raise InputError(f"{where}: each station needs a name of its own")
+        position = {key: table.value(row, i) for key, i in found.items() if i is not None}
+        places[name] = Place(name, line, **position)
+    return list(places.values())
+
+
+def _key_columns(table: Table, settings: AnyData) -> dict[str, int]:
+    found = {key: table.find(simplified(settings.name + key)) for key in settings.__struct_fields__}
+    return {key: i for key, i in found.items() if i is not None and key != "name"}
+
+
+def _refuse_idle_columns(table: Table, data: list[AnyData], used: set[int]) -> None:
+    known = [f"{settings.name}.{key}" for settings in data for key in settings.__struct_fields__]
+    for i, name in enumerate(table.names):
+        if i not in used and ("." in name.strip(".") or name.lower() in _NEEDS_PREFIX):
+            advice = suggestion(name, known)
+            raise InputError(f"{table.path}: column '{name}' sets no key; {advice}")
+
+
+def _settings(
+    table: Table, row: int, columns: dict[str, int], shared: AnyData, name: str
+) -> AnyData:
+    keys: dict[str, Any] = msgspec.to_builtins(shared)
+    for key, i in columns.items():
+        cell = table.rows[row][i]
+        if is_number(cell) and key not in _TEXT_KEYS:
+            keys[key] = table.value(row, i)
+        elif cell:
+            keys[key] = _TRUTHS.get(cell.lower(), cell)
+    keys["file"] = str(keys["file"]).replace("{name}", name)
+    return converted(keys, type(shared), f"{table.path}, line {table.lines[row]}")
