@@ -117,6 +117,17 @@ def test_local_updates_agree_with_solving_the_whole_line():
     assert state[LOG_LIKELIHOOD] > -2000
 
 
+@pytest.mark.parametrize("reach", [25, [10, 40]])
+def test_the_basis_does_not_depend_on_the_linear_algebra_library(reach, monkeypatch):
+    """Another may flip eigenvectors and round otherwise, on another node or after a resume."""
+    problem = problem_of(example("zhou-1d", model={"prior": {"mean": 2, "range": reach}}))
+    basis, rng = model_of(problem).prior.basis, np.random.default_rng(0)
+    eigh, rfft = np.linalg.eigh, np.fft.rfft
+    monkeypatch.setattr(np.linalg, "eigh", lambda matrix: (eigh(matrix)[0], -eigh(matrix)[1]))
+    monkeypatch.setattr(np.fft, "rfft", lambda x: rfft(x + 1e-15 * rng.normal(size=x.shape)))
+    np.testing.assert_allclose(model_of(problem).prior.basis, basis, atol=1e-12)
+
+
 def test_a_field_too_large_to_tune_is_refused():
     prior = {"mean": 2, "sill": 0.3, "range": [0.2, 500], "variogram": "exponential"}
     run = example("zhou-1d", model={"cells": 1000, "prior": prior})

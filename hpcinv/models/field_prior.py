@@ -17,7 +17,11 @@ WRAP = {"gaussian": 1.6, "exponential": 2.5, "spherical": 1.0}  # ranges of padd
 
 @dataclass(frozen=True)
 class FieldPrior:
-    """The covariance is the product of one in depth and one along the line."""
+    """The covariance is the product of one in depth and one along the line.
+
+    Stored and swapped deviates mean nothing without the basis, so the signs and the order of its
+    modes must not hang on a processor's rounding.
+    """
 
     cell_thickness: float
     basis: Array  # (mode, cell)
@@ -46,6 +50,7 @@ def _karhunen_loeve(variogram: str, cells: int, ranges: Array) -> tuple[Array, A
     lags = np.subtract.outer(np.arange(cells), np.arange(cells))
     variances, vectors = np.linalg.eigh(correlation(variogram, lags / ranges[0]))
     kept = leading_modes(np.maximum(variances, 0), KEPT_VARIANCE)
+    vectors *= np.where(vectors[0] < 0, -1, 1)
     return vectors[:, kept].T, np.sqrt(variances[kept])[None]
 
 
@@ -53,7 +58,8 @@ def _spectra(variogram: str, period: int, ranges: Array) -> Array:
     """(range, wavenumber) eigenvalues of the covariance on a ring of cells."""
     lags = np.arange(-3 * period, 3 * period).reshape(6, period)
     wrapped = correlation(variogram, lags / ranges[:, None, None]).sum(axis=1)
-    return np.maximum(np.fft.fft(wrapped).real, 0.0)
+    wavenumber = np.minimum(np.arange(period), period - np.arange(period))  # twins are equal
+    return np.maximum(np.fft.rfft(wrapped).real, 0.0)[:, wavenumber]
 
 
 def _period(variogram: str, cells: int, ranges: Array) -> int:
@@ -64,7 +70,7 @@ def _fourier(variogram: str, cells: int, ranges: Array) -> tuple[Array, Array]:
     """Hartley's cos + sin waves serve every range, which then sets only their amplitudes."""
     period = _period(variogram, cells, ranges)
     variances = _spectra(variogram, period, ranges)
-    kept = leading_modes(variances[0], KEPT_VARIANCE)
+    kept = np.sort(leading_modes(variances[0], KEPT_VARIANCE))
     angle = 2 * np.pi * np.outer(kept, np.arange(cells)) / period
     return (np.cos(angle) + np.sin(angle)) / math.sqrt(period), np.sqrt(variances[:, kept])
 
