@@ -1,6 +1,6 @@
 """Moves of single numbers with a uniform prior, such as those of a noise model."""
 
-from libc.math cimport INFINITY, NAN, exp, log
+from libc.math cimport INFINITY, NAN, exp, log, sqrt
 
 from hpcinv._native.chain cimport Move
 from hpcinv._native.rng cimport Stream, between, jump
@@ -46,6 +46,30 @@ cdef class Stretch(ScalarMove):
         cdef double log_factor = log(self.high / self.low) * self.tally.step * jump(stream)
         self.value[0] *= exp(log_factor)
         return self.inside(log_factor)
+
+
+cdef class Ridge(Walk):
+    """Step the r of exponentially correlated noise, and keep scale^2 (1 - r^2).
+
+    That is the variance of what a residual's neighbour does not predict, and the data fix it far
+    better than either factor. The Jacobian is the factor on the scale.
+    """
+
+    cdef ScalarMove scale
+
+    def __init__(self, name, weight, target, index, bounds, gate, ScalarMove scale not None):
+        """`scale` is the move of that number alone."""
+        super().__init__(name, weight, target, index, bounds, gate)
+        self.scale = scale
+
+    cdef double propose(self, Stream* stream) noexcept nogil:
+        cdef double before = self.value[0], log_ratio = Walk.propose(self, stream)
+        if log_ratio != 0.0:
+            return log_ratio
+        cdef double factor = sqrt((1.0 - before * before) / (1.0 - self.value[0] * self.value[0]))
+        cdef double* scale = self.scale.value
+        scale[0] *= factor
+        return self.scale.inside(log(factor))
 
 
 cdef class Switch(ScalarMove):

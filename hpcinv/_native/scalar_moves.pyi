@@ -16,3 +16,15 @@ class ScalarMove(Move):
 class Walk(ScalarMove): ...
 class Stretch(ScalarMove): ...
 class Switch(ScalarMove): ...
+
+class Ridge(Walk):
+    def __init__(
+        self,
+        name: str,
+        weight: float,
+        target: Target,
+        index: int,
+        bounds: tuple[float, ...],
+        gate: int,
+        scale: ScalarMove,
+    ) -> None: ...

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from hpcinv import _native, limits
 from hpcinv._native import noise as compiled
 from hpcinv._native.chain import Move
-from hpcinv._native.scalar_moves import Stretch, Switch, Walk
+from hpcinv._native.scalar_moves import Ridge, Stretch, Switch, Walk
 from hpcinv._native.target import Target
 from hpcinv.arrays import Array
 from hpcinv.config.schema import Noise
@@ -106,12 +106,15 @@ class NoiseModel:
     def moves(self, target: Target) -> list[Move]:
         name, scale, r = self.data.name, self.settings.scale, self.settings.r
         moves: list[Move] = []
+        stretch = None
         if isinstance(scale, tuple):
-            at = self._at("scale")
-            moves.append(Stretch(f"{name} noise scale", MOVE_WEIGHT, target, at, scale))
+            stretch = Stretch(f"{name} noise scale", MOVE_WEIGHT, target, self._at("scale"), scale)
+            moves.append(stretch)
         if isinstance(r, tuple):
             where = (MOVE_WEIGHT, target, self._at("correlation"), r, self._at("switched_on"))
             moves.append(Walk(f"{name} noise correlation", *where))
+            if stretch and self.settings.correlation == "exponential":
+                moves.append(Ridge(f"{name} correlation, keeping innovations", *where, stretch))
             if self.settings.switch:
                 moves.append(Switch(f"{name} correlation on/off", *where))
         return moves

@@ -24,7 +24,7 @@ def variogram_figure(image: Image) -> Figure:
         label = f"range {fit.range:.3g} m, sill {fit.sill:.2g}"
         axes.plot(lags, curve, color=style.ORANGE, label=label)
         axes.set(xlabel=f"Lag {direction} (m)", ylabel="Semivariance (decades\u00b2)")
-        axes.legend()
+        axes.legend(loc="lower right")
     return figure
 
 
@@ -35,9 +35,9 @@ def profiles_figure(model: FieldOfCells, image: Image, draws: Array) -> Figure:
     y, imaged = depth / unit, image.values[0]
     axes.plot(10**draws.T, y, color="0.65", linewidth=0.8)[0].set_label("prior draws")
     axes.plot(10**imaged, y, color=style.BLUE, linewidth=2, label="image of the data")
-    draw_reference(axes, model.problem.run.reference, NAME, depth, unit)
     every = np.r_[draws.ravel(), imaged]
-    style.property_axis(axes, NAME, every.min(), every.max())
+    style.property_axis(axes, NAME, every.min() - 0.1, every.max() + 0.1)
+    draw_reference(axes, model.problem.run.reference, NAME, depth, unit)
     style.legend_below(figure, axes)
     return figure
 

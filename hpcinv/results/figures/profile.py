@@ -70,6 +70,9 @@ def draw_reference(
     ends = np.clip(np.r_[0, np.cumsum(reference.thickness), np.inf], depth[0], depth[-1])
     corners = np.repeat(values, 2), np.repeat(ends, 2)[1:-1] / unit
     axes.plot(*corners, color=style.REFERENCE, label=f" {reference.label}")
+    left, right = axes.get_xlim()  # a reference that the draws miss must still show
+    margin = 1.2 if name.startswith("log10") else 1.02
+    axes.set_xlim(min(left, min(values) / margin), max(right, max(values) * margin))
 
 
 def _draw_interfaces(axes: Axes, posterior: Posterior, unit: float) -> None:
