@@ -19,7 +19,7 @@ def inline_field(
         depth=np.cumsum([0, water_depth, *layers.thickness]),
         res=[AIR, SEA_WATER, *layers.resistivity],
         freqtime=frequency,
-        htarg={"dlf": "key_101_2009"},
+        htarg={"dlf": "kong_61_2007b"},
         verb=0,
     )
     return np.reshape(field, (len(frequency), len(offsets)))
