@@ -8,11 +8,13 @@ from msgspec.structs import replace
 
 from hpcinv.config.schema import AnyData, LayersModel, Reference, Run
 from hpcinv.errors import InputError
+from hpcinv.log import log
 from hpcinv.methods import method_of
 from hpcinv.methods.base import Reach
 from hpcinv.models import MODELS
 from hpcinv.models.base import finest_depth
 from hpcinv.models.noise import resolve_noise
+from hpcinv.phrases import rounded
 from hpcinv.problem import DataSet, Problem
 from hpcinv.sampler_defaults import resolve_sampler
 
@@ -94,6 +96,11 @@ def _check_depth(max_depth: float, reach: Reach) -> None:
         raise InputError(
             f"model.max_depth is {max_depth:g} m, but the data see nothing finer than about "
             f'{reach.shallowest:.0f} m. Lengths are in metres; for km write "{max_depth:g} km"'
+        )
+    if max_depth < reach.deepest / 100:
+        log.warning(
+            f"model.max_depth is {max_depth:g} m, but the data see to about "
+            f'{rounded(reach.deepest)} m. If km were meant, write "{max_depth:g} km"'
         )
 
 

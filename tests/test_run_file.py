@@ -6,6 +6,7 @@ from support import example, problem_of
 
 from hpcinv import InputError
 from hpcinv.config.parse import read_run
+from hpcinv.describe import log_problem
 from hpcinv.problem import Problem
 
 
@@ -92,3 +93,18 @@ def test_a_guessed_code_page_is_announced(start, caplog):
     text = 'title = "M\u00fcnster"\ndata = [{ file = "a" }]\n'
     Path("run.toml").write_bytes(start + text.encode("cp1252"))
     assert read_run("run.toml")[0].title == "M\u00fcnster" and "is not UTF-8" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        ("mandolesi2", {"model": {"max_depth": 100}}),
+        ("zhou-1d", {"data": {"height": 0.03}}),
+        ("zhou-wedge", {"model": {"prior": {"mean": 2, "lateral_range": 0.1}}}),
+    ],
+)
+def test_km_that_could_be_metres_get_a_warning(name, changes, caplog):
+    log_problem(problem_of(example(name)), 1)
+    assert "meant" not in caplog.text
+    log_problem(problem_of(example(name, **changes)), 1)
+    assert re.search("WARNING.*km (were )?meant", caplog.text)

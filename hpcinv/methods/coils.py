@@ -35,5 +35,8 @@ def resolved_coils(settings: FDEMData, folder: Path) -> list[Coil]:
             )
         shortest, longest = limits.SEPARATION
         if not shortest <= coil.separation <= longest or coil.frequency > limits.FREQUENCY[1]:
-            raise InputError(f"coil at {coil.frequency:g} Hz, {coil.separation:g} m: out of range")
+            raise InputError(
+                f"coil at {coil.frequency:g} Hz, {coil.separation:g} m apart: expected "
+                f"{shortest:g} to {longest:g} metres, and at most {limits.FREQUENCY[1]:g} Hz"
+            )
     return coils

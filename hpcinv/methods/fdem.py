@@ -21,6 +21,7 @@ from hpcinv.phrases import listed
 from hpcinv.problem import DataSet, Series
 
 GROUND_PERMITTIVITY = 10.0  # relative; typical of moist ground
+LOWEST_FLIGHT = 0.2  # m
 PROBED_SOUNDINGS = 12  # of a section, for its defaults and warnings
 
 
@@ -55,6 +56,8 @@ class FDEM(Method[FDEMData]):
         data = DataSet(settings, flight.ppm[rows], error[rows], series, notes)
         data.height, data.distance = flight.height, flight.distance()
         data.warnings = self._displacement_warnings(data) + self._sign_warnings(data)
+        if (highest := flight.height.max()) < LOWEST_FLIGHT:
+            data.warnings.append(f"a height of {highest:g} m is on the ground; were km meant?")
         return data
 
     def describe(self, data: DataSet) -> str:

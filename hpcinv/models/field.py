@@ -70,6 +70,11 @@ class FieldOfCells(EarthModel):
                 f"model.prior.range must lie from a tenth of a cell ({max_depth / cells / 10:g} m) "
                 "to ten times max_depth; lengths are in metres"
             )
+        lateral = prior.lateral_range
+        if stations > 1 and lateral and lateral < np.median(np.diff(data[0].distance)) / 10:
+            data[0].warnings.append(
+                f"a lateral_range of {lateral:g} m ties no two soundings together; were km meant?"
+            )
         return replace(settings, prior=prior)
 
     def describe(self) -> str:

@@ -8,6 +8,8 @@ from hpcinv.log import log
 from hpcinv.parallel.launcher import output_is_terminal
 from hpcinv.phrases import duration
 
+_BAR = {"ncols": 79, "nrows": 24, "leave": False}  # under mpirun the screen has no size
+
 
 class Progress:
     def __init__(
@@ -21,10 +23,8 @@ class Progress:
         if visible and output_is_terminal():
             from tqdm import tqdm
 
-            self._bar = tqdm(
-                total=total, initial=done, unit=f" {unit}", unit_scale=total > 9999, ncols=79,
-                nrows=24, file=sys.stdout, leave=False,
-            )  # fmt: skip
+            counts = {"total": total, "initial": done, "unit_scale": total > 9999}
+            self._bar = tqdm(unit=f" {unit}", file=sys.stdout, **counts, **_BAR)
 
     def show(self, done: int) -> None:
         self.done = done
