@@ -63,6 +63,7 @@ ANY_TABLE = {
     "title in a code page": lambda t: f"Sondage n\u00b0 3, \u00e9t\u00e9\n{t}".encode("cp1252"),
     "title with numbers": lambda t: f"Station 12 2021\n{t}",
     "a date above, from a spreadsheet": lambda t: "2021-06-01" + "," * commas(t) + f"\n{t}",
+    "a remark under the header": lambda t: t.replace("\n", "\n# a, b, c, d, e, f, g, h\n", 1),
     "a rule under the header": lambda t: t.replace("\n", "\n----------\n", 1),
     "a column of remarks": lambda t: t.replace("\n", ",good\n").replace("good", "remark", 1),
     "columns reversed": lambda t: "".join(",".join(r.split(",")[::-1]) + "\n" for r in t.split()),
@@ -112,6 +113,12 @@ def test_a_table_without_a_header():
         np.testing.assert_array_equal(values(above + bare, keys), values(text, keys), above)
     with pytest.raises(InputError, match="line 1: the velocity is missing"):
         loaded(bare.replace("3.1", ""), keys)
+
+
+def test_a_row_is_kept_when_a_comment_repeats_it():
+    text, keys = samples.TABLES["dispersion"]
+    noted = text.replace("\n", ",good\n").replace("good", "remark\n# 40,3.9,0.06,good", 1)
+    np.testing.assert_array_equal(values(noted, keys), values(text, keys))
 
 
 def test_a_column_that_may_be_the_error_is_named():

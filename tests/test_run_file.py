@@ -61,7 +61,7 @@ def test_toml_errors_name_the_line():
         problem_of("run.toml")
 
 
-def test_slips_that_mean_one_thing_are_read_as_meant():
+def test_slips_that_mean_one_thing_are_read_as_meant(caplog):
     file = example("mandolesi2")["data"][0]["file"]
     Path("run.toml").write_text(
         f"title = 'True, 1d3 .5'\n[[data]]\nfile = '{file}'\nerror_floor = 0,05  # 5 %\n"
@@ -70,6 +70,7 @@ def test_slips_that_mean_one_thing_are_read_as_meant():
     run = problem_of("run.toml").run
     assert (run.title, run.sampler.prior_only) == ("True, 1d3 .5", True)
     assert (run.data[0].error_floor, run.data[0].frequencies) == (0.05, (0.5, 1000))
+    assert "'= 0,05' is read as one number" in caplog.text
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ from typing import Any
 from hpcinv import limits
 from hpcinv.data.text import read_text
 from hpcinv.errors import InputError
+from hpcinv.log import log
 
 _STRINGS_AND_COMMENTS = re.compile(
     r'("""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:\\.|[^"\\\n])*"|\'[^\'\n]*\'|#.*)'
@@ -19,8 +20,10 @@ _REPAIRS = (
     (r"(?<=[\d.])[dD](?=[+-]?\d)", "e"),  # Fortran's exponent
     (r"(?<=[\s=\[,+-])\.(?=\d)", "0."),  # .5
     (r"(?<=\d)\.(?=[\s,\]}eE]|\Z)", ".0"),  # 5.
-    # A decimal comma in a value that stands alone, and that has no look of thousands.
-    (r"(?m)(=[ \t]*[+-]?(?![1-9]\d{0,2},\d{3}\b)\d+),(?=\d+([eE][+-]?\d+)?[ \t]*(\}|$))", r"\1."),
+)
+# In a value that stands alone, and that has no look of thousands.
+_DECIMAL_COMMA = re.compile(
+    r"(?m)(=[ \t]*[+-]?(?![1-9]\d{0,2},\d{3}\b)\d+),(\d+([eE][+-]?\d+)?)(?=[ \t]*(\}|$))"
 )
 _HINTS = (
     ("[\u201c\u201d\u2018\u2019]", "use straight quotes"),
@@ -36,15 +39,21 @@ def read_toml(path: Path) -> dict[str, Any]:
     with suppress(tomllib.TOMLDecodeError, RecursionError):
         return tomllib.loads(text)
     try:
-        return tomllib.loads(_repaired(text))
+        return tomllib.loads(_repaired(path, text))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}{_hint(text, error)}") from None
 
 
-def _repaired(text: str) -> str:
+def _repaired(path: Path, text: str) -> str:
     parts = _STRINGS_AND_COMMENTS.split(text)
     for pattern, mended in _REPAIRS:
         parts[::2] = [re.sub(pattern, mended, part) for part in parts[::2]]
+
+    def with_point(match: re.Match[str]) -> str:
+        log.warning(f"{path}: '{match[0]}' is read as one number; a range needs [brackets]")
+        return f"{match[1]}.{match[2]}"
+
+    parts[::2] = [_DECIMAL_COMMA.sub(with_point, part) for part in parts[::2]]
     return "".join(parts)
 
 

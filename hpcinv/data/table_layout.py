@@ -21,16 +21,16 @@ def numeric_layout(path: Path, lines: list[Line], known: str) -> tuple[list[str]
     is_sure = header is not None and _known_names(lines[header], known) > 0
     after = header + 1 if header is not None and is_sure else 0
     first = next(i for i in range(after, whole + 1) if _is_row(lines[i], usual, is_sure))
-    above = [line.cells for line in lines[:first] if any(map(is_word, line.cells))]
-    rows = [line for line in lines[first:] if not (line.is_comment or line.cells in above)]
+    headings = [line.cells for line in lines[:first] if _is_heading(line.cells)]
+    rows = [line for line in lines[first:] if not (line.is_comment or line.cells in headings)]
     if rows[0].cells[: filled(rows[0].cells)] == [str(len(rows) - 1)]:  # a count of the rows
         del rows[0]
     width = _square_up(path, rows)
     if header is None or header > first:
         return [], rows
     names = _padded(lines[header].cells, width)
-    if is_sure and header + 1 < first and len(units := lines[header + 1].cells) >= width:
-        names = [_with_unit(*pair) for pair in zip(names, units, strict=False)]
+    if is_sure and header + 1 < first and _may_be_units(lines[header + 1], width):
+        names = [_with_unit(*pair) for pair in zip(names, lines[header + 1].cells, strict=False)]
     return names, rows
 
 
@@ -59,6 +59,11 @@ def _usual_row(path: Path, lines: list[Line]) -> list[str]:
 
 def _is_mostly_numbers(cells: list[str]) -> bool:
     return sum(map(is_meant_as_number, cells)) >= max(2, sum(map(is_word, cells)))
+
+
+def _is_heading(cells: list[str]) -> bool:
+    """Such a line may come again further down, where files have been joined."""
+    return any(map(is_word, cells)) and not _is_mostly_numbers(cells)
 
 
 def _is_row(line: Line, usual: list[str], below_header: bool) -> bool:
@@ -93,6 +98,11 @@ def _header_among(lines: list[Line], width: int, known: str) -> int | None:
         if len(line.cells) >= width and length >= max(width - 1, 2) and (count or may_be_names):
             scores.append((count, i))
     return max(scores)[1] if scores else None
+
+
+def _may_be_units(line: Line, width: int) -> bool:
+    is_remark = line.is_comment and filled(line.cells) > width
+    return len(line.cells) >= width and _is_heading(line.cells) and not is_remark
 
 
 def _with_unit(name: str, unit: str) -> str:
