@@ -1,6 +1,7 @@
 """Files as people save them give the clean file's result; ambiguous ones are refused."""
 
 import re
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -64,6 +65,7 @@ ANY_TABLE = {
     "title with numbers": lambda t: f"Station 12 2021\n{t}",
     "a date above, from a spreadsheet": lambda t: "2021-06-01" + "," * commas(t) + f"\n{t}",
     "a remark under the header": lambda t: t.replace("\n", "\n# a, b, c, d, e, f, g, h\n", 1),
+    "numbered by R": lambda t: reordered(t, lambda rows: map("{},{}".format, count(1), rows)),
     "a rule under the header": lambda t: t.replace("\n", "\n----------\n", 1),
     "a column of remarks": lambda t: t.replace("\n", ",good\n").replace("good", "remark", 1),
     "columns reversed": lambda t: "".join(",".join(r.split(",")[::-1]) + "\n" for r in t.split()),
@@ -109,7 +111,7 @@ def test_a_spoilt_first_row_does_not_pass_for_a_title(name, spoilt):
 def test_a_table_without_a_header():
     text, keys = samples.TABLES["dispersion"]
     bare = text.partition("\n")[2]
-    for above in ("", "3\n", "Station 12, June 2021\n", "# 5,3.1,5.0e-02\n"):
+    for above in ("", "3\n", "Station 12, June 2021\n", "# Love group velocity at site A\n"):
         np.testing.assert_array_equal(values(above + bare, keys), values(text, keys), above)
     with pytest.raises(InputError, match="line 1: the velocity is missing"):
         loaded(bare.replace("3.1", ""), keys)
@@ -119,6 +121,12 @@ def test_a_row_is_kept_when_a_comment_repeats_it():
     text, keys = samples.TABLES["dispersion"]
     noted = text.replace("\n", ",good\n").replace("good", "remark\n# 40,3.9,0.06,good", 1)
     np.testing.assert_array_equal(values(noted, keys), values(text, keys))
+
+
+def test_names_may_hold_blanks():
+    text = "# phase velocity (m/s) frequency (Hz)\n410 5\n180 50\n"
+    data = loaded(text, {"kind": "dispersion", "wave": "love"}).data[0]
+    assert data.axis.tolist() == [0.02, 0.2] and data.observed == pytest.approx([0.18, 0.41])
 
 
 def test_a_column_that_may_be_the_error_is_named():
@@ -157,7 +165,7 @@ def test_period_may_stand_for_frequency():
     [
         ("f\tre\tim\terr\n1,000\t0.1\t0.1\t0.01\n", "decimals or thousands"),
         ("f;re;im;err\n1.000;0,1;0,1;0,01\n", "'1.000' could be for decimals or thousands"),
-        ("f,re,im,err\n1,0,1,0,1,0,01\n2,0,1,0,1,0,01\n", "expected a header"),
+        ("f,re,im,err\n1,0,1,0,1,0,01\n2,0,1,0,1,0,01\n", "names 4 columns, and the rows have 7"),
         ("f,re,im,err\n1,0.1,0.1,0.01\n2,0.1,0.1,0.01\n3,0.1\n", "line 4: 2 cells"),
         ("f,re,im,err\n1,0.1,0.1,0.01\n#REF!,0.1,0.1,0.01\n", "line 3: '#REF!' is not a number"),
         ("period,re,im,err\nms,ohm,ohm,ohm\n1,0.1,0.1,0.01\n", "its columns are period ms"),

@@ -43,6 +43,14 @@ def is_word(cell: str) -> bool:
     return not (is_blank(cell) or is_meant_as_number(cell))
 
 
+def is_mostly_numbers(cells: list[str]) -> bool:
+    return sum(map(is_meant_as_number, cells)) >= max(2, sum(map(is_word, cells)))
+
+
+def is_heading(cells: list[str]) -> bool:
+    return any(map(is_word, cells)) and not is_mostly_numbers(cells)
+
+
 def filled(cells: list[str]) -> int:
     """The count of cells up to the last that is not empty."""
     return max((i + 1 for i, cell in enumerate(cells) if cell), default=0)

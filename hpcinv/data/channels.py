@@ -28,7 +28,7 @@ class Channels:
 
 
 def read_channels(path: Path, is_complex: bool) -> Channels:
-    table = parse_table(path, read_text(path), f"{_AXIS}|{_ERROR}")
+    table = parse_table(path, read_text(path), rf"{_AXIS}|(value|re|im|{ERROR})\d*")
     axis = _axis_column(table)
     values, errors = _channel_columns(table, axis, 2 if is_complex else 1)
     if len(values) * len(table.rows) > limits.DATA_PER_SET:
@@ -55,8 +55,8 @@ def _axis_column(table: Table) -> int:
 
 def _channel_columns(table: Table, axis: int, parts: int) -> tuple[list[int], list[int]]:
     """The columns of each series and of its error. Errors are found by name, or else by place."""
-    rest = [i for i in table.numeric_columns() if i != axis]
-    names = table.names or [""] * table.width
+    names = table.names or ["?"] * table.width
+    rest = [i for i in table.numeric_columns() if i != axis and (i or names[i])]  # not an index
     errors = [i for i in rest if is_named(names[i], _ERROR)] or rest[parts :: parts + 1]
     values = [i for i in rest if i not in errors]
     if not errors or len(values) != parts * len(errors):
