@@ -22,6 +22,7 @@ GAUSS = (0.01, 1000.0)  # 1/s
 HEIGHT = 1000.0  # m
 SEPARATION = (0.05, 1000.0)  # m
 COILS = 64
+TABLE_LINES = 250_000  # but for airborne files
 COLUMNS = 10_000
 CELLS = 1_000_000  # of a section; a station has at most LAYERS
 CORRELATED_STATIONS = 600  # within the reach of an exponential or spherical variogram

@@ -174,9 +174,10 @@ def test_period_may_stand_for_frequency():
         ("<a>" * 100_000, "nested deeper than the limit of 64"),
         (samples.MT_FILES["modem"] + "1 s2 0 0 0 0 0 ZXY 1 1 1\n", "set station to one of s1, s2"),
         ("f,re,im\n" + "".join(f"{i + 1},1,1\n" for i in range(10_001)), "more than 10000"),
+        ("1 2\n" * 250_001, "longer than the limit of 250,000 lines"),
         ("PK\x03\x04", "workbook"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_ambiguous_or_oversized_input_is_refused_by_name(text, cause):
     with pytest.raises(InputError, match=cause):

@@ -18,7 +18,7 @@ from hpcinv.errors import InputError, suggestion
 T = TypeVar("T")
 RunSource = str | os.PathLike[str] | Mapping[str, Any]
 
-_LENGTH = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(k?m)\s*", re.IGNORECASE)
+_LENGTH = re.compile(r"\s*([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)\s*(k?m)\s*", re.IGNORECASE)
 _TYPE_WORDS = {
     "float": "a number",
     "int": "a whole number",

@@ -1,5 +1,6 @@
 """Airborne survey files as tables: CSV or blank-separated text, Geosoft XYZ, and ASEG-GDF2."""
 
+import math
 import os
 import re
 from itertools import accumulate, pairwise
@@ -34,7 +35,7 @@ def read_airborne(path: Path) -> Table:
     lines = text.split("\n")
     if any(map(_LINE_RECORD.fullmatch, lines)):
         return _from_xyz(path, lines)
-    return parse_table(path, text, _USUAL)
+    return parse_table(path, text, _USUAL, most_lines=math.inf)
 
 
 def _beside(path: Path, suffix: str) -> Path | None:
@@ -46,7 +47,7 @@ def _from_xyz(path: Path, lines: list[str]) -> Table:
     """A record such as "Line 10" starts each line; it becomes a last column, named Line."""
     records = {n: m[2] for n, line in enumerate(lines, 1) if (m := _LINE_RECORD.fullmatch(line))}
     text = "\n".join("" if n in records else line for n, line in enumerate(lines, 1))
-    table = parse_table(path, text, _USUAL)
+    table = parse_table(path, text, _USUAL, most_lines=math.inf)
     dummy = re.search(r"^/[ \t]*DUMMY[ \t=:]*(?:\n/)?[ \t]*(\S+)", text, re.I | re.M)
     if dummy and (null := number(dummy[1])) is not None:
         table.nulls = dict.fromkeys(range(table.width), null)

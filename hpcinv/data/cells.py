@@ -86,14 +86,14 @@ def _separator(line: str) -> str | None:
 def _without_remark(line: str) -> str:
     if not re.match(r"\s*[-+.\d]", line):
         return line
-    return re.sub(rf"\s+(?!{_SHEET_ERROR})[#!].*", "", line)
+    return re.sub(rf"\s(?!{_SHEET_ERROR})[#!].*", "", line)
 
 
 def _cells(line: str, separator: str | None) -> list[str]:
     line = _without_remark(line.replace("\0", " "))
     if separator is None or separator not in line:
         # A unit in brackets belongs to the name before it.
-        cells = re.findall(r'"[^"]*"|\S+(?:\s+[(\[][^)\]]*[)\]])?', line)
+        cells = re.findall(r'"[^"]*"|\S+(?:\s+[(\[][^)\]]{0,40}[)\]])?', line)
         return [cell.strip("\"'") for cell in cells]
     line = line.strip().removeprefix("|") if separator == "|" else line
     cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))

@@ -5,6 +5,7 @@ import re
 FREQUENCY = "(f|freq|frequency)(hz)?"
 PERIOD = "(t|per|period)(s|sec|secs|seconds)?"
 ERROR = "(err|error|errors|std|stdev|sd|sigma|uncertainty)"
+LONGEST_NAME = 200
 
 _SYMBOLS = str.maketrans({"\u03c9": "ohm", "\u03c1": "rho", "\u03c3": "sigma", "\u00b0": "deg"})
 
@@ -15,4 +16,4 @@ def simplified(name: str) -> str:
 
 
 def is_named(name: str, pattern: str) -> bool:
-    return re.fullmatch(pattern, simplified(name)) is not None
+    return len(name) <= LONGEST_NAME and re.fullmatch(pattern, simplified(name)) is not None

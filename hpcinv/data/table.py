@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hpcinv import limits
 from hpcinv.arrays import Array
 from hpcinv.data.cells import COMMA_NUMBER, is_blank, is_meant_as_number, split_lines
 from hpcinv.data.columns import is_named, simplified
@@ -114,8 +115,12 @@ class Table:
         return next(filter(_THOUSANDS.fullmatch, commas + points), None)
 
 
-def parse_table(path: Path, text: str, known: str, numeric: bool = True) -> Table:
+def parse_table(
+    path: Path, text: str, known: str, numeric: bool = True, most_lines: float = limits.TABLE_LINES
+) -> Table:
     """`known` matches the column names that may occur, which tells the header from a title."""
+    if text.count("\n") > most_lines:
+        raise InputError(f"{path}: longer than the limit of {most_lines:,} lines")
     lines, separator = split_lines(path, text)
     names, rows = (numeric_layout if numeric else text_layout)(path, lines, known)
     cells, numbers = [row.cells for row in rows], [row.number for row in rows]
