@@ -56,3 +56,8 @@ def test_job_templates_share_one_launch_script():
     )
     for path in Path("jobs").iterdir():
         subprocess.run(["bash", "-n", path], check=True)
+
+
+def test_scripts_can_be_run_as_the_manual_shows():
+    scripts = [path for path in (ROOT / "scripts").iterdir() if path.is_file()]
+    assert scripts and not [path.name for path in scripts if not os.access(path, os.X_OK)]
