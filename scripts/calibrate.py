@@ -194,7 +194,7 @@ def draw(results: dict[str, Arrays], path: str) -> None:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--replicates", type=int, default=200)
+    parser.add_argument("--replicates", type=int, default=500)
     parser.add_argument("--figure", help="where to save the rank histograms")
     arguments = parser.parse_args()
     results, as_expected = {}, True

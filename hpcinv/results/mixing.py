@@ -12,7 +12,7 @@ import numpy as np
 from hpcinv.arrays import Array
 
 FEWEST_DRAWS = 8
-BATCH_VALUES = 2**19
+BATCH_VALUES = 2**16
 
 
 def rhat_and_ess(values: Array) -> tuple[Array, Array]:

@@ -48,4 +48,4 @@ def _draw_misfit(axes: Axes, x: Array, misfit: Array, converged: Array, label: s
     axes.plot(x, misfit, color=style.GREY, linewidth=0.6)
     axes.plot(x[converged], misfit[converged], ".", color=style.BLUE, label="converged")
     axes.plot(x[~converged], misfit[~converged], "x", color=style.RED, ms=4, label="not converged")
-    axes.set(ylabel=textwrap.fill(label, 16), ylim=(0, None))
+    axes.set(ylabel=textwrap.fill(label, 16), ylim=(0, 1.15 * misfit.max() or 1))

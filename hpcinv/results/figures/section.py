@@ -109,7 +109,7 @@ def line_fit_figure(section: Section, fit: Fit) -> Figure:
     chi2 = np.median((((data.observed - fit.predicted) / data.error) ** 2).mean(axis=2), axis=0)
     misfit.plot(x, chi2, "k.-", linewidth=0.8)
     misfit.axhline(1, color=style.GREY, linewidth=0.6)
-    misfit.set(ylabel="Chi-squared per datum", ylim=(0, None))
+    misfit.set(ylabel="Chi-squared per datum", ylim=(0, 1.15 * max(chi2.max(), 1)))
     section.label(misfit)
     style.legend_below(figure, panels[0])
     return figure
