@@ -21,7 +21,7 @@ def finished():
 
 @pytest.mark.parametrize("name", descriptions())
 def test_every_example_runs_to_a_report(name):
-    sampler = {"steps": 600, "burn_in": 300, "thin": 10, "chains": 2}
+    sampler = {"steps": 40, "burn_in": 20, "thin": 1, "chains": 2, "start": "prior"}
     assert main([write_run(example(name, sampler=sampler))]) == 0
     page = Path("out/report.html").read_text()
     assert page.count("data:image/png") == len(list(Path("out/figures").glob("*.png"))) >= 3
