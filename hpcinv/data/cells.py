@@ -17,7 +17,7 @@ _SHEET_ERROR = r"#(N/A|DIV/0!|NAME\?|[A-Z]+!)"
 _COMMENT = re.compile(rf'\s*"?(?!{_SHEET_ERROR})(#+|%+|!+|/+)')
 _MEANT_AS_NUMBER = re.compile(rf"(?!1/)[-+(\[<>~]*[.,]?\d|(?i:[+-]?inf(inity)?$)|{_SHEET_ERROR}")
 _RULE = ' \t\0,;"|=-_+`:'  # a line of these alone is blank
-_LINES_THAT_VOTE = 200
+LINES_THAT_VOTE = 200
 
 
 class Line(NamedTuple):
@@ -59,7 +59,7 @@ def filled(cells: list[str]) -> int:
 def split_lines(path: Path, text: str) -> tuple[list[Line], str | None]:
     """The lines that are not blank, and the mark between their cells; None for blanks."""
     texts = {n: line for n, line in enumerate(text.split("\n"), 1) if line.strip(_RULE)}
-    plain = [line for line in texts.values() if not _COMMENT.match(line)][-_LINES_THAT_VOTE:]
+    plain = [line for line in texts.values() if not _COMMENT.match(line)][-LINES_THAT_VOTE:]
     votes = Counter(map(_separator, [line for line in plain if re.search(r"\d", line)] or plain))
     separator = votes.most_common(1)[0][0] if votes else None
     lines = []

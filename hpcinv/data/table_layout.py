@@ -7,6 +7,7 @@ from collections import Counter
 from pathlib import Path
 
 from hpcinv.data.cells import (
+    LINES_THAT_VOTE,
     Line,
     filled,
     is_blank,
@@ -18,8 +19,6 @@ from hpcinv.data.cells import (
 )
 from hpcinv.data.header import column_names, header_among, known_names, rejoined
 from hpcinv.errors import InputError
-
-_LINES_THAT_VOTE = 200
 
 
 def numeric_layout(path: Path, lines: list[Line], known: str) -> tuple[list[str], list[Line]]:
@@ -66,7 +65,7 @@ def text_layout(path: Path, lines: list[Line], known: str) -> tuple[list[str], l
 
 def _usual_row(path: Path, lines: list[Line]) -> list[str]:
     """The last row of the commonest length. It shows which columns hold words."""
-    rows = [line.cells for line in lines if not line.is_comment][-_LINES_THAT_VOTE:]
+    rows = [line.cells for line in lines if not line.is_comment][-LINES_THAT_VOTE:]
     rows = [cells for cells in reversed(rows) if is_mostly_numbers(cells)]
     if not rows:
         raise InputError(f"{path}: found no rows of two or more numbers")

@@ -43,7 +43,7 @@ def trace_figure(posterior: Posterior) -> Figure:
     traces[label] = profile if profile.ndim == 2 else profile[..., profile.shape[2] // 2]
     figure, axes = style.new_figure(len(traces), 1, 0.9 + 1.25 * len(traces), sharex=True)
     schedule, drawn = posterior.problem.schedule, min(posterior.chains, len(style.PALETTE))
-    steps = schedule.burn_in + schedule.thin * (1 + np.arange(0, posterior.draws, posterior.stride))
+    steps = [schedule.step_of(draw + 1) for draw in range(0, posterior.draws, posterior.stride)]
     every = max(1, len(steps) // TRACE_POINTS)
     for (panel,), (label, values) in zip(axes, traces.items(), strict=True):
         for chain, colour in enumerate(style.PALETTE[:drawn]):
