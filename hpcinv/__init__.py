@@ -5,25 +5,25 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from hpcinv import forward
-    from hpcinv.data.mt import read_mt
-    from hpcinv.errors import InputError, Stopped
-    from hpcinv.job import invert
-    from hpcinv.loading import load
-    from hpcinv.results.ensemble import Ensemble
+    from hpcinv.base.errors import InputError, Stopped
+    from hpcinv.physics.mt.reader import read_mt
+    from hpcinv.run.ensemble import Ensemble
+    from hpcinv.run.job import invert
+    from hpcinv.run.loading import load
     from hpcinv.survey.result import Survey
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["Ensemble", "InputError", "Stopped", "Survey", "forward", "invert", "load", "read_mt"]
 
 # Imported on first use: the command line must set up threads and signals before NumPy loads.
 _HOMES = {
-    "Ensemble": "results.ensemble",
-    "InputError": "errors",
-    "Stopped": "errors",
+    "Ensemble": "run.ensemble",
+    "InputError": "base.errors",
+    "Stopped": "base.errors",
     "Survey": "survey.result",
-    "invert": "job",
-    "load": "loading",
-    "read_mt": "data.mt",
+    "invert": "run.job",
+    "load": "run.loading",
+    "read_mt": "physics.mt.reader",
 }
 
 

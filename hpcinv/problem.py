@@ -1,64 +1,16 @@
 """A checked run with its data: all that a rank, the merge and the report need to know."""
 
-from typing import Any
+from pathlib import Path
+from typing import Any, Generic
 
 import msgspec
 import numpy as np
-from msgspec import Struct, field
+from msgspec import Struct
+from msgspec.structs import replace
 
-from hpcinv.arrays import Array
-from hpcinv.config.schema import AnyData, Run, Sampler
-
-
-class Series(Struct):
-    """A curve within a data set, such as the phases. Noise is correlated only along a series."""
-
-    label: str
-    unit: str
-    axis: np.ndarray  # frequency, period or time, in the order of the data
-
-    @property
-    def title(self) -> str:
-        return f"{self.label} ({self.unit})" if self.unit else self.label
-
-
-class DataSet(Struct):
-    """Real numbers as they are fitted, one series after another."""
-
-    settings: AnyData
-    observed: np.ndarray
-    error: np.ndarray  # one standard deviation, before the noise scale
-    series: list[Series]
-    notes: list[str] = []
-    warnings: list[str] = []
-    # Of each sounding, in metres. In a section, observed and error have a row for each.
-    height: np.ndarray = field(default_factory=lambda: np.zeros(1))
-    distance: np.ndarray = field(default_factory=lambda: np.zeros(1))
-    location: dict[str, float] = {}  # longitude, latitude and elevation, where the file has them
-    source: str | None = None  # of a user's solver; only rank 0 reads files
-    folder: str = ""  # where that solver's own imports lie
-
-    @property
-    def name(self) -> str:
-        return self.settings.name
-
-    @property
-    def states_errors(self) -> bool:
-        """If not, the errors are all 1, and the noise scale is sigma itself."""
-        return bool((self.error != 1).any())
-
-    def noise_variable(self, parameter: str) -> str:
-        """The name in posterior.h5 of its noise's "scale" or "correlation"."""
-        return f"{self.name}_noise_{parameter}"
-
-    @property
-    def axis(self) -> Array:
-        return np.concatenate([series.axis for series in self.series])
-
-    def spans(self) -> list[slice]:
-        """Where each series lies among the data."""
-        ends = np.cumsum([len(series.axis) for series in self.series]).tolist()
-        return [slice(start, end) for start, end in zip([0, *ends], ends, strict=False)]
+from hpcinv.config.schema import Run, Sampler, Settings
+from hpcinv.physics.dataset import DataSet
+from hpcinv.physics.registry import method_of, with_kinds
 
 
 class Schedule(Struct, frozen=True):
@@ -87,9 +39,9 @@ def meets_targets(sampler: Sampler, rhat: float, ess: float) -> bool:
     return rhat < (sampler.target_rhat or np.inf) and ess >= (sampler.target_ess or 0)
 
 
-class Problem(Struct):
-    run: Run  # resolved
-    data: list[DataSet]
+class Problem(Struct, Generic[Settings]):
+    run: Run[Settings]  # resolved
+    data: list[DataSet[Settings]]
     shallowest: float  # m; the finest structure near the surface that the data might resolve
     stations: list[str] = []  # of a survey, whose data are read station by station
 
@@ -105,11 +57,6 @@ class Problem(Struct):
     def schedule(self) -> Schedule:
         sampler = self.run.sampler
         return Schedule(*(getattr(sampler, name) for name in Schedule.__struct_fields__))
-
-    @property
-    def heights(self) -> Array:
-        """Of the airborne data set, of which there is at most one."""
-        return max((data.height for data in self.data), key=np.max)
 
     @property
     def fitted(self) -> list[DataSet]:
@@ -131,13 +78,29 @@ class Problem(Struct):
         assert self.run.model.max_depth is not None
         return self.run.model.max_depth
 
+    def portable(self) -> "Problem":
+        """As it is stored: with no absolute path, so that a folder may be moved or published."""
+        run, survey = self.run, self.run.survey
+        if survey and survey.stations:
+            survey = replace(survey, stations=_without_root(survey.stations))
+        keys = [_portable_keys(settings) for settings in run.data]
+        run = replace(run, data=keys, output=_without_root(run.output), survey=survey)
+        data = [replace(d, settings=_portable_keys(d.settings), folder="") for d in self.data]
+        return replace(self, run=run, data=data)
+
     def to_json(self) -> bytes:
-        return msgspec.json.encode(self, enc_hook=_plain)
+        return msgspec.json.encode(self.portable(), enc_hook=lambda array: array.tolist())
 
-    @classmethod
-    def from_json(cls, text: bytes | str) -> "Problem":
-        return msgspec.json.decode(text, type=cls, dec_hook=lambda _, v: np.array(v, dtype=float))
+    @staticmethod
+    def from_stored(tree: dict[str, Any]) -> "Problem":
+        """From the decoded text of to_json()."""
+        return msgspec.convert(tree, with_kinds(Problem), dec_hook=lambda _, v: np.array(v, float))
 
 
-def _plain(value: Any) -> Any:
-    return value.tolist()
+def _portable_keys(settings: Settings) -> Settings:
+    paths = {key: getattr(settings, key) for key in method_of(settings).path_keys}
+    return replace(settings, **{key: _without_root(path) for key, path in paths.items() if path})
+
+
+def _without_root(path: str) -> str:
+    return (Path(path).name or ".") if Path(path).is_absolute() else path

@@ -25,7 +25,7 @@ def main() -> int:
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"):
         os.environ[name] = "1"
     from hpcinv import _native
-    from hpcinv.log import log
+    from hpcinv.base.log import log
 
     log.setLevel(logging.ERROR)
     print(f"vector path {_native.instruction_set()}, {os.cpu_count()} cores")

@@ -21,18 +21,18 @@ import numpy as np
 from msgspec.structs import replace
 from scipy import stats
 
-from hpcinv.arrays import Array, Arrays
-from hpcinv.config.parse import read_run
-from hpcinv.methods import solvers_of
+from hpcinv.base.arrays import Array, Arrays
 from hpcinv.models import model_of
 from hpcinv.models.layers import Layers
 from hpcinv.models.noise import correlated_noise
 from hpcinv.models.state import noise_index
-from hpcinv.parallel.crew import Crew
 from hpcinv.parallel.mpi import Ranks
-from hpcinv.prepare import prepare
+from hpcinv.physics.registry import solvers_of
+from hpcinv.plan.prepare import prepare
+from hpcinv.plan.run_file import read_run
 from hpcinv.problem import Problem
-from hpcinv.results.figures import style
+from hpcinv.report.figures import style
+from hpcinv.sampling.replica_group import ReplicaGroup
 
 DRAWS = 99
 LEVEL = 1e-3  # for each test; a case makes a dozen or so
@@ -117,7 +117,7 @@ def problem_for(case: str) -> Problem:
 def simulated(problem: Problem, rng: np.random.Generator, broken: bool) -> tuple[Problem, Array]:
     """A problem with new data, and the state that made them. `broken` understates the errors."""
     model = model_of(problem)
-    chain = model.chain(solvers_of(problem), np.random.SeedSequence(0))
+    chain = model.chain(solvers_of(problem.data), np.random.SeedSequence(0))
     while True:  # an earth with no response has no likelihood, so it is drawn again whole
         if isinstance(model, Layers):
             state = model.draw_state(chain, rng, rng.integers(*model.prior.layers, endpoint=True))
@@ -140,10 +140,10 @@ def simulated(problem: Problem, rng: np.random.Generator, broken: bool) -> tuple
 def ranks_of_truth(case: str, broken: bool, replicate: int) -> dict[str, int]:
     rng = np.random.default_rng([list(CASES).index(case), replicate])
     problem, truth = simulated(problem_for(case), rng, broken)
-    crew = Crew(problem, solvers_of(problem), Ranks())
-    crew.begin([[]])
-    crew.advance(problem.schedule.steps)
-    cold = crew.replicas[0]
+    local = ReplicaGroup(problem, solvers_of(problem.data), Ranks())
+    local.begin([[]])
+    local.advance(problem.schedule.steps)
+    cold = local.replicas[0]
     draws = cold.take_piece().draws
     cold.chain.target.start(truth)
     true = cold.pack(cold.state[None], 0)

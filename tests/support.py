@@ -13,11 +13,11 @@ import numpy as np
 import pytest
 
 import hpcinv
-from hpcinv.config.parse import read_run
+from hpcinv.analysis.mixing import rhat_and_ess
 from hpcinv.examples import write_example
 from hpcinv.models.depths import profiles
-from hpcinv.prepare import prepare
-from hpcinv.results.mixing import rhat_and_ess
+from hpcinv.plan.prepare import prepare
+from hpcinv.plan.run_file import read_run
 
 ROOT = Path(__file__).parent.parent
 REFERENCE = ROOT / "tests" / "reference"

@@ -1,23 +1,30 @@
 import ast
+import re
 from graphlib import TopologicalSorter
 
 from support import ROOT
 
+from hpcinv.physics.registry import METHODS
+
 # A module may import from its own layer and from those after it.
 LAYERS = [
     {"cli", "__main__"},
-    {"job", "checking", "merging", "status", "loading", "examples", "simulate"},
-    {"chain_work", "survey"},
-    {"describe", "prepare", "sampler_defaults", "trial"},
-    {"parallel"},
-    {"results"},
+    {"commands"},
+    {"run", "examples"},
+    {"survey"},
+    {"report"},
+    {"plan"},
+    {"sampling"},
+    {"analysis", "parallel"},
     {"storage"},
     {"models"},
-    {"methods"},
-    {"problem", "config", "forward"},
-    {"data"},
-    {"_native", "arrays", "constants", "errors", "limits", "log", "phrases", "stopping"},
+    {"problem", "forward"},
+    {"physics"},
+    {"config"},
+    {"tables"},
+    {"_native", "base"},
 ]
+KINDS = "|".join(METHODS)
 
 
 def imports():
@@ -46,3 +53,25 @@ def test_imports_run_downwards_and_have_no_cycle():
 def test_one_module_knows_mpi():
     users = [p.name for p in (ROOT / "hpcinv").rglob("*.py") if "mpi4py" in p.read_text()]
     assert users == ["mpi.py"]
+
+
+def test_few_modules_lie_loose():
+    assert len(list((ROOT / "hpcinv").glob("*.py"))) <= 6
+
+
+def test_only_the_registry_and_the_public_names_import_a_kind():
+    for name, targets in imports():
+        for target in targets:
+            if kind := re.match(rf"hpcinv\.physics\.({KINDS})\b", target):
+                assert name.startswith((kind[0], "hpcinv.physics.registry", "hpcinv.forward")), name
+
+
+def test_shared_code_names_no_kind_and_none_of_their_unknowns():
+    words = re.compile(rf"""["']({KINDS}|height)["']|\.height\b""")
+    shared = [*(ROOT / "hpcinv").rglob("*.py"), *(ROOT / "cython_src" / "sampler").iterdir()]
+    shared = [
+        p
+        for p in shared
+        if not {"physics", "forward", "_native", "format_1.py"} & set(p.parts[-3:])
+    ]
+    assert len(shared) > 100 and not [p for p in shared if words.search(p.read_text())]

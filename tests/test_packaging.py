@@ -11,10 +11,6 @@ from support import ROOT, command
 
 from hpcinv.cli import main
 
-slow = pytest.mark.skipif(
-    not os.environ.get("HPCINV_SLOW_TESTS"), reason="compiles once more; set HPCINV_SLOW_TESTS=1"
-)
-
 
 def python(*words):
     subprocess.run([sys.executable, "-m", *map(str, words)], check=True)
@@ -34,7 +30,7 @@ def assert_installed_copy_runs(source):
     assert Path("out/report.html").exists()
 
 
-@slow
+@pytest.mark.slow
 def test_wheel_built_from_the_source_archive():
     unwanted = shutil.ignore_patterns(".*", "build", "runs", "*.so", "*.egg-info")
     shutil.copytree(ROOT, "source", ignore=unwanted)
@@ -42,7 +38,7 @@ def test_wheel_built_from_the_source_archive():
     assert_installed_copy_runs(next(Path("dist").glob("*.whl")))
 
 
-@slow
+@pytest.mark.slow
 def test_install_from_a_git_url():
     assert_installed_copy_runs(f"git+file://{ROOT}")
 

@@ -11,29 +11,19 @@ import pytest
 from support import REFERENCE, ROOT, example
 
 import hpcinv
-from hpcinv._native.layered import CELL_FIELDS
-from hpcinv._native.noise import NOISE_FIELDS
-from hpcinv._native.target import HEADER_FIELDS
 from hpcinv.cli import _parser
 from hpcinv.config.schema import Run
+from hpcinv.physics.registry import with_kinds
 from hpcinv.storage.files import FORMAT_VERSION
 from hpcinv.survey.records import Place, Record
 
 TINY = {"steps": 40, "burn_in": 20, "thin": 5, "chains": 2}
-RUNS = {
-    "layers": ("guo-ar1", {}),
-    "voronoi": ("bodin-joint", {}),
-    "seismic layers": ("bodin-joint", {"model": {"kind": "layers", "vp_vs": [1.6, 1.9]}}),
-    "field": ("zhou-1d", {"model": {"cells": 20, "prior": None}}),
-    "section": ("zhou-wedge", {"model": {"cells": 20}}),
-    "survey": ("zhou-wedge", {"model": {"cells": 20}, "survey": {}}),
-}
 
 
 def run_file_keys():
-    for table, schema in msgspec.json.schema(Run)["$defs"].items():
+    for table, schema in msgspec.json.schema(with_kinds(Run))["$defs"].items():
         for key, rule in schema["properties"].items():
-            yield table, key, re.findall(r'"enum": \[(.*?)\]', json.dumps(rule))
+            yield table.partition("_")[0], key, re.findall(r'"enum": \[(.*?)\]', json.dumps(rule))
 
 
 def interface():
@@ -63,34 +53,46 @@ def test_every_run_file_key_is_in_the_manual():
     assert not [key for _, key, _ in run_file_keys() if not re.search(rf"[`\[ ]{key}[`\] ]", page)]
 
 
+RUNS = {
+    "layers": ("guo-ar1", {}),
+    "voronoi": ("bodin-joint", {}),
+    "seismic layers": ("bodin-joint", {"model": {"kind": "layers", "vp_vs": [1.6, 1.9]}}),
+    "field": ("zhou-1d", {"model": {"cells": 20, "prior": None}}),
+    "section": ("zhou-wedge", {"model": {"cells": 20}}),
+    "survey": ("zhou-wedge", {"model": {"cells": 20}, "survey": {}}),
+}
+
+
 def layout(name):
-    """A line for each array of a run's files: its type, and what sets its shape."""
+    """A line for each array of a run's files: its type, its dimensions and its unit."""
     key, changes = RUNS[name]
     hpcinv.invert(example(key, sampler=TINY, output=name, **changes))
-    lines = [f"state {HEADER_FIELDS} {NOISE_FIELDS} {CELL_FIELDS}"]
-    lines += [f"record {Record.__struct_fields__} {Place.__struct_fields__}"]
+    lines = [f"record {field}" for field in Record.__struct_fields__ + Place.__struct_fields__]
 
     def describe(path, item):
-        if re.match(r"(?!0\.0)\d", path):  # the other chains and temperatures are alike
+        if re.match(r"(?!0\.0)\d|0\.0/tuning/", path):  # other chains are alike; moves may change
             return
-        if "moves" in item.attrs:
-            lines.append(f"{path} {item.attrs['moves']}")
         if isinstance(item, h5py.Dataset):
-            shape = item.shape if "/memory/" in path else f"{item.ndim}D"
-            lines.append(f"{path} {item.dtype} {shape} {item.attrs.get('units', '')}".strip())
+            lines.append(f"{path} {item.dtype} {item.ndim}D {item.attrs.get('units', '')}".strip())
+        else:
+            lines.extend(f"{path} @{attribute}" for attribute in item.attrs)
 
     for path in sorted(Path(name).rglob("*.h5")):
         with h5py.File(path) as file:
-            lines.append(f"{file.attrs['format']}: {' '.join(sorted(file.attrs))}")
+            lines.extend(f"{file.attrs['format']} @{attribute}" for attribute in file.attrs)
             file.visititems(describe)
     return lines
 
 
 @pytest.mark.parametrize("name", RUNS)
-def test_stored_files_have_the_layout_of_their_version(name):
-    """If this fails, raise FORMAT_VERSION, and add a tested migration from the one before."""
-    layouts = json.loads((REFERENCE / "released" / f"format_{FORMAT_VERSION}.json").read_text())
-    assert layout(name) == layouts[name]
+def test_stored_files_keep_all_that_their_version_has(name):
+    """Names may be added. To change or drop one, raise FORMAT_VERSION and add a migration."""
+    first, present = (
+        json.loads((REFERENCE / "released" / f"format_{version}.json").read_text())[name]
+        for version in (1, FORMAT_VERSION)
+    )
+    results = [line for line in first if re.search(r" \dD\b", line) and line[0] != "0"]
+    assert len(present) > 30 and not {*present, *results} - set(layout(name))
 
 
 def test_a_newer_format_is_refused_by_name():

@@ -12,8 +12,8 @@ from hpcinv._native.solver cimport EARTH_ROWS, Solver, point_at
 
 import numpy as np
 
-from hpcinv import limits
-from hpcinv.constants import EARTH_RADIUS
+from hpcinv.base import limits
+from hpcinv.base.constants import EARTH_RADIUS
 
 cdef double RADIUS = EARTH_RADIUS
 cdef double WIDTH = 2e-6  # of a final bracket, over c; interpolation then gives about its square

@@ -6,7 +6,7 @@ admittance starts as Y = u in the half-space, and going up through a layer of th
     Y <- (Y + u^2 d T) / (1 + Y d T),     T = tanh(u d) / (u d).
 
 A response is the sum of R = (l - Y) / (l + Y) times exp(-2 l h) and a weight, over the
-wavenumbers l of a Hankel rule (Zhou et al. 2023, eq. 2; hpcinv/forward/hankel.py).
+wavenumbers l of a Hankel rule (Zhou et al. 2023, eq. 2; hpcinv/physics/fdem/hankel.py).
 
 T depends on x = (u d)^2 alone, so a thin layer needs only a Pade approximant and no root or
 exponential. Y is carried as a fraction.
@@ -23,8 +23,8 @@ from hpcinv._native.vector cimport (
 
 import numpy as np
 
-from hpcinv import limits
-from hpcinv.constants import MU0
+from hpcinv.base import limits
+from hpcinv.base.constants import MU0
 
 # The |x| up to which the [1/1] and the [3/3] approximant are good to 5e-6.
 cdef double VERY_THIN = 0.2, THIN = 9.0
@@ -58,7 +58,7 @@ cdef inline void climb(Fraction* y, Complex own, Complex gain, Complex loss) noe
 cdef class FDEMSolver(Solver):
     """Predicts the in-phase and then the quadrature part for each coil pair.
 
-    `rules` holds a (frequency, wavenumbers, weights) for each.
+    `rules` holds a (frequency, wavenumbers, weights) for each. Its unknown is the height, in m.
     """
 
     cdef int vectors, coils, most_layers
@@ -80,6 +80,7 @@ cdef class FDEMSolver(Solver):
         frequency = np.repeat([rule[0] for rule in rules], counts)
         wavenumber = np.concatenate([rule[1] for rule in rules])
         self.coils = len(rules)
+        self.unknown_count = 1
         self.size = 2 * self.coils
         self.ends = np.cumsum(counts, dtype=np.intc)
         self.vectors = vectors_for(len(wavenumber))
@@ -96,7 +97,7 @@ cdef class FDEMSolver(Solver):
         self.cache = LayerCache(4 * LANES * self.vectors)
 
     cdef int predict(self, const Earth* earth, double* out) except -1 nogil:
-        if earth.n > self.most_layers or not earth.height >= 0.0:
+        if earth.n > self.most_layers or not earth.unknowns[0] >= 0.0:
             return 0
         cdef vec* sigma = <vec*>self.conductivity
         cdef vec modulus
@@ -122,7 +123,7 @@ cdef class FDEMSolver(Solver):
             if j % DIVIDE_EVERY == DIVIDE_EVERY - 1:
                 for i in range(self.vectors):
                     self.y[i] = whole(over(self.y[i].top, self.y[i].bottom))
-        self.add_up(earth.height, out)
+        self.add_up(earth.unknowns[0], out)
         return 1
 
     cdef inline void cross_very_thin(self, double d, double sigma) noexcept nogil:

@@ -21,7 +21,7 @@ from hpcinv._native.vector cimport (
 
 import numpy as np
 
-from hpcinv.constants import MU0
+from hpcinv.base.constants import MU0
 
 cdef enum:
     DIVIDE_EVERY = 8  # layers; each can scale the fraction by the root of the resistivity contrast

@@ -75,7 +75,7 @@ cdef inline Complex phasor(vec angle) noexcept nogil:
 
 
 cdef class ReceiverFunctionSolver(Solver):
-    """`plan` is a hpcinv.forward.synthesis.Synthesis."""
+    """`plan` is a hpcinv.physics.rf.synthesis.Synthesis."""
 
     cdef int count, vectors, block, blocks, folds
     cdef double slowness, spacing, damping, water_level

@@ -13,7 +13,7 @@ cdef struct Earth:
     double* vp  # km/s
     double* vs  # km/s
     double* density  # g/cm3
-    double height  # of an airborne system, m
+    const double* unknowns  # those that the reader declares, in its order, such as a height
 
 cdef enum:
     EARTH_ROWS = 5  # the arrays of an Earth, in the order above
@@ -29,6 +29,7 @@ cdef inline void point_at(Earth* earth, double* table, Py_ssize_t stride) noexce
 
 cdef class Solver(Owner):
     cdef readonly int size  # how many numbers it predicts
+    cdef readonly int unknown_count  # how many of earth.unknowns it reads
 
     # Fill out[:size] and return 1, or return 0 if this earth has no response; -1 is an exception.
     # The result must depend on `earth` alone, to the last bit, whatever was solved before:

@@ -6,6 +6,7 @@ from libc.string cimport memcpy
 import numpy as np
 
 cdef enum:
+    MOST_UNKNOWNS = 64
     CACHE_DOUBLES = 32768  # 256 kB, so that a cache stays within a core's second-level cache
 
 
@@ -14,13 +15,19 @@ cdef class Solver(Owner):
         with gil:
             raise NotImplementedError
 
-    def __call__(self, const double[:, ::1] layers, double height=NAN):
+    def __call__(self, const double[:, ::1] layers, *unknowns):
         """The response, or None. Rows: thickness, log10 resistivity, vp, vs, density."""
         if layers.shape[0] != EARTH_ROWS or layers.shape[1] < 1:
             raise ValueError("expected five rows and at least one layer")
+        if len(unknowns) != self.unknown_count:
+            raise ValueError(f"expected {self.unknown_count} unknowns, got {len(unknowns)}")
+        cdef double values[MOST_UNKNOWNS]
+        cdef int i
+        for i in range(self.unknown_count):
+            values[i] = unknowns[i]
         cdef Earth earth
         earth.n = layers.shape[1]
-        earth.height = height
+        earth.unknowns = values
         point_at(&earth, <double*>&layers[0, 0], earth.n)
         response = np.zeros(self.size + 1)
         cdef double[::1] out = response
@@ -32,7 +39,10 @@ cdef class PythonSolver(Solver):
 
     cdef object function
 
-    def __init__(self, function, int size):
+    def __init__(self, function, int size, int unknown_count=0):
+        if not 0 <= unknown_count <= MOST_UNKNOWNS:
+            raise ValueError(f"a solver takes at most {MOST_UNKNOWNS} unknowns")
+        self.unknown_count = unknown_count
         self.function = function
         self.size = size
 
@@ -49,7 +59,7 @@ cdef class PythonSolver(Solver):
         memcpy(&rows[2, 0], earth.vp, row)
         memcpy(&rows[3, 0], earth.vs, row)
         memcpy(&rows[4, 0], earth.density, row)
-        result = self.function(table, earth.height)
+        result = self.function(table, *[earth.unknowns[k] for k in range(self.unknown_count)])
         if result is None:
             return 0
         cdef const double[::1] response = result

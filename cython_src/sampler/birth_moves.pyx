@@ -4,12 +4,12 @@ from libc.math cimport INFINITY, M_PI, NAN, exp, log, sqrt
 
 from hpcinv._native.integrals cimport NOTHING, adjust, checked, integral, width
 from hpcinv._native.layered cimport (
-    PROPERTIES, Cell, Layered, LayeredMove, cells_above, count, insert, remove, top_of,
+    Cell, Layered, LayeredMove, cells_above, count, insert, remove, top_of,
 )
 from hpcinv._native.rng cimport Stream, below, between, coin, normal, uniform
 
 
-cdef class Nursery:
+cdef class BirthProposal:
     """One way to add a cell, and the removal that is its exact reverse.
 
     The new position is uniform in depth, or with `log_from` > 0 half the time log-uniform from
@@ -23,7 +23,7 @@ cdef class Nursery:
 
     def __init__(self, Layered model not None, int keep=NOTHING, spread=0.0, log_from=0.0):
         self.model = model
-        self.keep = checked(keep, NOTHING)
+        self.keep = checked(model, keep, NOTHING)
         self.spread = spread
         self.log_from = log_from
         if log_from:
@@ -43,13 +43,11 @@ cdef class Nursery:
     cdef void draw_values(self, Stream* stream, Cell* child) noexcept nogil:
         """`child` starts as a copy of its parent."""
         cdef int p
-        for p in range(PROPERTIES):
-            if not self.model.bounds[p].active:
-                continue
+        for p in range(self.model.property_count):
             if self.spread:
                 child.value[p] += self.spread * width(self.model, p) * normal(stream)
             else:
-                child.value[p] = self.model.bounds[p].low + width(self.model, p) * uniform(stream)
+                child.value[p] = self.model.properties[p].low + width(self.model, p) * uniform(stream)
 
     cdef double log_forth(
         self, double depth, const Cell* child, const Cell* parent, int choices
@@ -59,9 +57,7 @@ cdef class Nursery:
         cdef int p
         if self.log_from:
             density = 0.5 * (density + (depth >= self.log_from) / (depth * self.log_span))
-        for p in range(PROPERTIES):
-            if not self.model.bounds[p].active:
-                continue
+        for p in range(self.model.property_count):
             if self.spread:
                 sigma = self.spread * width(self.model, p)
                 distance = (child.value[p] - parent.value[p]) / sigma
@@ -72,7 +68,7 @@ cdef class Nursery:
         return log(density * choices) + exponent
 
 
-cdef class Splitter(Nursery):
+cdef class LayerSplit(BirthProposal):
     """For interfaces (Mandolesi et al. 2018, moves 3 and 4): a layer is split, and the part above
     or below, at equal odds, gets the new values. The other part keeps the integral, if asked.
     """
@@ -122,7 +118,7 @@ cdef inline Cell* nearest(Layered model, int above, double depth) noexcept nogil
     return cell + above - (depth - cell[above - 1].position < cell[above].position - depth)
 
 
-cdef class Seeder(Nursery):
+cdef class NucleusBirth(BirthProposal):
     """For Voronoi nuclei (Bodin et al. 2012)."""
 
     cdef double add(self, Stream* stream) noexcept nogil:
@@ -141,7 +137,7 @@ cdef class Seeder(Nursery):
         return self.log_forth(child.position, &child, nearest(self.model, i, child.position), n)
 
 
-cdef class CellSplitter(Splitter):
+cdef class CellSplit(LayerSplit):
     """Splits a Voronoi cell as if it were a layer, leaving every other interface in place.
 
     n nuclei are n - 1 interfaces and one more number, the first nucleus, with a Jacobian of
@@ -149,11 +145,11 @@ cdef class CellSplitter(Splitter):
     """
 
     cdef double add(self, Stream* stream) noexcept nogil:
-        cdef double before = self.to_interfaces(), log_ratio = Splitter.add(self, stream)
+        cdef double before = self.to_interfaces(), log_ratio = LayerSplit.add(self, stream)
         return log_ratio + log(2.0 * self.to_nuclei(stream) / before)
 
     cdef double take(self, Stream* stream) noexcept nogil:
-        cdef double before = self.to_interfaces(), log_ratio = Splitter.take(self, stream)
+        cdef double before = self.to_interfaces(), log_ratio = LayerSplit.take(self, stream)
         return log_ratio + log(0.5 * self.to_nuclei(stream) / before)
 
     cdef double to_interfaces(self) noexcept nogil:
@@ -190,19 +186,19 @@ cdef class CellSplitter(Splitter):
 
 
 cdef class Birth(LayeredMove):
-    cdef Nursery nursery
+    cdef BirthProposal proposal
 
-    def __init__(self, name, weight, Nursery nursery not None):
-        super().__init__(name, weight, nursery.model)
-        self.nursery = nursery
+    def __init__(self, name, weight, BirthProposal proposal not None):
+        super().__init__(name, weight, proposal.model)
+        self.proposal = proposal
 
     cdef double propose(self, Stream* stream) noexcept nogil:
-        return self.nursery.add(stream) if count(self.model) < self.model.max_layers else -INFINITY
+        return self.proposal.add(stream) if count(self.model) < self.model.max_layers else -INFINITY
 
 
 cdef class Death(Birth):
     cdef double propose(self, Stream* stream) noexcept nogil:
-        return self.nursery.take(stream) if count(self.model) > 1 else -INFINITY
+        return self.proposal.take(stream) if count(self.model) > 1 else -INFINITY
 
 
 cdef class Recreate(Birth):
@@ -211,5 +207,5 @@ cdef class Recreate(Birth):
     cdef double propose(self, Stream* stream) noexcept nogil:
         if count(self.model) == 1:
             return NAN
-        cdef double log_ratio = self.nursery.take(stream)
-        return log_ratio + self.nursery.add(stream)
+        cdef double log_ratio = self.proposal.take(stream)
+        return log_ratio + self.proposal.add(stream)

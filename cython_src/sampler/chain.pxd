@@ -8,7 +8,7 @@ from hpcinv._native.target cimport Target
 # A move's row in its chain's table. The counts start when burn-in ends.
 cdef struct Tally:
     double step
-    double lessons  # proposals that the step has been tuned on
+    double tuned_on  # proposals that the step has been tuned on
     double proposed
     double accepted
     double unsolved  # rejected for having no forward response

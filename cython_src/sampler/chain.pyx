@@ -10,10 +10,10 @@ from hpcinv._native.target cimport Header
 
 import numpy as np
 
-TALLY_FIELDS = ("step", "lessons", "proposed", "accepted", "unsolved")
+TALLY_FIELDS = ("step", "tuned_on", "proposed", "accepted", "unsolved")
 
 cdef enum:
-    MENU_BITS = 10  # moves are drawn from a table of 1024 entries
+    TABLE_BITS = 10  # moves are drawn from a table of 1024 entries
 
 
 cdef class Move(Owner):
@@ -39,8 +39,8 @@ cdef class Move(Owner):
 cdef inline void tune(Move move, bint accepted) noexcept nogil:
     """Robbins-Monro steps towards the wanted acceptance."""
     cdef Tally* tally = move.tally
-    tally.lessons += 1.0
-    tally.step *= exp((accepted - move.wanted_acceptance) / sqrt(10.0 + tally.lessons))
+    tally.tuned_on += 1.0
+    tally.step *= exp((accepted - move.wanted_acceptance) / sqrt(10.0 + tally.tuned_on))
     tally.step = min(max(tally.step, 1e-9 * move.largest_step), move.largest_step)
 
 
@@ -59,8 +59,8 @@ cdef class Chain(Owner):
     cdef long long burn_in, thin
     cdef Stream* stream
     cdef void** all_moves
-    cdef void** menu
-    cdef int move_count, menu_size
+    cdef void** move_table
+    cdef int move_count, table_size
 
     def __init__(self, Target target not None, moves, seed, long long burn_in, long long thin):
         if thin < 1 or not moves:
@@ -79,15 +79,15 @@ cdef class Chain(Owner):
         cdef Move move
         cdef int i
         # Each weight is rounded by itself, so that equal weights stay exactly equal.
-        unit = sum([move.weight for move in moves]) / (1 << MENU_BITS)
-        menu = []
+        unit = sum([move.weight for move in moves]) / (1 << TABLE_BITS)
+        move_table = []
         for i, move in enumerate(moves):
             move.tally = <Tally*>&rows[i, 0]
             move.tally.step = move.first_step
-            menu += [move] * max(1, round(move.weight / unit))
+            move_table += [move] * max(1, round(move.weight / unit))
         self.all_moves = self.addresses(moves)
-        self.menu = self.addresses(menu)
-        self.menu_size = len(menu)
+        self.move_table = self.addresses(move_table)
+        self.table_size = len(move_table)
 
     def advance(self, long long until, double[:, ::1] draws=None):
         """Run to step `until`. Write each kept state to a row of `draws`; return how many."""
@@ -112,7 +112,7 @@ cdef class Chain(Owner):
         return max(step - self.burn_in, 0) // self.thin
 
     cdef inline int take_step(self) except -1 nogil:
-        cdef void* move = self.menu[((next_word(self.stream) >> 32) * self.menu_size) >> 32]
+        cdef void* move = self.move_table[((next_word(self.stream) >> 32) * self.table_size) >> 32]
         cdef double log_ratio = (<Move>move).propose(self.stream), needed
         cdef bint solved = False, unsolved = False, accepted = False
         if isnan(log_ratio):

@@ -19,7 +19,7 @@ cdef struct Hyper:
 
 cdef class Field(Target):
     cdef readonly int stations, cells, knots, modes
-    cdef readonly int deviates_start, values_start
+    cdef readonly int deviates_start, sums_start, values_start
     cdef Hyper* hyper  # of the trial, as are the next three
     cdef double* deviates
     cdef Sums* sums
@@ -30,7 +30,6 @@ cdef class Field(Target):
     cdef double[:, ::1] lateral  # (station, knot - first_knot[station])
     cdef int[::1] first_knot
     cdef int[::1] first_station, end_station  # that a knot reaches
-    cdef double[::1] height
     cdef bint uniform  # m = low + width x Phi(deviate) instead
     cdef double low, width
     cdef double* amplitude

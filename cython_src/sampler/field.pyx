@@ -5,6 +5,7 @@ from libc.string cimport memcpy, memset
 
 from hpcinv._native.noise cimport Residuals
 from hpcinv._native.solver cimport EARTH_ROWS, Solver, point_at
+from hpcinv._native.target cimport unknowns_of
 
 import numpy as np
 
@@ -25,31 +26,29 @@ cdef inline void add_sums(Sums* total, const Sums* part, double sign) noexcept n
 
 
 cdef class Field(Target):
-    """`prior` is a hpcinv.models.field_prior.FieldPrior. `residuals` holds those of each station
-    for the first data set, then for the next.
-    """
+    """`prior` is a hpcinv.models.field_prior.FieldPrior."""
 
-    def __init__(self, prior, height, solvers, residuals, noise_models, bint prior_only):
+    def __init__(self, prior, likelihood):
         self.basis = np.ascontiguousarray(prior.basis)
         self.amplitudes = np.ascontiguousarray(prior.amplitudes)
         self.lateral = np.ascontiguousarray(prior.lateral.weights)
         self.first_knot = prior.lateral.first.astype(np.intc)
         self.first_station, self.end_station = prior.lateral.reach().astype(np.intc)
-        self.height = np.array(height, dtype=float)
         self.modes, self.cells = prior.basis.shape
         self.stations, self.knots = len(self.lateral), len(self.first_station)
-        if len(self.height) != self.stations or self.amplitudes.shape[1] != self.modes:
+        if self.amplitudes.shape[1] != self.modes:
             raise ValueError("the parts of the prior do not match")
         deviates = len(HYPER_FIELDS)
         sums = deviates + self.knots * self.modes
-        values = sums + len(solvers) * self.stations * SUMS
+        values = sums + len(likelihood.solvers) * self.stations * SUMS
         size = values + self.stations * self.cells
-        super().__init__(solvers, residuals, noise_models, prior_only, size, self.stations)
+        super().__init__(likelihood, size, self.stations)
         self.deviates_start = self.model_start + deviates
+        self.sums_start = self.model_start + sums
         self.values_start = self.model_start + values
         self.hyper = <Hyper*>(self.trial + self.model_start)
         self.deviates = self.trial + self.deviates_start
-        self.sums = <Sums*>(self.trial + self.model_start + <int>sums)
+        self.sums = <Sums*>(self.trial + self.sums_start)
         self.values = self.trial + self.values_start
         if len(self.amplitudes) > 1:
             self.log_shortest = log(prior.ranges[0])
@@ -120,6 +119,8 @@ cdef class Field(Target):
                 m[i] += factor * source[i]
 
     cdef int solve(self, double needed) except -1 nogil:
+        if self.touched_to == 0:  # an unknown has moved, which bears on every station
+            self.touch(0, self.knots)
         cdef int first = self.first_station[self.touched_from]
         cdef int end = self.end_station[self.touched_to - 1], station, k, at
         cdef bint whole = end - first == self.stations
@@ -130,9 +131,9 @@ cdef class Field(Target):
         for station in range(first, end):
             self.build_station(station)
             self.earth.log10_resistivity = self.values + station * self.cells
-            self.earth.height = self.height[station]
             for k in range(self.data_sets):
                 at = k * self.stations + station
+                self.earth.unknowns = unknowns_of(self, k, station)
                 predicted = self.trial + self.offset[k] + station * (<Solver>self.solvers[k]).size
                 if not (<Solver>self.solvers[k]).predict(&self.earth, predicted):
                     return 0
@@ -151,7 +152,7 @@ cdef class Field(Target):
 
     cdef void copy_changes(self, double* to, const double* source, bint solved) noexcept nogil:
         cdef int first = self.touched_from, count = self.touched_to - first, k, size
-        cdef int sums_start = <double*>self.sums - self.trial
+        cdef int sums_start = self.sums_start
         copy(to, source, 0, self.deviates_start)
         copy(to, source, self.deviates_start + first * self.modes, count * self.modes)
         if solved:

@@ -4,16 +4,16 @@
 
 from libc.math cimport INFINITY, M_LN10, M_LOG10E, exp, log
 
-from hpcinv._native.layered cimport LOG10_RESISTIVITY, PROPERTIES, Layered, thickness
+from hpcinv._native.layered cimport Layered, thickness
 
 cdef enum:
     NOTHING = -1  # in place of a property to keep
 
 
 cdef inline double per_metre(Layered model, int p, int i) noexcept nogil:
-    """Conductivity, or slowness."""
+    """The reciprocal of the property: conductivity, or slowness."""
     cdef double value = model.cell[i].value[p]
-    return exp(-M_LN10 * value) if p == LOG10_RESISTIVITY else 1.0 / value
+    return exp(-M_LN10 * value) if model.properties[p].logarithmic else 1.0 / value
 
 
 cdef inline double integral(Layered model, int p, int i) noexcept nogil:
@@ -27,7 +27,7 @@ cdef inline double adjust(Layered model, int p, int i, double old, double new) n
     cdef double before = value[0]
     if not (new > 0.0 and old > 0.0 and h > 0.0):
         return -INFINITY
-    if p == LOG10_RESISTIVITY:
+    if model.properties[p].logarithmic:
         value[0] = M_LOG10E * log(h / new)
         return log(old / new)
     value[0] = h / new
@@ -35,10 +35,10 @@ cdef inline double adjust(Layered model, int p, int i, double old, double new) n
 
 
 cdef inline double width(Layered model, int p) noexcept nogil:
-    return model.bounds[p].high - model.bounds[p].low
+    return model.properties[p].high - model.properties[p].low
 
 
-cdef inline int checked(int p, int lowest) except -2:
-    if not lowest <= p < PROPERTIES:
+cdef inline int checked(Layered model, int p, int lowest) except -2:
+    if not lowest <= p < model.property_count:
         raise ValueError("no such property")
     return p

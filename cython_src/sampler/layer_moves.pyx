@@ -4,7 +4,7 @@ from libc.math cimport NAN, exp
 
 from hpcinv._native.integrals cimport NOTHING, adjust, checked, integral, per_metre, width
 from hpcinv._native.layered cimport (
-    VS, Cell, Layered, LayeredMove, cells_above, count, displace, insert, remove, thickness, top_of,
+    Cell, Layered, LayeredMove, cells_above, count, displace, insert, remove, thickness, top_of,
 )
 from hpcinv._native.rng cimport Stream, below, coin, jump
 
@@ -22,7 +22,7 @@ cdef class Value(LayeredMove):
 
     def __init__(self, name, weight, model, int p, bint half_space):
         super().__init__(name, weight, model, 0.2, 1.0)
-        self.p = checked(p, 0)
+        self.p = checked(model, p, 0)
         self.half_space = half_space
 
     cdef double propose(self, Stream* stream) noexcept nogil:
@@ -42,7 +42,7 @@ cdef class Trade(LayeredMove):
 
     def __init__(self, name, weight, model, int p):
         super().__init__(name, weight, model, 0.2, 1.0)
-        self.p = checked(p, 0)
+        self.p = checked(model, p, 0)
 
     cdef double propose(self, Stream* stream) noexcept nogil:
         cdef int p = self.p, n = count(self.model)
@@ -64,7 +64,7 @@ cdef class Shift(LayeredMove):
 
     def __init__(self, name, weight, model, int keep=NOTHING):
         super().__init__(name, weight, model, 0.2, 1.0)
-        self.keep = checked(keep, NOTHING)
+        self.keep = checked(model, keep, NOTHING)
 
     cdef double propose(self, Stream* stream) noexcept nogil:
         cdef int p = self.keep, n = count(self.model)
@@ -93,7 +93,7 @@ cdef class Squeeze(LayeredMove):
 
     def __init__(self, name, weight, model, int p):
         super().__init__(name, weight, model, 0.5, 3.0)
-        self.p = checked(p, 0)
+        self.p = checked(model, p, 0)
 
     cdef double propose(self, Stream* stream) noexcept nogil:
         cdef int p = self.p, n = count(self.model)
@@ -109,13 +109,16 @@ cdef class Squeeze(LayeredMove):
 
 
 cdef class Rescale(LayeredMove):
-    """Scale thickness and Vs alike, in all layers or in those from one layer down.
+    """Scale thickness and velocity alike, in all layers or in those from one layer down.
 
     That keeps the travel times and most contrasts, which are all that a receiver function sees.
     """
 
-    def __init__(self, name, weight, model):
+    cdef int p
+
+    def __init__(self, name, weight, model, int p):
         super().__init__(name, weight, model, 0.05, 0.5)
+        self.p = checked(model, p, 0)
 
     cdef double propose(self, Stream* stream) noexcept nogil:
         cdef int i, n = count(self.model), first = below(stream, n) if coin(stream) else 0
@@ -123,7 +126,7 @@ cdef class Rescale(LayeredMove):
         cdef double anchor = top_of(self.model, first)
         cdef Cell* cell = self.model.cell
         for i in range(first, n):
-            cell[i].value[VS] *= factor
+            cell[i].value[self.p] *= factor
             if i > first:
                 displace(self.model, i, (factor - 1.0) * (top_of(self.model, i) - anchor))
         return (2 * (n - first) - 1) * log_factor

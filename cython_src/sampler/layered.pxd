@@ -3,25 +3,25 @@
 from libc.string cimport memmove
 
 from hpcinv._native.chain cimport Move
+from hpcinv._native.rocks cimport RockLaw
 from hpcinv._native.solver cimport Earth
 from hpcinv._native.target cimport Target
 
 
 cdef enum:
-    LOG10_RESISTIVITY
-    VS
-    PROPERTIES
+    PROPERTY_SLOTS = 3  # the most properties of a layer; stored runs do not depend on it
 
 # A layer. Cells are sorted by position, in metres. That is the layer's top, which for the first
 # is 0; or its Voronoi nucleus, with interfaces half-way between nuclei.
 cdef struct Cell:
     double position
-    double value[2]
+    double value[PROPERTY_SLOTS]
 
-# A property's uniform prior. With knots it narrows with depth: `table` holds their depths, then
-# their lows, then their highs.
-cdef struct Bounds:
-    bint active
+# A property and its uniform prior. With knots that narrows with depth: `table` holds their depths,
+# then their lows, then their highs.
+cdef struct Property:
+    bint logarithmic  # the value is the log10 of the property
+    double* row  # of the Earth, that it fills
     double low, high
     int knots
     const double* table
@@ -34,8 +34,10 @@ cdef class Layered(Target):
     cdef double min_depth, max_depth, min_gap
     cdef bint log_depth, voronoi
     cdef double* log_normaliser  # by layer count: of the positions, and values with even bounds
-    cdef Bounds bounds[2]
-    cdef double density_law[7]  # hpcinv/forward/rocks.py
+    cdef int property_count
+    cdef Property properties[PROPERTY_SLOTS]
+    cdef RockLaw rocks
+    cdef int rock_reader  # its place among the readers of unknowns
     cdef Earth earth
     cdef int* order  # in which the data sets are solved: cheapest first
 

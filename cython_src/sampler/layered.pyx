@@ -1,46 +1,50 @@
 """Prior and likelihood of an earth with an unknown number of layers."""
 
-from libc.math cimport INFINITY, NAN, log, sqrt
+from libc.math cimport INFINITY, NAN, log
 from libc.string cimport memcpy
 
 from hpcinv._native.noise cimport Noise, Residuals
 from hpcinv._native.solver cimport EARTH_ROWS, Solver, point_at
-from hpcinv._native.target cimport Header
+from hpcinv._native.target cimport Header, unknowns_of
 
 import numpy as np
 
-CELL_FIELDS = ("position", "log10_resistivity", "vs")
+CELL_SIZE = 1 + PROPERTY_SLOTS  # doubles: the position, then the properties in their order
 
 
 cdef class Layered(Target):
-    """`prior` is a hpcinv.models.partition.Partition; the lists have one entry per data set."""
+    """`prior` is a hpcinv.models.partition.Partition. `order` is that in which to solve."""
 
-    def __init__(self, prior, solvers, residuals, noise_models, bint prior_only, order):
-        if sorted(order) != list(range(len(solvers))):
+    def __init__(self, prior, likelihood, RockLaw rocks not None, order):
+        self.rocks, self.rock_reader = rocks, len(likelihood.solvers)
+        if sorted(order) != list(range(len(likelihood.solvers))):
             raise ValueError("each data set needs one place in the order")
+        if len(likelihood.unknowns.by_reader[self.rock_reader][1]) != rocks.unknown_count:
+            raise ValueError("the rock law does not take the unknowns that are declared for it")
+        if len(prior.properties) > PROPERTY_SLOTS:
+            raise ValueError(f"a layer holds at most {PROPERTY_SLOTS} properties")
         self.min_layers, self.max_layers = prior.layers
-        size = self.max_layers * len(CELL_FIELDS)
-        super().__init__(solvers, residuals, noise_models, prior_only, size)
+        super().__init__(likelihood, self.max_layers * CELL_SIZE)
         self.cell = <Cell*>(self.trial + self.model_start)
         self.voronoi = prior.voronoi
         self.first_free = not prior.voronoi
-        self.density_law = list(prior.density_law)
         self.min_depth = prior.min_depth
         self.max_depth = prior.max_depth
         self.min_gap = prior.min_gap
         self.log_depth = prior.log_depth
         self.log_normaliser = self.padded(prior.log_normaliser, 0.0)
-        for p in range(PROPERTIES):
-            if (name := CELL_FIELDS[1 + p]) in prior.bounds:
-                low, high = prior.bounds[name]
-                knots = prior.depth_bounds.get(name, np.empty((3, 0)))
-                self.bounds[p] = Bounds(
-                    True, low, high, knots.shape[1], self.padded(knots.ravel(), 0.0)
-                )
-                for n in range(0 if knots.size else self.max_layers + 1):
-                    self.log_normaliser[n] += n * log(high - low)
         cdef double* table = self.padded(np.full(EARTH_ROWS * self.max_layers, NAN), NAN)
         point_at(&self.earth, table, self.max_layers)
+        self.property_count = len(prior.properties)
+        for p, declared in enumerate(prior.properties):
+            low, high = prior.bounds[declared.name]
+            knots = prior.depth_bounds.get(declared.name, np.empty((3, 0)))
+            self.properties[p] = Property(
+                declared.logarithmic, table + <int>(declared.row * self.max_layers),
+                low, high, knots.shape[1], self.padded(knots.ravel(), 0.0),
+            )
+            for n in range(0 if knots.size else self.max_layers + 1):
+                self.log_normaliser[n] += n * log(high - low)
         self.order = <int*>self.reserve(len(order))
         for k in range(len(order)):
             self.order[k] = order[k]
@@ -57,17 +61,16 @@ cdef class Layered(Target):
             above = cell[i].position
         if n > self.first_free:
             inside &= cell[self.first_free].position >= self.min_depth and above <= self.max_depth
-        for p in range(PROPERTIES):
-            if self.bounds[p].active:
-                low = self.bounds[p].low
-                high = self.bounds[p].high
-                for i in range(n):
-                    inside &= (cell[i].value[p] >= low) & (cell[i].value[p] <= high)
+        for p in range(self.property_count):
+            low = self.properties[p].low
+            high = self.properties[p].high
+            for i in range(n):
+                inside &= (cell[i].value[p] >= low) & (cell[i].value[p] <= high)
         if not inside:
             return -INFINITY
         cdef double log_prior = -self.log_normaliser[n]
-        for p in range(PROPERTIES):
-            if self.bounds[p].knots:
+        for p in range(self.property_count):
+            if self.properties[p].knots:
                 log_prior += self.log_value_prior(p)
         if self.log_depth:  # each position has the density 1/z
             for i in range(self.first_free, n):
@@ -80,8 +83,8 @@ cdef class Layered(Target):
 
     cdef double log_value_prior(self, int p) noexcept nogil:
         """Under bounds taken at the nucleus, the layer's middle or the half-space's top."""
-        cdef int i, k = 0, n = count(self), knots = self.bounds[p].knots
-        cdef const double* depth = self.bounds[p].table
+        cdef int i, k = 0, n = count(self), knots = self.properties[p].knots
+        cdef const double* depth = self.properties[p].table
         cdef const double* lows = depth + knots
         cdef const double* highs = lows + knots
         cdef double z, share, low, high, log_prior = 0.0
@@ -100,20 +103,19 @@ cdef class Layered(Target):
         return log_prior
 
     cdef void build_earth(self) noexcept nogil:
-        cdef int i, n = count(self)
+        cdef int i, p, n = count(self)
+        cdef double* row
         self.earth.n = n
-        self.earth.height = self.head.height
         for i in range(n - 1):
             self.earth.thickness[i] = thickness(self, i)
         self.earth.thickness[n - 1] = 0.0
-        if self.bounds[LOG10_RESISTIVITY].active:
+        for p in range(self.property_count):
+            row = self.properties[p].row
             for i in range(n):
-                self.earth.log10_resistivity[i] = self.cell[i].value[LOG10_RESISTIVITY]
-        if self.bounds[VS].active:
-            for i in range(n):
-                self.earth.vs[i] = self.cell[i].value[VS]
-                self.earth.vp[i] = self.earth.vs[i] * self.head.vp_vs
-                self.earth.density[i] = density(self.density_law, self.earth.vp[i])
+                row[i] = self.cell[i].value[p]
+        if self.rocks.unknown_count:
+            self.earth.unknowns = unknowns_of(self, self.rock_reader, 0)
+        self.rocks.complete(&self.earth)
 
     cdef int solve(self, double needed) except -1 nogil:
         cdef int turn, later, k
@@ -131,6 +133,7 @@ cdef class Layered(Target):
                     break
             k = self.order[turn]
             predicted = self.trial + self.offset[k]
+            self.earth.unknowns = unknowns_of(self, k, 0)
             if not (<Solver>self.solvers[k]).predict(&self.earth, predicted):
                 return 0
             (<Residuals>self.residuals[k]).summarise(predicted, &self.noise[k].sums)
@@ -146,11 +149,6 @@ cdef class Layered(Target):
 
     cdef void roll_back(self, bint solved) noexcept nogil:
         memcpy(self.trial, self.current, used_bytes(self, self.current))
-
-
-cdef inline double density(const double* law, double vp) noexcept nogil:
-    cdef double powers = law[1] + vp * (law[2] + vp * (law[3] + vp * (law[4] + vp * law[5])))
-    return law[0] + vp * powers + (law[6] * sqrt(sqrt(vp)) if law[6] else 0.0)
 
 
 cdef inline size_t used_bytes(Layered model, const double* state) noexcept nogil:

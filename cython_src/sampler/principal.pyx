@@ -6,7 +6,7 @@ is kept for each layer count. It is learnt in burn-in, and the axes are fixed fr
 
 from libc.math cimport NAN
 
-from hpcinv._native.layered cimport PROPERTIES, Layered, LayeredMove, count
+from hpcinv._native.layered cimport PROPERTY_SLOTS, Layered, LayeredMove, count
 from hpcinv._native.rng cimport Stream, below, jump
 from hpcinv._native.target cimport Header
 
@@ -28,12 +28,11 @@ cdef class Principal(LayeredMove):
         places, widths, sizes = [], [], [0]
         for i in range(model.max_layers):
             if i >= model.first_free:
-                places.append(i * (1 + PROPERTIES))
+                places.append(i * (1 + PROPERTY_SLOTS))
                 widths.append(model.max_depth)
-            for p in range(PROPERTIES):
-                if model.bounds[p].active:
-                    places.append(i * (1 + PROPERTIES) + 1 + p)
-                    widths.append(model.bounds[p].high - model.bounds[p].low)
+            for p in range(model.property_count):
+                places.append(i * (1 + PROPERTY_SLOTS) + 1 + p)
+                widths.append(model.properties[p].high - model.properties[p].low)
             sizes.append(len(places) if len(places) <= MOST_PARAMETERS else 0)
         self.place = np.array(places, dtype=np.intc)
         self.width = np.array(widths)

@@ -2,7 +2,7 @@
 #
 # A state is one flat array of doubles, so it is swapped, sent and saved as it is:
 #
-#     Header | one NoiseState per data set | the earth model | predicted data
+#     Header | one NoiseState per data set | sampled unknowns | the earth model | predicted data
 #
 # Between steps the trial equals the state. A move edits the trial, and the chain then calls
 # commit() or roll_back().
@@ -16,8 +16,14 @@ cdef struct Header:
     double log_prior  # up to a constant
     double heading  # for round trips: 1 if last at the cold end of a ladder, -1 if at the hot
     double n_layers
-    double vp_vs
-    double height
+
+
+# The numbers that one reader, a solver or a rock law, takes beside the layers. Each is either
+# given for each station, or sampled in a slot of the state.
+cdef struct Unknowns:
+    int count
+    double* values  # (station, count)
+    int* slot  # -1 where it is given
 
 
 cdef class Target(Owner):
@@ -31,6 +37,7 @@ cdef class Target(Owner):
     cdef void** noise_models
     cdef void** solvers
     cdef void** residuals  # by data set, then by station
+    cdef Unknowns* unknowns  # by reader: the data sets, then any that the model adds
     cdef int* offset  # of each data set's predictions in the state; one more marks their end
 
     # log prior(trial) - log prior(state); -inf outside the prior.
@@ -46,3 +53,14 @@ cdef class Target(Owner):
     # `solved` says whether solve() has run since the last of these calls.
     cdef void commit(self, bint solved) noexcept nogil
     cdef void roll_back(self, bint solved) noexcept nogil
+
+
+cdef inline const double* unknowns_of(Target target, int reader, int station) noexcept nogil:
+    """Their values in the trial."""
+    cdef Unknowns* own = target.unknowns + reader
+    cdef double* values = own.values + station * own.count
+    cdef int i
+    for i in range(own.count):
+        if own.slot[i] >= 0:
+            values[i] = target.trial[own.slot[i]]
+    return values

@@ -7,23 +7,26 @@ from hpcinv._native.solver cimport Solver
 
 import numpy as np
 
-HEADER_FIELDS = ("log_likelihood", "log_prior", "heading", "n_layers", "vp_vs", "height")
+HEADER_FIELDS = ("log_likelihood", "log_prior", "heading", "n_layers")
 
 
 cdef class Target(Owner):
-    def __init__(
-        self, solvers, residuals, noise_models, bint prior_only, int model_size, int stations=1
-    ):
+    """`likelihood` is a hpcinv.models.likelihood.Likelihood."""
+
+    def __init__(self, likelihood, int model_size, int stations=1):
+        solvers, residuals = likelihood.solvers, likelihood.residuals
+        noise_models = likelihood.noise_models
         sizes = [(<Solver?>solver).size for solver in solvers for _ in range(stations)]
         if sizes != [(<Residuals?>r).size for r in residuals] or len(solvers) != len(noise_models):
             raise ValueError("solvers, data and noise models do not match")
         self.solvers = self.addresses(solvers)
         self.residuals = self.addresses(residuals)
-        self.data_sets = 0 if prior_only else len(noise_models)
+        self.data_sets = 0 if likelihood.prior_only else len(noise_models)
         self.noise_models = self.addresses([<Noise?>model for model in noise_models])
         self.model_start = (
             sizeof(Header) + len(noise_models) * sizeof(NoiseState)
-        ) // sizeof(double)
+        ) // sizeof(double) + len(likelihood.unknowns.slots)
+        self._place_unknowns(likelihood.unknowns.by_reader, solvers, stations)
         self.predicted_start = self.model_start + model_size
         self.offset = <int*>self.reserve(len(solvers) + 1)
         for k in range(len(solvers) + 1):
@@ -35,6 +38,24 @@ cdef class Target(Owner):
         self.trial = &trial[0]
         self.head = <Header*>self.trial
         self.noise = <NoiseState*>(self.head + 1)
+
+    def _place_unknowns(self, readers, solvers, int stations):
+        cdef int k, i
+        cdef Unknowns* own
+        if [len(slots) for _, slots in readers[:len(solvers)]] != [
+            solver.unknown_count for solver in solvers
+        ]:
+            raise ValueError("a solver does not take the unknowns that are declared for it")
+        self.unknowns = <Unknowns*>self.reserve(len(readers) * sizeof(Unknowns) // sizeof(double))
+        for k, (values, slots) in enumerate(readers):
+            if values.shape != (stations, len(slots)) or max(slots, default=-1) >= self.model_start:
+                raise ValueError("the unknowns do not match the stations or the state")
+            own = self.unknowns + k
+            own.count = len(slots)
+            own.values = self.padded(values.ravel(), 0.0)
+            own.slot = <int*>self.reserve(own.count)
+            for i in range(own.count):
+                own.slot[i] = slots[i]
 
     def adopt(self, state):
         """Take over a whole state, from a swap or a checkpoint."""

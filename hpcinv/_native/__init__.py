@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from hpcinv.errors import InputError, suggestion
+from hpcinv.base.errors import InputError, suggestion
 
 if TYPE_CHECKING:
     from hpcinv._native import fdem as fdem

@@ -3,7 +3,7 @@ from collections.abc import Sequence
 from numpy.random import SeedSequence
 
 from hpcinv._native.target import Target
-from hpcinv.arrays import Array, Arrays
+from hpcinv.base.arrays import Array, Arrays
 
 TALLY_FIELDS: tuple[str, ...]
 

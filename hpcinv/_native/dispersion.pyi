@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 
 from hpcinv._native.solver import Solver
-from hpcinv.arrays import Array
+from hpcinv.base.arrays import Array
 
 class Secular:
     capacity: int

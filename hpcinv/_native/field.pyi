@@ -1,11 +1,7 @@
-from collections.abc import Sequence
-
 from hpcinv._native.chain import Move
-from hpcinv._native.noise import Noise, Residuals
-from hpcinv._native.solver import Solver
 from hpcinv._native.target import Target
-from hpcinv.arrays import Array
 from hpcinv.models.field_prior import FieldPrior
+from hpcinv.models.likelihood import Likelihood
 
 HYPER_FIELDS: tuple[str, ...]
 
@@ -15,16 +11,9 @@ class Field(Target):
     knots: int
     modes: int
     deviates_start: int
+    sums_start: int
     values_start: int
-    def __init__(
-        self,
-        prior: FieldPrior,
-        height: Array,
-        solvers: Sequence[Solver],
-        residuals: Sequence[Residuals],
-        noise_models: Sequence[Noise],
-        prior_only: bool,
-    ) -> None: ...
+    def __init__(self, prior: FieldPrior, likelihood: Likelihood) -> None: ...
 
 class FieldMove(Move):
     field: Field

@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 
 from hpcinv._native.field import Field, FieldMove
-from hpcinv.arrays import Array
+from hpcinv.base.arrays import Array
 
 class Redraw(FieldMove):
     def __init__(

@@ -1,5 +1,5 @@
 from hpcinv._native.solver import Solver
-from hpcinv.arrays import Array
+from hpcinv.base.arrays import Array
 
 class MTSolver(Solver):
     def __init__(self, frequency: Array, rho_phase: bool) -> None: ...

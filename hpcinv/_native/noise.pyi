@@ -1,6 +1,6 @@
 from enum import IntEnum
 
-from hpcinv.arrays import Array
+from hpcinv.base.arrays import Array
 
 NOISE_FIELDS: tuple[str, ...]
 

@@ -1,5 +1,5 @@
 from hpcinv._native.solver import Solver
-from hpcinv.forward.synthesis import Synthesis
+from hpcinv.physics.rf.synthesis import Synthesis
 
 class ReceiverFunctionSolver(Solver):
     def __init__(

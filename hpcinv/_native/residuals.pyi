@@ -1,5 +1,5 @@
 from hpcinv._native.noise import Residuals
-from hpcinv.arrays import Array
+from hpcinv.base.arrays import Array
 
 class PlainResiduals(Residuals):
     def __init__(self, observed: Array, error: Array) -> None: ...

@@ -1,10 +1,13 @@
 from collections.abc import Callable
 
-from hpcinv.arrays import Array
+from hpcinv.base.arrays import Array
 
 class Solver:
     size: int
-    def __call__(self, layers: Array, height: float = ...) -> Array | None: ...
+    unknown_count: int
+    def __call__(self, layers: Array, *unknowns: float) -> Array | None: ...
 
 class PythonSolver(Solver):
-    def __init__(self, function: Callable[[Array, float], Array | None], size: int) -> None: ...
+    def __init__(
+        self, function: Callable[..., Array | None], size: int, unknown_count: int = 0
+    ) -> None: ...

@@ -1,4 +1,4 @@
-from hpcinv.arrays import Array
+from hpcinv.base.arrays import Array
 
 HEADER_FIELDS: tuple[str, ...]
 

@@ -4,19 +4,15 @@ import math
 import os
 import re
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any, TypeVar
 
 import msgspec
 import numpy as np
 from msgspec import inspect
 
-from hpcinv.config.schema import Run
-from hpcinv.config.toml import read_toml
-from hpcinv.errors import InputError, suggestion
+from hpcinv.base.errors import InputError, suggestion
 
 T = TypeVar("T")
-RunSource = str | os.PathLike[str] | Mapping[str, Any]
 
 _LENGTH = re.compile(r"\s*([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)\s*(k?m)\s*", re.IGNORECASE)
 _TYPE_WORDS = {
@@ -29,18 +25,19 @@ _TYPE_WORDS = {
 }
 
 
-def read_run(source: RunSource) -> tuple[Run, Path]:
-    """The run, and the folder that its paths are relative to."""
-    if isinstance(source, Mapping):
-        return converted(source, Run, "run"), Path.cwd()
-    path = Path(source)
-    return converted(read_toml(path), Run, str(path)), path.resolve().parent
+class _UnknownKey(Exception):
+    """Its arguments are (table, key), and the keys that the table has."""
 
 
 def converted(table: Mapping[str, Any], schema: type[T], origin: str) -> T:
     """`origin` starts any message."""
+    whole = inspect.type_info(schema)
     try:
-        return msgspec.convert(_tidy(table, inspect.type_info(schema), ""), schema)
+        return msgspec.convert(_tidy(table, whole, ""), schema)
+    except _UnknownKey as unknown:
+        key, known = unknown.args
+        advice = _advice(key[-1], known, whole)
+        raise InputError(f"{origin}: unknown key '{''.join(key)}'; {advice}") from None
     except InputError as error:
         raise InputError(f"{origin}: {error}") from None
     except msgspec.ValidationError as error:
@@ -70,10 +67,10 @@ def _options(kind: inspect.Type) -> list[inspect.Type]:
     return [] if isinstance(kind, inspect.NoneType) else [kind]
 
 
-def _is_length(kind: inspect.Type) -> bool:
+def _is_titled(kind: inspect.Type, title: str) -> bool:
     if isinstance(kind, inspect.UnionType):
-        return any(_is_length(member) for member in kind.types)
-    return isinstance(kind, inspect.Metadata) and kind.extra_json_schema == {"title": "length"}
+        return any(_is_titled(member, title) for member in kind.types)
+    return isinstance(kind, inspect.Metadata) and kind.extra_json_schema == {"title": title}
 
 
 def _tidy(value: Any, kind: inspect.Type, key: str) -> Any:
@@ -83,10 +80,10 @@ def _tidy(value: Any, kind: inspect.Type, key: str) -> Any:
         value = value.tolist()
     if isinstance(value, os.PathLike):
         value = os.fspath(value)
-    if callable(value) and key.endswith(".solver"):  # every rank finds it again by this name
+    if callable(value) and _is_titled(kind, "function"):  # every rank finds it again by this name
         return f"{value.__module__}:{getattr(value, '__qualname__', '')}"
     if isinstance(value, Mapping):
-        if key.endswith(".options"):
+        if any(isinstance(o, inspect.DictType) for o in options):
             return {k: _tidy(v, inspect.AnyType(), f"{key}.{k}") for k, v in value.items()}
         if tables := [o for o in options if isinstance(o, inspect.StructType)]:
             return _tidy_table(value, tables, key)
@@ -117,14 +114,14 @@ def _tidy_table(value: Mapping[str, Any], tables: list[inspect.StructType], key:
     fields = {f.name: f.type for f in table.fields}
     for name, item in given.items():
         if name not in fields:
-            raise InputError(f"unknown key '{prefix}{name}'; {_advice(name, [*fields, *tidy])}")
+            raise _UnknownKey((prefix, name), [*fields, *tidy])
         tidy[name] = _tidy(item, fields[name], prefix + name)
     return tidy
 
 
-def _advice(name: str, known: list[str]) -> str:
+def _advice(name: str, known: list[str], whole: inspect.Type) -> str:
     """Where an unknown key belongs, or what it resembles."""
-    for section, tables in _options_by_name(inspect.type_info(Run)).items():
+    for section, tables in _options_by_name(whole).items():
         if name == section:
             return "it belongs at the top of the file, above the first table"
         for table in tables:
@@ -157,7 +154,7 @@ def _tidy_list(items: list[Any], options: list[inspect.Type], key: str) -> list[
 
 def _tidy_text(text: str, kind: inspect.Type, key: str) -> Any:
     options = _options(kind)
-    if _is_length(kind) and (match := _LENGTH.fullmatch(text)):
+    if _is_titled(kind, "length") and (match := _LENGTH.fullmatch(text)):
         return float(match[1]) * (1000.0 if match[2].lower() == "km" else 1.0)
     if "\0" in text:
         raise InputError(f"{key}: text cannot hold a NUL character")
@@ -165,7 +162,7 @@ def _tidy_text(text: str, kind: inspect.Type, key: str) -> Any:
         raise InputError(f"{key}: {text!r} holds an escape; write paths with / or in single quotes")
     if any(isinstance(o, inspect.StrType) for o in options):
         return text
-    if _is_length(kind):
+    if _is_titled(kind, "length"):
         raise InputError(f"{key}: '{text}' is not a length; write metres, or such as \"60 km\"")
     words = [str(w) for o in options if isinstance(o, inspect.LiteralType) for w in o.values]
     return _choose(text, words, key) if words else text

@@ -1,16 +1,16 @@
-"""Every key of the run file. docs/run-file.md explains them.
+"""The keys of the run file that all kinds of data share. docs/run-file.md explains them.
 
-None stands for a default that depends on the data or on other keys. hpcinv.prepare fills those
+None stands for a default that depends on the data or on other keys. hpcinv.plan fills those
 in, and the resolved form is stored with the results.
 """
 
 from collections.abc import Iterable
-from typing import Annotated, Any, Literal, TypeVar, get_args
+from typing import Annotated, Generic, Literal, TypeVar, get_args
 
 from msgspec import Meta, Struct, field
 from msgspec.structs import replace
 
-from hpcinv import limits
+from hpcinv.base import limits
 
 T = TypeVar("T")
 AnyTable = TypeVar("AnyTable", bound="Table")
@@ -37,7 +37,9 @@ Share = Annotated[float, Meta(ge=0, lt=1)]
 Scale = Annotated[float, Meta(ge=1e-100, le=1e100)]
 Sill = Annotated[float, Meta(ge=1e-6, le=9)]
 Band = Pair[Annotated[float, Meta(ge=0)]]
-Property = Literal["log10_resistivity", "vs"]
+# "FILE.py:FUNCTION" or "MODULE:FUNCTION". In a dict, the function itself may stand for it.
+FunctionName = Annotated[str, Meta(title="function")]
+PropertyName = Literal["log10_resistivity", "vs"]
 
 
 class Table(Struct, kw_only=True, forbid_unknown_fields=True):
@@ -77,84 +79,7 @@ class Data(Kinded, kw_only=True):
     simulate: Simulation | None = None
 
 
-class MTData(Data, tag="mt"):
-    mode: Literal["average", "xy", "yx", "det"] | None = None
-    fit: Literal["impedance", "rho_phase"] | None = None
-    frequencies: Band | None = None
-    error_floor: Share | None = None
-    max_skew: Positive | None = None
-    max_ellipticity: Positive | None = None
-    station: str | None = None
-    units: Literal["ohm", "mV/km/nT"] | None = None
-
-
-class RFData(Data, tag="rf"):
-    slowness: Positive | None = None
-    gauss: Annotated[float, Meta(ge=limits.GAUSS[0], le=limits.GAUSS[1])] | None = None
-    components: Literal["R/Z", "SV/P"] | None = None
-    normalisation: Literal["area", "peak"] | None = None
-    water_level: Share = 0.0
-    time: Pair[float] | None = None
-    decimate: Annotated[int, Meta(ge=1, le=10**6)] = 1
-
-
-class DispersionData(Data, tag="dispersion"):
-    wave: Literal["rayleigh", "love"] | None = None
-    velocity: Literal["phase", "group"] | None = None
-    mode: Annotated[int, Meta(ge=0, le=limits.MODE)] | None = None
-    periods: Band | None = None
-    error_floor: Annotated[float, Meta(ge=0, lt=5)] = 0.0
-    units: Literal["km/s", "m/s"] = "km/s"
-    spherical: bool = False
-    interpolate: Annotated[int, Meta(ge=8)] | None = None
-
-
-class Coil(Table):
-    frequency: Frequency
-    orientation: Literal["HCP", "VCP", "VCX"] | None = None
-    separation: Length | None = None
-    columns: Annotated[list[str], Meta(min_length=2, max_length=2)] | None = None
-    scale: Annotated[float, Meta(ge=-1e9, le=1e9)] = 1.0
-    exclude: bool = False
-
-    @property
-    def geometry(self) -> tuple[str, float]:
-        """Orientation and separation, once they are resolved."""
-        assert self.orientation and self.separation
-        return self.orientation, self.separation
-
-
-class Errors(Table):
-    relative: Share = 0.05
-    floor_ppm: Annotated[float, Meta(ge=0, le=1e6)] = 5.0
-
-
-class FDEMData(Data, tag="fdem"):
-    coils: list[Coil] = []
-    system: str | None = None
-    height: Annotated[float, Meta(gt=0, lt=limits.HEIGHT)] | str | None = None
-    height_uncertainty: LengthOrZero = 0.0
-    errors: Errors = field(default_factory=Errors)
-    null: float | None = None
-    line: float | str | list[float | str] | None = None
-    rows: Count | Pair[Count] | None = None
-    every: Annotated[int, Meta(ge=1, le=10**9)] = 1
-    line_column: str | None = None
-    x: str | None = None
-    y: str | None = None
-    elevation: str | None = None
-
-
-class CustomData(Data, tag="custom", kw_only=True):
-    solver: str
-    complex: bool = False
-    properties: Annotated[list[Property], Meta(min_length=1)] = field(
-        default_factory=lambda: ["log10_resistivity"]
-    )
-    options: dict[str, Any] = {}
-
-
-AnyData = MTData | RFData | DispersionData | FDEMData | CustomData
+Settings = TypeVar("Settings", bound=Data)
 
 
 class Model(Kinded):
@@ -163,7 +88,9 @@ class Model(Kinded):
     @property
     def bounds(self) -> dict[str, tuple[float, float]]:
         """The uniform priors of the properties that have one."""
-        return {name: pair for name in get_args(Property) if (pair := getattr(self, name, None))}
+        return {
+            name: pair for name in get_args(PropertyName) if (pair := getattr(self, name, None))
+        }
 
 
 class DepthBound(Table):
@@ -262,8 +189,10 @@ class Survey(Table):
     stations: str | None = None
 
 
-class Run(Table):
-    data: Annotated[list[AnyData], Meta(min_length=1)]
+class Run(Table, Generic[Settings]):
+    """Settings stands for the keys of every kind of data in hpcinv.physics.registry."""
+
+    data: Annotated[list[Settings], Meta(min_length=1)]
     title: str = ""
     seed: Annotated[int, Meta(ge=0, le=2**63 - 1)] = 1
     output: Annotated[str, Meta(min_length=1)] = "out"

@@ -6,10 +6,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from hpcinv import limits
-from hpcinv.data.text import read_text
-from hpcinv.errors import InputError
-from hpcinv.log import log
+from hpcinv.base import limits
+from hpcinv.base.errors import InputError
+from hpcinv.base.log import log
+from hpcinv.tables.text import read_text
 
 _STRINGS_AND_COMMENTS = re.compile(
     r'("""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:\\.|[^"\\\n])*"|\'[^\'\n]*\'|#.*)'

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from hpcinv.config.parse import read_run
-from hpcinv.errors import InputError, suggestion
-from hpcinv.simulate import simulate
+from hpcinv.base.errors import InputError, suggestion
+from hpcinv.plan.run_file import read_run
+from hpcinv.plan.simulate import simulate
 from hpcinv.storage.files import write_file
 
 RUN_FILE = "hpcinv.toml"

@@ -3,7 +3,9 @@
 Layers run from the top down. `thickness` is in metres and omits the half-space.
 """
 
-from hpcinv.forward.electromagnetic import fdem, mt
-from hpcinv.forward.seismic import dispersion, receiver_function
+from hpcinv.physics.dispersion.solver import dispersion
+from hpcinv.physics.fdem.solver import fdem
+from hpcinv.physics.mt.solver import mt
+from hpcinv.physics.rf.solver import receiver_function
 
 __all__ = ["dispersion", "fdem", "mt", "receiver_function"]

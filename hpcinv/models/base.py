@@ -1,25 +1,30 @@
 """What a kind of earth model must provide."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from hpcinv import limits
 from hpcinv._native.chain import Chain, Move
+from hpcinv._native.noise import NOISE_FIELDS
 from hpcinv._native.solver import Solver
-from hpcinv._native.target import Target
-from hpcinv.arrays import Array, Arrays
+from hpcinv._native.target import HEADER_FIELDS, Target
+from hpcinv.base import limits
+from hpcinv.base.arrays import Array, Arrays
+from hpcinv.base.errors import InputError
+from hpcinv.base.phrases import significant
 from hpcinv.config.schema import AnyModel, Model
-from hpcinv.errors import InputError
-from hpcinv.methods.base import Reach
+from hpcinv.models.likelihood import Likelihood, UnknownSlots
 from hpcinv.models.noise import NoiseModel
 from hpcinv.models.optimise import ATTEMPTS, annealed
-from hpcinv.phrases import significant
-from hpcinv.problem import DataSet, Problem
+from hpcinv.models.state import after_noise, noise_index
+from hpcinv.physics.dataset import DataSet
+from hpcinv.physics.method import SensedRange
+from hpcinv.physics.registry import method_of
+from hpcinv.physics.unknown import Unknown
+from hpcinv.problem import Problem
 
-UNITS = {"log10_resistivity": "log10(ohm m)", "vs": "km/s"}
 START_ATTEMPTS = 1000
 
 # A variable of posterior.h5: its dimensions after chain and draw, and its unit.
@@ -37,17 +42,36 @@ class Pace(NamedTuple):
 class EarthModel(ABC):
     properties: list[str]
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, own_unknowns: Sequence[Unknown] = ()) -> None:
         self.problem = problem
         self.noise = [NoiseModel(data, i) for i, data in enumerate(problem.data)]
+        self.distance = problem.data[0].distance
+        readers = [*(method_of(d.settings).unknowns(d) for d in problem.data), list(own_unknowns)]
+        first_slot = after_noise(len(self.noise))
+        self.declared = UnknownSlots(readers, first_slot, len(self.distance))
+        self.model_start = first_slot + len(self.declared.slots)
 
     def unknowns(self) -> dict[str, int]:
         """The sampled numbers that belong to no layer, and where they lie in a state."""
-        return {name: at for noise in self.noise for name, at in noise.unknowns().items()}
+        found = {name: at for noise in self.noise for name, at in noise.unknowns().items()}
+        return found | self.declared.slots
+
+    def state_parts(self, target: Target) -> dict[str, slice]:
+        """Every number of a state, under the name that a checkpoint stores it by."""
+        scalars = {name: i for i, name in enumerate(HEADER_FIELDS)} | self.declared.slots
+        for i, data in enumerate(self.problem.data):
+            scalars |= {data.noise_variable(name): noise_index(i, name) for name in NOISE_FIELDS}
+        parts = {name: slice(at, at + 1) for name, at in scalars.items()}
+        return (
+            parts | self._earth_parts(target) | {"predicted": slice(target.predicted_start, None)}
+        )
+
+    @abstractmethod
+    def _earth_parts(self, target: Target) -> dict[str, slice]: ...
 
     @staticmethod
     @abstractmethod
-    def resolve(settings: Any, reach: Reach, data: list[DataSet]) -> AnyModel:
+    def resolve(settings: Any, sensed: SensedRange, data: list[DataSet]) -> AnyModel:
         """Check the settings, and fill in their defaults."""
 
     @abstractmethod
@@ -58,15 +82,22 @@ class EarthModel(ABC):
     def chain(self, solvers: list[Solver], seed: np.random.SeedSequence) -> Chain:
         """A chain that has no state yet."""
 
+    def _likelihood(self, solvers: list[Solver]) -> Likelihood:
+        residuals = [noise.residuals(s) for noise in self.noise for s in range(len(self.distance))]
+        models = [noise.likelihood() for noise in self.noise]
+        return Likelihood(solvers, residuals, models, self.declared, not self.problem.fitted)
+
     def _chain(self, target: Target, moves: list[Move], seed: np.random.SeedSequence) -> Chain:
-        moves = moves + [move for noise in self.noise for move in noise.moves(target)]
+        moves = moves + self.declared.moves(target)
+        moves += [move for noise in self.noise for move in noise.moves(target)]
         return Chain(target, moves, seed, self.problem.schedule.burn_in, self.problem.schedule.thin)
 
     @abstractmethod
     def draw_state(self, chain: Chain, rng: np.random.Generator) -> Array:
         """A state whose parameters are drawn from the prior, fit to start from."""
 
-    def _with_noise(self, state: Array, rng: np.random.Generator) -> Array:
+    def _with_scalars(self, state: Array, rng: np.random.Generator) -> Array:
+        self.declared.draw_start(state, rng)
         for noise in self.noise:
             noise.draw_start(state, rng)
         return state
@@ -107,7 +138,9 @@ class EarthModel(ABC):
     def variables(self, draws: Arrays) -> Iterator[Arrays]:
         """All that posterior.h5 holds of packed draws, but for predictions, in batches."""
         misfits = [f"{data.name}_chi2" for data in self.problem.fitted]
-        yield {name: draws[name] for name in ["log_likelihood", *misfits, *self.unknowns()]}
+        names = ["log_likelihood", *misfits, *self.unknowns()]
+        absent = np.full(len(draws["log_likelihood"]), np.nan)  # an older release did not have it
+        yield {name: draws.get(name, absent) for name in names}
         yield from self.unpack(draws)
 
     @abstractmethod
@@ -118,23 +151,23 @@ class EarthModel(ABC):
         """The values along each dimension of layout(), `depth` among them."""
 
 
-def resolved_depth(settings: Model, reach: Reach) -> float:
-    if not (settings.max_depth or reach.deepest):
+def resolved_depth(settings: Model, sensed: SensedRange) -> float:
+    if not (settings.max_depth or sensed.deepest):
         raise InputError("model.max_depth is needed: these data suggest no default")
-    return settings.max_depth or significant(min(reach.deepest, limits.DEPTH / 2), 2)
+    return settings.max_depth or significant(min(sensed.deepest, limits.DEPTH / 2), 2)
 
 
-def finest_depth(reach: Reach, max_depth: float) -> float:
+def finest_depth(sensed: SensedRange, max_depth: float) -> float:
     """Of the structure near the surface that the data might resolve."""
-    return significant(min(reach.shallowest, max_depth / 10), 2)
+    return significant(min(sensed.shallowest, max_depth / 10), 2)
 
 
-def resolved_bounds(settings: Model, reach: Reach) -> dict[str, Any]:
+def resolved_bounds(settings: Model, sensed: SensedRange) -> dict[str, Any]:
     """The uniform prior of each property that the data sense."""
     for name in settings.bounds:
-        if name not in reach.bounds:
+        if name not in sensed.bounds:
             raise InputError(f"model.{name} is given, but no data set senses it")
-    bounds = reach.bounds | settings.bounds
+    bounds = sensed.bounds | settings.bounds
     for name in bounds:
         if bounds[name] is None:
             raise InputError(f"model.{name} = [low, high] is needed: these data suggest no default")

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hpcinv.arrays import Array
+from hpcinv.base.arrays import Array
+from hpcinv.base.errors import InputError
+from hpcinv.base.phrases import significant
 from hpcinv.config.schema import GaussianPrior
-from hpcinv.errors import InputError
-from hpcinv.methods import method_of
 from hpcinv.models.depths import cell_centres
 from hpcinv.models.geostatistics import depth_variogram, fit_variogram, lateral_variogram
-from hpcinv.phrases import significant
-from hpcinv.problem import DataSet
+from hpcinv.physics.dataset import DataSet
+from hpcinv.physics.registry import method_of
 
 SMALLEST_SILL = 0.01
 

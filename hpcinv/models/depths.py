@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hpcinv.arrays import Array
+from hpcinv.base.arrays import Array
 from hpcinv.config.schema import FieldModel
 from hpcinv.problem import Problem
 

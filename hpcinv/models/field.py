@@ -7,25 +7,29 @@ from typing import Any, cast
 import numpy as np
 from msgspec.structs import replace
 
-from hpcinv import limits
 from hpcinv._native.chain import Chain, Move
 from hpcinv._native.field import HYPER_FIELDS, Field
 from hpcinv._native.field_moves import HyperMove, Redraw
 from hpcinv._native.solver import Solver
-from hpcinv.arrays import Array, Arrays
+from hpcinv._native.target import Target
+from hpcinv.base import limits
+from hpcinv.base.arrays import Array, Arrays
+from hpcinv.base.errors import InputError
+from hpcinv.base.phrases import significant
 from hpcinv.config.schema import FieldModel, GaussianPrior, filled_from
-from hpcinv.errors import InputError
-from hpcinv.methods.base import Reach
-from hpcinv.models.base import UNITS, EarthModel, Layout, Pace, resolved_bounds, resolved_depth
+from hpcinv.models.base import EarthModel, Layout, Pace, resolved_bounds, resolved_depth
 from hpcinv.models.data_prior import data_image
 from hpcinv.models.depths import depth_grid
 from hpcinv.models.field_prior import FieldPrior, field_prior
 from hpcinv.models.gauss_newton import GaussNewtonPCN, Sensitivity, blocks
-from hpcinv.models.state import draw_uniform, model_start
-from hpcinv.phrases import significant
-from hpcinv.problem import DataSet, Problem
+from hpcinv.models.state import draw_uniform
+from hpcinv.physics.dataset import DataSet
+from hpcinv.physics.method import SensedRange
+from hpcinv.physics.properties import PROPERTIES, RESISTIVITY
+from hpcinv.physics.registry import method_of
+from hpcinv.problem import Problem
 
-NAME = "log10_resistivity"
+NAME = RESISTIVITY.name
 STORED_CELLS = 2**22  # of all draws, by default
 
 
@@ -34,7 +38,6 @@ class FieldOfCells(EarthModel):
         super().__init__(problem)
         self.properties = [NAME]
         self.settings = cast(FieldModel, problem.run.model)
-        self.distance = problem.data[0].distance
         self.is_section = len(self.distance) > 1
         given = self.settings.prior
         self.hyper: dict[str, Any] = {name: getattr(given, name, 1.0) for name in HYPER_FIELDS}
@@ -45,10 +48,10 @@ class FieldOfCells(EarthModel):
         return field_prior(self.settings, self.distance, moving_average)
 
     @staticmethod
-    def resolve(settings: FieldModel, reach: Reach, data: list[DataSet]) -> FieldModel:
-        if list(reach.bounds) != [NAME]:
+    def resolve(settings: FieldModel, sensed: SensedRange, data: list[DataSet]) -> FieldModel:
+        if list(sensed.bounds) != [NAME]:
             raise InputError('model.kind = "field" serves data that sense resistivity alone')
-        max_depth, stations = resolved_depth(settings, reach), len(data[0].distance)
+        max_depth, stations = resolved_depth(settings, sensed), len(data[0].distance)
         cells = settings.cells or (50 if stations > 1 else 100)
         if stations * cells > limits.CELLS:
             raise InputError(
@@ -56,7 +59,7 @@ class FieldOfCells(EarthModel):
             )
         settings = replace(settings, max_depth=max_depth, cells=cells)
         if settings.prior == "uniform":
-            return replace(settings, **resolved_bounds(settings, reach))
+            return replace(settings, **resolved_bounds(settings, sensed))
         if settings.log10_resistivity:
             raise InputError('model.log10_resistivity applies only with prior = "uniform"')
         prior = settings.prior or GaussianPrior()
@@ -102,19 +105,24 @@ class FieldOfCells(EarthModel):
         return Pace(step_seconds, steps, draws=min(20_000, STORED_CELLS // (cells * stations)))
 
     def unknowns(self) -> dict[str, int]:
-        start = model_start(len(self.noise))
         sampled = {
-            f"prior_{n}": start + i
+            f"prior_{n}": self.model_start + i
             for i, n in enumerate(HYPER_FIELDS)
             if isinstance(self.hyper[n], tuple)
         }
         return super().unknowns() | sampled
 
+    def _earth_parts(self, target: Target) -> dict[str, slice]:
+        field, start = cast(Field, target), self.model_start
+        parts = {f"prior_{n}": slice(at, at + 1) for at, n in enumerate(HYPER_FIELDS, start)}
+        return parts | {
+            "deviates": slice(field.deviates_start, field.sums_start),
+            "station_sums": slice(field.sums_start, field.values_start),
+            NAME: slice(field.values_start, field.predicted_start),
+        }
+
     def chain(self, solvers: list[Solver], seed: np.random.SeedSequence) -> Chain:
-        heights, sampler = self.problem.heights, self.problem.run.sampler
-        residuals = [noise.residuals(s) for noise in self.noise for s in range(len(heights))]
-        likelihoods = [noise.likelihood() for noise in self.noise]
-        field = Field(self.prior, heights, solvers, residuals, likelihoods, sampler.prior_only)
+        field, sampler = Field(self.prior, self._likelihood(solvers)), self.problem.run.sampler
         level, weight = self.prior.lateral.level(), 20 / self.sweep()
         hyper = [
             HyperMove(f"prior {name}", weight, field, i, self.hyper[name], level)
@@ -126,7 +134,7 @@ class FieldOfCells(EarthModel):
             count = sampler.redraw or max(1, field.modes // 15)
             main = Redraw("redraw deviates", 100, field, *blocks(self.prior), count)
         else:
-            sensitivity = Sensitivity(self.prior, heights, solvers, self.noise)
+            sensitivity = Sensitivity(self.prior, self.declared, solvers, self.noise)
             main = GaussNewtonPCN(field, sensitivity, hyper)
         return self._chain(field, [main, *hyper], seed)
 
@@ -136,7 +144,7 @@ class FieldOfCells(EarthModel):
         hyper = [draw_uniform(self.hyper[name], rng) for name in HYPER_FIELDS]
         values = np.r_[hyper, rng.standard_normal(field.knots * field.modes)]
         state[field.model_start :][: len(values)] = values
-        return self._with_noise(state, rng)
+        return self._with_scalars(state, rng)
 
     def pack(self, states: Array, chain: Chain) -> Arrays:
         field = cast(Field, chain.target)
@@ -148,7 +156,7 @@ class FieldOfCells(EarthModel):
         yield {NAME: draws[NAME]}
 
     def layout(self) -> Layout:
-        return {NAME: (tuple(self.coordinates()), UNITS[NAME])}
+        return {NAME: (tuple(self.coordinates()), PROPERTIES[NAME].unit)}
 
     def coordinates(self) -> Arrays:
         depth = depth_grid(self.problem)
@@ -159,14 +167,14 @@ def _completed(
     prior: GaussianPrior, data: list[DataSet], max_depth: float, cells: int
 ) -> GaussianPrior:
     """What is left out is sampled for a sounding, and fixed for a section, where sampling it is
-    slow. A line shows nothing narrower than the system's footprint, about three heights.
+    slow. A line shows nothing narrower than the system's footprint.
     """
     centre = 0.0
     if prior.mean is None:  # else the data need not have an image
         centre = round(float(data_image(data, max_depth, cells).values.mean()), 1)
     short, usual, long = (significant(max_depth / parts, 2) for parts in (12, 6, 4))
     if len(data[0].distance) > 1:
-        footprint = significant(3 * data[0].height.mean(), 2)
+        footprint = significant(method_of(data[0].settings).footprint(data[0]), 2)
         defaults = GaussianPrior(mean=centre, sill=0.25, range=usual, lateral_range=footprint)
     else:
         mean = round(centre - 1, 1), round(centre + 1, 1)

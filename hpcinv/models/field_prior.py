@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hpcinv.arrays import Array
+from hpcinv.base.arrays import Array
 from hpcinv.config.schema import FieldModel, GaussianPrior
 from hpcinv.models.geostatistics import correlation, leading_modes
 from hpcinv.models.lateral import Lateral, correlated, independent

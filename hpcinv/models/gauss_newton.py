@@ -2,16 +2,17 @@
 
 import numpy as np
 
-from hpcinv import limits
 from hpcinv._native.field import Field
 from hpcinv._native.field_moves import HyperMove, WeightedPCN
 from hpcinv._native.solver import Solver
-from hpcinv.arrays import Array
-from hpcinv.errors import InputError
-from hpcinv.forward.layers import layer_table
+from hpcinv.base import limits
+from hpcinv.base.arrays import Array
+from hpcinv.base.errors import InputError
 from hpcinv.models.field_prior import FieldPrior
+from hpcinv.models.likelihood import UnknownSlots
 from hpcinv.models.noise import NoiseModel
 from hpcinv.models.state import noise_index
+from hpcinv.physics.earth import layer_table
 
 NUDGE = 1e-3
 RANGE_BANDS = 8
@@ -29,9 +30,13 @@ class Sensitivity:
     """Finite-difference Jacobians of the standardised data at a chain's state."""
 
     def __init__(
-        self, prior: FieldPrior, height: Array, solvers: list[Solver], noise: list[NoiseModel]
+        self,
+        prior: FieldPrior,
+        unknowns: UnknownSlots,
+        solvers: list[Solver],
+        noise: list[NoiseModel],
     ) -> None:
-        self.prior, self._height = prior, height
+        self.prior, self._unknowns = prior, unknowns
         self._pairs = list(zip(solvers, noise, strict=True))
         self._layers = layer_table(np.full(prior.basis.shape[1] - 1, prior.cell_thickness))
 
@@ -48,7 +53,8 @@ class Sensitivity:
     def _standardised(self, field: Field, station: int, values: Array) -> Array:
         self._layers[1], parts = values, [np.empty(0)]
         for solver, noise in self._pairs:
-            response = solver(self._layers, self._height[station])
+            unknowns = self._unknowns.values(field.state, noise.index, station)
+            response = solver(self._layers, *unknowns)
             scale = field.state[noise_index(noise.index, "scale")]
             sigma = scale * np.atleast_2d(noise.data.error)[station]
             parts.append((np.nan if response is None else response) / sigma)

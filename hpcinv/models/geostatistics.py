@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hpcinv.arrays import Array, spread_over
+from hpcinv.base.arrays import Array, spread_over
 
 JITTER = 1e-5  # of the sill; this reproduces the degrees of freedom that Zhou et al. (2023) print
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hpcinv import limits
-from hpcinv.arrays import Array
-from hpcinv.errors import InputError
+from hpcinv.base import limits
+from hpcinv.base.arrays import Array
+from hpcinv.base.errors import InputError
 from hpcinv.models.geostatistics import correlation
 
 KNOTS_PER_RANGE = 3  # of a Gaussian kernel; its covariance is then right to 0.1 %

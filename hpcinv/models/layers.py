@@ -8,18 +8,14 @@ from typing import cast
 import numpy as np
 from msgspec.structs import replace
 
-from hpcinv._native.chain import Chain, Move
-from hpcinv._native.layered import CELL_FIELDS, Layered
-from hpcinv._native.scalar_moves import Walk
+from hpcinv._native.chain import Chain
+from hpcinv._native.layered import CELL_SIZE, Layered
 from hpcinv._native.solver import Solver
-from hpcinv.arrays import Array, Arrays
+from hpcinv._native.target import Target
+from hpcinv.base.arrays import Array, Arrays
+from hpcinv.base.errors import InputError
 from hpcinv.config.schema import LayersModel
-from hpcinv.errors import InputError
-from hpcinv.forward.rocks import density_coefficients
-from hpcinv.methods import method_of
-from hpcinv.methods.base import Reach
 from hpcinv.models.base import (
-    UNITS,
     EarthModel,
     Layout,
     Pace,
@@ -28,10 +24,15 @@ from hpcinv.models.base import (
     resolved_depth,
 )
 from hpcinv.models.depths import depth_grid, profiles
+from hpcinv.models.move_set import layer_moves
 from hpcinv.models.partition import Partition
-from hpcinv.models.repertoire import layer_moves
-from hpcinv.models.state import HEIGHT, N_LAYERS, VP_VS, draw_uniform
-from hpcinv.problem import DataSet, Problem
+from hpcinv.models.state import N_LAYERS
+from hpcinv.physics.dataset import DataSet
+from hpcinv.physics.method import SensedRange
+from hpcinv.physics.properties import PROPERTIES
+from hpcinv.physics.registry import method_of
+from hpcinv.physics.rocks import rock_law
+from hpcinv.problem import Problem
 
 DEFAULT_STEPS = ((5e-6, 10_000_000), (5e-4, 1_000_000), (np.inf, 100_000))  # by seconds a solve
 BATCH_VALUES = 2**21
@@ -49,13 +50,12 @@ def partition_of(settings: LayersModel) -> Partition:
         settings.bounds,
         settings.kind == "voronoi",
         _depth_bounds(settings),
-        density_coefficients(settings.density),
     )
 
 
 def _depth_bounds(settings: LayersModel) -> Arrays:
     tables = {}
-    for name in UNITS:
+    for name in PROPERTIES:
         rows = [(b.depth, *getattr(b, name)) for b in settings.depth_bounds if getattr(b, name)]
         if rows:
             tables[name] = np.array(rows).T
@@ -66,35 +66,33 @@ def _depth_bounds(settings: LayersModel) -> Arrays:
 
 class Layers(EarthModel):
     def __init__(self, problem: Problem) -> None:
-        super().__init__(problem)
         self.settings = cast(LayersModel, problem.run.model)
+        self._rocks, rock_unknowns = rock_law(self.settings)
+        super().__init__(problem, rock_unknowns)
         self.prior = partition_of(self.settings)
         self.properties = list(self.prior.bounds)
-        self.vp_vs = self.settings.vp_vs if "vs" in self.properties else 0.0
-        height = float(problem.heights[0])
-        play = max(getattr(data.settings, "height_uncertainty", 0.0) for data in problem.data)
-        self.height = (height - play, height + play) if play else height
+        self._columns = ["position", *self.properties]  # of a cell
 
     @staticmethod
-    def resolve(settings: LayersModel, reach: Reach, data: list[DataSet]) -> LayersModel:
+    def resolve(settings: LayersModel, sensed: SensedRange, data: list[DataSet]) -> LayersModel:
         for each in data:
             if len(each.distance) > 1:
                 raise InputError(
                     f"{each.settings.file}: holds {len(each.distance)} soundings. Choose one with "
                     'rows, invert each with a [survey] table, or use model.kind = "field"'
                 )
-        max_depth = resolved_depth(settings, reach)
+        max_depth = resolved_depth(settings, sensed)
         min_depth = settings.min_depth
         if settings.depth_prior == "log" and min_depth == 0:
             raise InputError('model.min_depth must be above zero with depth_prior = "log"')
         if min_depth is None:
-            min_depth = finest_depth(reach, max_depth) if settings.depth_prior == "log" else 0.0
+            min_depth = finest_depth(sensed, max_depth) if settings.depth_prior == "log" else 0.0
         for name, (_, low, high) in _depth_bounds(settings).items():
             given = getattr(settings, name)
             if given and (low.min() < given[0] or high.max() > given[1]):
                 raise InputError(f"model.depth_bounds reach outside model.{name}")
             settings = replace(settings, **{name: (float(low.min()), float(high.max()))})
-        bounds = resolved_bounds(settings, reach)
+        bounds = resolved_bounds(settings, sensed)
         settings = replace(settings, max_depth=max_depth, min_depth=min_depth, **bounds)
         prior = partition_of(settings)
         if min_depth >= max_depth:
@@ -120,27 +118,16 @@ class Layers(EarthModel):
         ]
         if prior.depth_bounds:
             parts.append("narrowing with depth")
-        if self.vp_vs:
-            ratio = " to ".join(f"{value:g}" for value in np.atleast_1d(self.vp_vs))
+        if self.settings.vs:
+            ratio = " to ".join(f"{value:g}" for value in np.atleast_1d(self.settings.vp_vs))
             parts.append(f"Vp/Vs {ratio}, density {self.settings.density}")
         return ", ".join(parts)
 
     def chain(self, solvers: list[Solver], seed: np.random.SeedSequence) -> Chain:
         costs = [method_of(data.settings).step_seconds for data in self.problem.data]
-        target = Layered(
-            self.prior,
-            solvers,
-            [noise.residuals() for noise in self.noise],
-            [noise.likelihood() for noise in self.noise],
-            self.problem.run.sampler.prior_only,
-            order=np.argsort(costs, stable=True).tolist(),
-        )
-        moves: list[Move] = layer_moves(target, self.prior, self.problem.shallowest)
-        if isinstance(self.vp_vs, tuple):
-            moves.append(Walk("Vp/Vs", 3, target, VP_VS, self.vp_vs, needs_forward=True))
-        if isinstance(self.height, tuple):
-            moves.append(Walk("height", 5, target, HEIGHT, self.height, needs_forward=True))
-        return self._chain(target, moves, seed)
+        order = np.argsort(costs, stable=True).tolist()
+        target = Layered(self.prior, self._likelihood(solvers), self._rocks, order)
+        return self._chain(target, layer_moves(target, self.prior, self.problem.shallowest), seed)
 
     def pace(self, solve_seconds: float) -> Pace:
         steps = next(steps for cost, steps in DEFAULT_STEPS if solve_seconds < cost)
@@ -152,33 +139,29 @@ class Layers(EarthModel):
         layers = layers or int(rng.integers(fewest, min(fewest + 5, most) + 1))
         state = np.zeros_like(chain.target.state)
         state[N_LAYERS] = layers
-        cells = self.cells(state, chain.target.model_start)[:layers]
+        cells = self.cells(state)[:layers]
         positions = self.prior.draw_positions(layers, rng)
         cells[layers - len(positions) :, 0] = positions
-        for name in self.properties:
-            bounds = self.prior.value_bounds(name, cells[:, 0])
-            cells[:, CELL_FIELDS.index(name)] = rng.uniform(*bounds)
-        state[VP_VS], state[HEIGHT] = (draw_uniform(v, rng) for v in (self.vp_vs, self.height))
-        return self._with_noise(state, rng)
+        for column, name in enumerate(self.properties, 1):
+            cells[:, column] = rng.uniform(*self.prior.value_bounds(name, cells[:, 0]))
+        return self._with_scalars(state, rng)
 
-    def unknowns(self) -> dict[str, int]:
-        places = {"vp_vs": VP_VS, "height": HEIGHT}
-        sampled = {n: at for n, at in places.items() if isinstance(getattr(self, n), tuple)}
-        return super().unknowns() | sampled
+    def _earth_parts(self, target: Target) -> dict[str, slice]:
+        start, end = self.model_start, target.predicted_start
+        return {name: slice(start + i, end, CELL_SIZE) for i, name in enumerate(self._columns)}
 
-    def cells(self, states: Array, model_start: int) -> Array:
-        """A view of one state or several as (..., layer, CELL_FIELDS)."""
-        shape = (self.prior.layers[1], len(CELL_FIELDS))
-        flat = states[..., model_start : model_start + shape[0] * shape[1]]
+    def cells(self, states: Array) -> Array:
+        """A view of one state or several as (..., layer, position and then each property)."""
+        shape = (self.prior.layers[1], CELL_SIZE)
+        flat = states[..., self.model_start : self.model_start + shape[0] * shape[1]]
         return flat.reshape(*states.shape[:-1], *shape)
 
     def pack(self, states: Array, chain: Chain) -> Arrays:
         """The layers of all draws, end to end."""
         counts = states[:, N_LAYERS].astype(np.int32)
-        cells = self.cells(states, chain.target.model_start)
+        cells = self.cells(states)
         used = cells[np.arange(self.prior.layers[1]) < counts[:, None]]
-        names = ["position", *self.properties]
-        return {"n_layers": counts} | {n: used[:, CELL_FIELDS.index(n)].copy() for n in names}
+        return {"n_layers": counts} | {n: used[:, i].copy() for i, n in enumerate(self._columns)}
 
     def unpack(self, draws: Arrays) -> Iterator[Arrays]:
         depth, most = depth_grid(self.problem), self.prior.layers[1]
@@ -187,7 +170,7 @@ class Layers(EarthModel):
         for start in range(0, len(draws["n_layers"]), size):
             counts = draws["n_layers"][start : start + size]
             padded = {}
-            for name in ["position", *self.properties]:
+            for name in self._columns:
                 padded[name] = np.full((len(counts), most), np.nan)
                 span = slice(offsets[start], offsets[start + len(counts)])
                 padded[name][np.arange(most) < counts[:, None]] = draws[name][span]
@@ -203,8 +186,8 @@ class Layers(EarthModel):
     def layout(self) -> Layout:
         layout: Layout = {"n_layers": ((), ""), "interface_depth": (("interface",), "m")}
         for name in self.properties:
-            layout[f"layer_{name}"] = (("layer",), UNITS[name])
-            layout[name] = (("depth",), UNITS[name])
+            layout[f"layer_{name}"] = (("layer",), PROPERTIES[name].unit)
+            layout[name] = (("depth",), PROPERTIES[name].unit)
         return layout
 
     def coordinates(self) -> Arrays:

@@ -5,16 +5,17 @@ import functools
 import numpy as np
 from msgspec.structs import replace
 
-from hpcinv import _native, limits
+from hpcinv import _native
 from hpcinv._native import noise as compiled
 from hpcinv._native.chain import Move
 from hpcinv._native.scalar_moves import Ridge, Stretch, Switch, Walk
 from hpcinv._native.target import Target
-from hpcinv.arrays import Array
+from hpcinv.base import limits
+from hpcinv.base.arrays import Array
+from hpcinv.base.errors import InputError
 from hpcinv.config.schema import Noise
-from hpcinv.errors import InputError
 from hpcinv.models.state import draw_uniform, noise_index
-from hpcinv.problem import DataSet
+from hpcinv.physics.dataset import DataSet
 
 _LAWS = {
     "none": compiled.Law.INDEPENDENT,

@@ -3,9 +3,9 @@
 import numpy as np
 
 from hpcinv._native.chain import Chain
-from hpcinv.arrays import Array
+from hpcinv.base.arrays import Array
+from hpcinv.base.stopping import stop_requested
 from hpcinv.models.state import LOG_LIKELIHOOD, N_LAYERS
-from hpcinv.stopping import stop_requested
 
 ATTEMPTS = 4
 STAGES = 100

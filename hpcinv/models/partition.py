@@ -6,7 +6,8 @@ from math import lgamma
 
 import numpy as np
 
-from hpcinv.arrays import Array, Arrays
+from hpcinv.base.arrays import Array, Arrays
+from hpcinv.physics.properties import PROPERTIES, LayerProperty
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,11 @@ class Partition:
     bounds: dict[str, tuple[float, float]]
     voronoi: bool = False  # the positions are nuclei, not interfaces
     depth_bounds: Arrays = field(default_factory=dict)  # rows of depths, lows and highs
-    density_law: tuple[float, ...] = (0.0,) * 7
+
+    @property
+    def properties(self) -> list[LayerProperty]:
+        """In the order of their slots in a cell."""
+        return [PROPERTIES[name] for name in self.bounds]
 
     def positions(self, layers: int) -> int:
         """How many positions a model of so many layers has."""

@@ -7,17 +7,15 @@ from hpcinv._native.target import HEADER_FIELDS
 
 LOG_LIKELIHOOD = HEADER_FIELDS.index("log_likelihood")
 HEADING = HEADER_FIELDS.index("heading")
-VP_VS = HEADER_FIELDS.index("vp_vs")
-HEIGHT = HEADER_FIELDS.index("height")
 N_LAYERS = HEADER_FIELDS.index("n_layers")
 
 
-def model_start(data_sets: int) -> int:
+def after_noise(data_sets: int) -> int:
     return len(HEADER_FIELDS) + data_sets * len(NOISE_FIELDS)
 
 
 def noise_index(data_set: int, name: str) -> int:
-    return model_start(data_set) + NOISE_FIELDS.index(name)
+    return after_noise(data_set) + NOISE_FIELDS.index(name)
 
 
 def draw_uniform(prior: float | tuple[float, ...], rng: np.random.Generator) -> float:

@@ -1,1 +1,1 @@
-"""Running chains on ranks."""
+"""MPI, launchers, and the layout of ranks."""

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from hpcinv.phrases import counted
+from hpcinv.base.phrases import counted
 from hpcinv.problem import Problem
 
 

@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from hpcinv.arrays import Array
-from hpcinv.errors import Failure, InputError
+from hpcinv.base.arrays import Array
+from hpcinv.base.errors import Failure, InputError
 from hpcinv.parallel.launcher import launched
 
 T = TypeVar("T")
@@ -132,7 +132,7 @@ class Ranks:
             self._comm.Abort(status)
 
 
-class Pulse:
+class BackgroundMaximum:
     """A maximum over all ranks that is taken again and again in the background."""
 
     def __init__(self, ranks: Ranks) -> None:

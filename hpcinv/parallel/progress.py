@@ -4,9 +4,9 @@ import sys
 import time
 from collections.abc import Callable
 
-from hpcinv.log import log
+from hpcinv.base.log import log
+from hpcinv.base.phrases import duration
 from hpcinv.parallel.launcher import output_is_terminal
-from hpcinv.phrases import duration
 
 _BAR = {"ncols": 79, "nrows": 24, "leave": False}  # under mpirun the screen has no size
 

@@ -9,9 +9,9 @@ from pathlib import Path
 import h5py
 
 from hpcinv import __version__
-from hpcinv.errors import Failure, InputError
+from hpcinv.base.errors import Failure, InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 UNFINISHED = ".unfinished"
 
 

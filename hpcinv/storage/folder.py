@@ -9,9 +9,10 @@ import msgspec
 from msgspec import Struct
 
 from hpcinv import __version__
-from hpcinv.errors import InputError
+from hpcinv.base.errors import InputError
 from hpcinv.problem import Problem
 from hpcinv.storage.files import FORMAT_VERSION, UNFINISHED, write_file
+from hpcinv.storage.migration import stored_problem
 
 FIGURE_MAKER = "hpcinv"  # in the metadata of our PNG files
 _SEGMENT = re.compile(r"(\d+)-\d+-\d+-[0-9a-f]{8}\.h5")
@@ -58,7 +59,7 @@ class OutputFolder:
         number = 1 + max((n for n, _ in self._numbered(_START) + self.segment_files()), default=0)
         stored = msgspec.Raw(problem.to_json())
         try:  # before any sampling, make sure that the merge will be able to read it
-            Problem.from_json(bytes(stored))
+            stored_problem(bytes(stored), FORMAT_VERSION, self.path)
         except msgspec.ValidationError as error:
             raise InputError(f"a default is out of range, so set it: {error}") from None
         start = Start(FORMAT_VERSION, __version__, instruction_set, ranks, stored)
@@ -79,7 +80,8 @@ class OutputFolder:
         raise InputError(f"{self.path}: is not the output folder of a run")
 
     def problem(self) -> Problem:
-        return Problem.from_json(bytes(self.last_start().problem))
+        start = self.last_start()
+        return stored_problem(bytes(start.problem), start.format_version, self.path)
 
     def clear(self, results: bool = True) -> None:
         """Remove half-written files and perhaps the results, but nothing of the user's."""

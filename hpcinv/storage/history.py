@@ -6,11 +6,11 @@ A chain's history is its unbroken run of whole checkpoints, a later start replac
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from hpcinv.arrays import Arrays
-from hpcinv.phrases import listed
+from hpcinv.base.arrays import Arrays
+from hpcinv.base.phrases import listed
 from hpcinv.problem import Problem
 from hpcinv.storage.folder import OutputFolder
 from hpcinv.storage.segments import Entry, is_intact, read_entries
@@ -46,7 +46,7 @@ def pieces_of(checkpoints: list[Checkpoint], problem: Problem, draws: int) -> It
     for cold, *_ in checkpoints:
         first, last = (problem.schedule.draws_by(step) for step in (cold.start, cold.end))
         if first < min(last, draws):
-            yield cold.read("draws")
+            yield cold.draws()
 
 
 def read_history(folder: OutputFolder, problem: Problem) -> History:
@@ -66,5 +66,17 @@ def read_history(folder: OutputFolder, problem: Problem) -> History:
         while kept and checkpoints[kept - 1][0].end > first_step:
             kept -= 1
         if (checkpoints[kept - 1][0].end if kept else 0) == first_step:
-            checkpoints[kept:] = [[entries[rung] for rung in range(problem.rungs)]]
+            checkpoint = [entries[rung] for rung in range(problem.rungs)]
+            checkpoints[kept:] = [_inheriting(checkpoint, checkpoints[kept - 1] if kept else [])]
     return history
+
+
+def _inheriting(checkpoint: Checkpoint, before: Checkpoint) -> Checkpoint:
+    """Tuning is stored only when it changes, so an entry without any has that of the one before."""
+    paths = {entry.rung: entry.tuning_path for entry in before}
+    return [replace(e, tuning_path=e.tuning_path or paths.get(e.rung)) for e in checkpoint]
+
+
+def step_reached(last: list[Checkpoint]) -> int:
+    """By the slowest of the chains whose last checkpoints these are."""
+    return min(checkpoint[0].end if checkpoint else 0 for checkpoint in last)

@@ -14,7 +14,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from hpcinv.errors import InputError
+from hpcinv.base.errors import InputError
 
 BEAT_SECONDS, PATIENCE_SECONDS = 1.0, 15.0
 

@@ -6,15 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from hpcinv.errors import InputError
-from hpcinv.log import log
-from hpcinv.phrases import listed
+from hpcinv.base.errors import InputError
+from hpcinv.base.log import log
+from hpcinv.base.phrases import listed
 from hpcinv.problem import Problem
+from hpcinv.storage.compatibility import differences
 from hpcinv.storage.folder import OutputFolder
 from hpcinv.storage.history import Checkpoint, read_history
 from hpcinv.storage.netcdf import writing_netcdf
 from hpcinv.storage.posterior_file import PosteriorWriter, write_sampler
-from hpcinv.storage.sameness import differences
 from hpcinv.storage.segments import prediction_stride
 
 
@@ -46,7 +46,7 @@ def merge(folders: list[OutputFolder], target: Path, drop: Collection[int] = ())
         writer = PosteriorWriter(file, problem, list(chains), draws, stride)
         for row, checkpoints in enumerate(chains.values()):
             writer.add_chain(row, checkpoints)
-        write_sampler(file, {number: chain[-1] for number, chain in chains.items()})
+        write_sampler(file, problem, {number: chain[-1] for number, chain in chains.items()})
     return target
 
 

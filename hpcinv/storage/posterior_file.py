@@ -6,11 +6,11 @@ import h5py
 import msgspec
 import numpy as np
 
-from hpcinv._native.chain import TALLY_FIELDS
-from hpcinv.arrays import Array, Arrays
-from hpcinv.methods import method_of
+from hpcinv.base.arrays import Array, Arrays
 from hpcinv.models import model_of
-from hpcinv.problem import DataSet, Problem
+from hpcinv.physics.dataset import DataSet
+from hpcinv.physics.registry import method_of
+from hpcinv.problem import Problem
 from hpcinv.storage.history import Checkpoint, pieces_of
 from hpcinv.storage.netcdf import Group
 
@@ -21,7 +21,7 @@ class PosteriorWriter:
     ) -> None:
         self.problem, self.draws, self.stride = problem, draws, stride
         self.model = model_of(problem)
-        file.attrs["run"] = msgspec.json.encode(problem.run).decode()
+        file.attrs["run"] = msgspec.json.encode(problem.portable().run).decode()
         file.attrs["problem"] = problem.to_json().decode()
         self.posterior = _sample_group(file, "posterior", chains, range(draws))
         for name, values in self.model.coordinates().items():
@@ -92,19 +92,23 @@ def _describe_data(group: Group, data: DataSet) -> tuple[str, ...]:
     return ("station", dimension) if is_section else (dimension,)
 
 
-def write_sampler(file: h5py.File, chains: dict[int, Checkpoint]) -> None:
+def write_sampler(file: h5py.File, problem: Problem, chains: dict[int, Checkpoint]) -> None:
     """Counts after burn-in: for each move of the cold replicas, and for swaps."""
-    moves, last = Group(file, "moves"), list(chains.values())
-    moves.coordinate("chain", list(chains))
-    moves.coordinate("move", last[0][0].move_names())
-    tallies = np.array([checkpoint[0].read("memory", "moves")["moves"] for checkpoint in last])
-    for name in ("proposed", "accepted", "unsolved"):
-        counts = tallies[:, :, TALLY_FIELDS.index(name)].astype(np.int64)
-        moves.variable(name, ("chain", "move"), counts)
+    last = [[entry.snapshot(problem) for entry in checkpoint] for checkpoint in chains.values()]
+    tallies = [cold.moves for cold, *_ in last]
+    names = list(dict.fromkeys(name for moves in tallies for name in moves))  # releases may differ
+    group = Group(file, "moves")
+    group.coordinate("chain", list(chains))
+    group.coordinate("move", names)
+    for count in ("proposed", "accepted", "unsolved"):
+        rows = [[moves.get(name, {}).get(count, 0) for name in names] for moves in tallies]
+        group.variable(count, ("chain", "move"), np.array(rows, np.int64))
     if len(last[0]) == 1:
         return
-    ladders = [[rung.read("memory", "ladder")["ladder"] for rung in rungs] for rungs in last]
-    beta, tried, swapped, round_trips = np.array(ladders).transpose(2, 0, 1)
+    beta, tried, swapped, round_trips = (
+        np.array([[rung.ladder[name] for rung in rungs] for rungs in last])
+        for name in ("beta", "tried", "swapped", "round_trips")
+    )
     tempering = Group(file, "tempering")
     tempering.coordinate("chain", list(chains))
     tempering.coordinate("rung", np.arange(len(last[0])))

@@ -1,7 +1,6 @@
 """Segments: what one rank saves at one checkpoint, its draws together with its chains' states."""
 
 import io
-import json
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -11,12 +10,12 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from hpcinv.arrays import Array, Arrays
+from hpcinv.base.arrays import Array, Arrays
+from hpcinv.problem import Problem
+from hpcinv.storage import format_1
 from hpcinv.storage.files import open_hdf5, stamp, write_file
+from hpcinv.storage.snapshot import Snapshot, Tuning, arrays_in, read_tuning, write_tuning
 
-# A replica's place on its ladder. The swaps are those with the next hotter rung; `swapped` sums
-# their probabilities.
-LADDER_FIELDS = ("beta", "tried", "swapped", "round_trips")
 PREDICTIONS = 500  # a run keeps the predicted data of at least so many of its draws
 
 
@@ -28,8 +27,8 @@ class Piece:
     rung: int
     start: int
     end: int
-    moves: list[str]
-    memory: Arrays  # at `end`
+    snapshot: Snapshot  # at `end`
+    tuning: Tuning | None  # None if it is as it was last saved
     draws: Arrays
 
 
@@ -42,16 +41,34 @@ class Entry:
     rung: int
     start: int
     end: int
+    tuning_path: Path | None  # this segment, or the last one before it that holds the tuning
 
-    def read(self, part: str, *names: str) -> Arrays:
-        """The piece's "draws" or its "memory": the named arrays, or all."""
-        with open_hdf5(self.path, "segment") as file:
-            group = file[f"{self.chain}.{self.rung}/{part}"]
-            return {name: group[name][()] for name in names or group}
+    @contextmanager
+    def _group(self, path: Path) -> Iterator[h5py.Group]:
+        with open_hdf5(path, "segment") as file:
+            yield file[f"{self.chain}.{self.rung}"]
 
-    def move_names(self) -> list[str]:
-        with open_hdf5(self.path, "segment") as file:
-            return json.loads(file[f"{self.chain}.{self.rung}"].attrs["moves"])
+    def draws(self) -> Arrays:
+        with self._group(self.path) as group:
+            return arrays_in(group["draws"])
+
+    def snapshot(self, problem: Problem) -> Snapshot:
+        with self._group(self.path) as group:
+            if _is_format_1(group):
+                return format_1.read_snapshot(group, problem)
+            return Snapshot.read(group)
+
+    def tuning(self) -> Tuning:
+        if self.tuning_path is None:
+            return {}
+        with self._group(self.tuning_path) as group:
+            if _is_format_1(group):
+                return format_1.read_numbered_tuning(group)
+            return read_tuning(group["tuning"])
+
+
+def _is_format_1(group: h5py.Group) -> bool:
+    return group.file.attrs["format_version"] == 1
 
 
 def prediction_stride(draw: Array, chains: int) -> Array:
@@ -87,8 +104,9 @@ class SegmentWriter:
             file["pieces"] = np.array([(p.chain, p.rung, p.start, p.end) for p in pieces])
             for piece in pieces:
                 group = file.create_group(f"{piece.chain}.{piece.rung}")
-                group.attrs["moves"] = json.dumps(piece.moves)
-                group.create_group("memory").update(piece.memory)
+                piece.snapshot.write(group)
+                if piece.tuning is not None:
+                    write_tuning(group.create_group("tuning"), piece.tuning)
                 group.create_group("draws").update(piece.draws)
 
 
@@ -104,4 +122,8 @@ def is_intact(path: Path) -> bool:
 def read_entries(path: Path) -> list[Entry]:
     """A segment's table of contents."""
     with open_hdf5(path, "segment") as file:
-        return [Entry(path, *row) for row in file["pieces"][()].tolist()]
+        entries = []
+        for chain, rung, start, end in file["pieces"][()].tolist():
+            tuned = _is_format_1(file) or "tuning" in file[f"{chain}.{rung}"]
+            entries.append(Entry(path, chain, rung, start, end, path if tuned else None))
+        return entries

@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hpcinv.arrays import Array
-from hpcinv.results.figures import style
-from hpcinv.results.figures.section import Section
-from hpcinv.results.posterior import Variables
+from hpcinv.analysis.posterior import Variables
+from hpcinv.base.arrays import Array
+from hpcinv.report.figures import style
+from hpcinv.report.figures.section import Section
 from hpcinv.survey.summary import misfits_in
 
 MOST_NAMES = 30

@@ -1,88 +1,61 @@
 """Inverting one station of a survey, all its chains on one master."""
 
-import time
+import os
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 
-from hpcinv.arrays import Arrays
-from hpcinv.data.text import printable
-from hpcinv.errors import Failure
-from hpcinv.parallel.crew import Crew
+from hpcinv.analysis.findings import Findings
+from hpcinv.base.errors import Failure
 from hpcinv.parallel.mpi import Ranks
-from hpcinv.parallel.pacing import goals, next_block
-from hpcinv.parallel.workers import shared_solvers
+from hpcinv.physics.registry import method_of
 from hpcinv.problem import Problem
-from hpcinv.results.diagnostics import Diagnostics, diagnose
-from hpcinv.results.gathered import Gathered
-from hpcinv.results.investigation import depth_of_investigation
-from hpcinv.results.summary import misfit, summarise
-from hpcinv.stopping import stop_requested
+from hpcinv.sampling.keepers import InMemory
+from hpcinv.sampling.master import sample
+from hpcinv.sampling.trial import trial_chain
 from hpcinv.survey.plan import station_problem
 from hpcinv.survey.records import STATISTICS, Record
 from hpcinv.survey.stations import Station
-from hpcinv.trial import trial_chain
-
-BLOCK_SECONDS = 0.01  # the first master hands out stations between its blocks
+from hpcinv.tables.text import printable, reading_once
 
 
 def invert_station(
-    plan: Problem, station: Station, group: Ranks, between_blocks: Callable[[], None]
+    plan: Problem, station: Station, group: Ranks, between_blocks: Callable[[], object]
 ) -> Record | None:
     """None if the job was stopped first. A station that fails gets a record that says why."""
-    record, workers_are_busy = Record(station.key, station.digest(), station.place), False
+    record, workers_are_busy = Record(station.key, 0, station.place), False
     try:
-        problem = station_problem(plan, station)
+        with reading_once():  # so the digest is that of the very bytes that are inverted
+            problem, record.digest = station_problem(plan, station), station.digest()
         record.place = station.place.completed(problem.data[0].location)
         trial_chain(problem)
         workers_are_busy = group.size > 1
-        result = _sample(group.from_first(lambda: problem), group, between_blocks)
+        keeper = InMemory(group.from_first(lambda: problem), between_blocks)
+        end = sample(keeper, group, Ranks())
     except Failure as failure:
         if workers_are_busy:  # an exchange may be half done
             raise
-        record.failure = printable(str(failure))
+        record.failure = printable(_without_folders(str(failure), station))
         return record
-    if result is None:
-        return None
-    _fill(record, *result)
+    return None if end is None else _filled(record, keeper.findings(end))
+
+
+def _without_folders(message: str, station: Station) -> str:
+    """For storing: with files named from the run's folder, or else by their names alone."""
+    folders = [station.folder]
+    for settings in station.settings:
+        paths = (getattr(settings, key) or "" for key in method_of(settings).path_keys)
+        folders += [Path(path).parent for path in paths if Path(path).is_absolute()]
+    for folder in sorted(folders, key=lambda folder: -len(folder.parts)):
+        message = message.replace(f"{folder}{os.sep}", "")
+    return message
+
+
+def _filled(record: Record, findings: Findings) -> Record:
+    record.converged = findings.diagnostics.converged
+    record.warnings = [warning for data in findings.problem.data for warning in data.warnings]
+    record.numbers = findings.numbers()
+    profiles = [findings.profile(name) for name in findings.draws.model.properties]
+    record.profiles = np.array([[p[key] for key in STATISTICS] for p in profiles], "<f4").tobytes()
     return record
-
-
-def _sample(
-    problem: Problem, group: Ranks, between_blocks: Callable[[], None]
-) -> tuple[Gathered, Diagnostics] | None:
-    chains: list[list[Arrays]] = [[] for _ in range(problem.schedule.chains)]
-    with shared_solvers(problem, group) as solvers:
-        crew, block = Crew(problem, solvers, Ranks()), 1
-        crew.begin([[]] * len(chains))
-        for goal in goals(problem, 0):
-            while crew.step < goal and not stop_requested():
-                began = time.perf_counter()
-                crew.advance(min(crew.step + block, goal))
-                block = next_block(block, time.perf_counter() - began, BLOCK_SECONDS)
-                between_blocks()
-            if crew.step < goal:
-                return None
-            for piece in (replica.take_piece() for replica in crew.replicas):
-                chains[piece.chain] += [piece.draws] if piece.draws else []
-            draws = Gathered(problem, list(chains), problem.schedule.draws_by(goal))
-            diagnostics = diagnose(draws)
-            if problem.has_targets and diagnostics.meets(problem.run.sampler):
-                break
-    return draws, diagnostics
-
-
-def _fill(record: Record, draws: Gathered, diagnostics: Diagnostics) -> None:
-    problem, properties = draws.problem, draws.model.properties
-    record.converged = diagnostics.converged
-    record.warnings = [warning for data in problem.data for warning in data.warnings]
-    misfits = {data.name: misfit(draws, data) for data in problem.fitted}
-    numbers = {f"{name}_{measure}": value for name, (measure, value) in misfits.items()}
-    numbers |= {"max_rhat": diagnostics.max_rhat, "min_ess": diagnostics.min_ess}
-    numbers["steps"] = problem.schedule.step_of(draws.draws)
-    numbers |= {f"{name}_median": np.median(draws.pooled(name)) for name in draws.scalars()}
-    for name in properties:
-        numbers[f"{name}_investigated_m"] = float(depth_of_investigation(draws, name))
-    record.numbers = {name: float(value) for name, value in numbers.items()}
-    summaries = [summarise(draws.pooled(name)) for name in properties]
-    record.profiles = np.array([[s[key] for key in STATISTICS] for s in summaries], "<f4").tobytes()

@@ -1,4 +1,4 @@
-"""The stations of a survey: from a folder of files, a table, or an airborne file."""
+"""The stations of a survey: from a folder of files, a table, or a file of lines."""
 
 import glob
 from collections import Counter
@@ -6,17 +6,15 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from hpcinv import limits
-from hpcinv.config.schema import AnyData, FDEMData, Run
-from hpcinv.data.text import printable
-from hpcinv.errors import InputError
-from hpcinv.methods.flight import read_flight
-from hpcinv.prepare import named
+from hpcinv.base import limits
+from hpcinv.base.errors import InputError
+from hpcinv.config.schema import Data, Run
+from hpcinv.physics.registry import method_of
+from hpcinv.plan.prepare import named
 from hpcinv.survey.records import Place
 from hpcinv.survey.station_table import read_stations
 from hpcinv.survey.stations import Station
-
-MT_SUFFIXES = (".edi", ".xml", ".zmm", ".zrr", ".zss", ".j")
+from hpcinv.tables.text import printable
 
 
 def is_survey(run: Run, folder: Path) -> bool:
@@ -33,8 +31,8 @@ def list_stations(run: Run, folder: Path) -> list[Station]:
         stations = read_stations(folder / run.survey.stations, data, folder)
     elif len(data) > 1:
         raise InputError("a survey with several data sets needs a table: survey.stations")
-    elif isinstance(data[0], FDEMData):
-        stations = _from_flight(data[0], folder)
+    elif method_of(data[0]).comes_in_lines:
+        stations = _from_lines(data[0], folder)
     else:
         stations = _from_files(data[0], folder)
     if len(stations) > limits.STATIONS:
@@ -42,12 +40,12 @@ def list_stations(run: Run, folder: Path) -> list[Station]:
     return stations
 
 
-def _from_files(settings: AnyData, folder: Path) -> list[Station]:
+def _from_files(settings: Data, folder: Path) -> list[Station]:
     if not _names_many(folder, settings.file):
         raise InputError('survey: file must be a folder or a pattern such as "edi/*.edi"')
     if (folder / settings.file).is_dir():
         names = [str(Path(settings.file, p.name)) for p in (folder / settings.file).iterdir()]
-        names = [name for name in names if name.lower().endswith(MT_SUFFIXES)]
+        names = [name for name in names if name.lower().endswith(method_of(settings).suffixes)]
     else:
         names = glob.glob(settings.file, root_dir=folder)
     names = sorted(name for name in names if not Path(name).name.startswith("."))
@@ -61,14 +59,11 @@ def _from_files(settings: AnyData, folder: Path) -> list[Station]:
     ]
 
 
-def _from_flight(settings: FDEMData, folder: Path) -> list[Station]:
-    settings, flight = read_flight(settings, folder)
-    settings = replace(settings, line=None, rows=None, every=1)
+def _from_lines(settings: Data, folder: Path) -> list[Station]:
     counts, stations = Counter[str](), []
-    for i, line in enumerate(flight.line.tolist()):
-        counts[line] += 1
+    for point in method_of(settings).line_points(settings, folder):
+        counts[line := point.line] += 1
         name = f"{line}/{counts[line]}" if line else str(counts[line])
-        x, y, elevation = (float(v[i]) for v in (flight.x, flight.y, flight.elevation))
-        place = Place(name, line, x, y, elevation=elevation)
-        stations.append(Station(name, place, [settings], folder, flight.rows(slice(i, i + 1))))
+        place = Place(name, line, point.x, point.y, elevation=point.elevation)
+        stations.append(Station(name, place, [point.settings], folder, point))
     return stations

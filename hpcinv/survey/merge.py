@@ -5,12 +5,13 @@ from pathlib import Path
 import msgspec
 import numpy as np
 
-from hpcinv.arrays import Array
-from hpcinv.constants import EARTH_RADIUS
-from hpcinv.errors import InputError
-from hpcinv.log import log
-from hpcinv.models.base import UNITS
+from hpcinv.base.arrays import Array
+from hpcinv.base.constants import EARTH_RADIUS
+from hpcinv.base.errors import InputError
+from hpcinv.base.log import log
 from hpcinv.models.depths import depth_grid
+from hpcinv.physics.properties import PROPERTIES
+from hpcinv.physics.registry import method_of
 from hpcinv.problem import Problem
 from hpcinv.storage.folder import OutputFolder
 from hpcinv.storage.netcdf import Group, writing_netcdf
@@ -27,9 +28,9 @@ def merge_survey(folder: OutputFolder) -> Path:
     records = [found.get(k) or Record(k, 0, Place(k), "not inverted yet") for k in plan.stations]
     if all(record.failure for record in records):
         raise InputError(f"{folder.path}: no station has a result; the first: {records[0].failure}")
-    records, distance = _in_line_order(records, flown=plan.run.data[0].kind == "fdem")
+    records, distance = _in_line_order(records, flown=method_of(plan.run.data[0]).comes_in_lines)
     with writing_netcdf(folder.survey, "survey") as file:
-        file.attrs["run"] = msgspec.json.encode(plan.run).decode()
+        file.attrs["run"] = msgspec.json.encode(plan.portable().run).decode()
         group = Group(file, "/")
         group.coordinate("station", np.arange(len(records)))
         _write_stations(group, records, distance)
@@ -60,7 +61,9 @@ def _write_profiles(group: Group, records: list[Record], plan: Problem) -> None:
     for p, name in enumerate(properties):
         for s, statistic in enumerate(STATISTICS):
             rows = [blank if r.failure else r.statistics(len(properties))[p, s] for r in records]
-            group.variable(f"{name}_{statistic}", ("station", "depth"), np.array(rows), UNITS[name])
+            group.variable(
+                f"{name}_{statistic}", ("station", "depth"), np.array(rows), PROPERTIES[name].unit
+            )
 
 
 def _in_line_order(records: list[Record], flown: bool) -> tuple[list[Record], Array]:

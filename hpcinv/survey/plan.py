@@ -5,12 +5,14 @@ import zlib
 import numpy as np
 from msgspec.structs import replace
 
-from hpcinv.arrays import spread_over
+from hpcinv.base.arrays import spread_over
+from hpcinv.base.errors import InputError
 from hpcinv.config.schema import FieldModel, Run, Survey, filled_from
-from hpcinv.errors import InputError
-from hpcinv.methods.base import Reach
-from hpcinv.prepare import assemble, joint_reach, named
-from hpcinv.problem import DataSet, Problem
+from hpcinv.physics.dataset import DataSet
+from hpcinv.physics.method import SensedRange
+from hpcinv.physics.properties import RESISTIVITY
+from hpcinv.plan.prepare import assemble, joint_range, named
+from hpcinv.problem import Problem
 from hpcinv.survey.stations import Station
 
 PROBED_STATIONS = 25
@@ -23,10 +25,10 @@ def plan_survey(run: Run, stations: list[Station], earlier: Problem | None) -> P
         model = filled_from(run.model, earlier.run.model)
         run = replace(run, model=model, results=filled_from(run.results, earlier.run.results))
     probes = _probe(stations)
-    deepest = float(np.quantile([joint_reach(probe).deepest for probe in probes], 0.9))
-    joint = joint_reach([data for probe in probes for data in probe])
-    reach = Reach(joint.shallowest, deepest, joint.bounds)
-    sample = assemble(run, probes[0], run.sampler.workers + 1, reach)
+    deepest = float(np.quantile([joint_range(probe).deepest for probe in probes], 0.9))
+    joint = joint_range([data for probe in probes for data in probe])
+    sensed = SensedRange(joint.shallowest, deepest, joint.bounds)
+    sample = assemble(run, probes[0], run.sampler.workers + 1, sensed)
     model, sampler = sample.run.model, sample.run.sampler
     if isinstance(model, FieldModel) and isinstance(run.model, FieldModel):
         model = replace(model, prior=run.model.prior)  # each station images its own data
@@ -58,11 +60,11 @@ def station_problem(plan: Problem, station: Station) -> Problem:
     """Its seed follows from the run's and its own key, not from the order of the work."""
     seed = plan.run.seed << 32 | zlib.crc32(station.key.encode())
     run = replace(plan.run, seed=seed, survey=None)
-    reach = Reach(plan.shallowest, plan.max_depth, dict.fromkeys(properties_of(plan)))
-    problem = assemble(run, station.load(), run.sampler.workers + 1, reach)
+    sensed = SensedRange(plan.shallowest, plan.max_depth, dict.fromkeys(properties_of(plan)))
+    problem = assemble(run, station.load(), run.sampler.workers + 1, sensed)
     problem.shallowest = plan.shallowest
     return problem
 
 
 def properties_of(plan: Problem) -> list[str]:
-    return list(plan.run.model.bounds) or ["log10_resistivity"]
+    return list(plan.run.model.bounds) or [RESISTIVITY.name]

@@ -8,7 +8,7 @@ import numpy as np
 from msgspec import Struct
 from msgspec.structs import replace
 
-from hpcinv.arrays import Array
+from hpcinv.base.arrays import Array
 from hpcinv.problem import Problem, meets_targets
 from hpcinv.storage.files import open_hdf5
 from hpcinv.storage.folder import OutputFolder

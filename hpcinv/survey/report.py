@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
+from hpcinv.analysis.posterior import Variables
+from hpcinv.base.phrases import rounded
 from hpcinv.config.schema import Run
-from hpcinv.phrases import rounded
-from hpcinv.results.figures import style
-from hpcinv.results.page import Page
-from hpcinv.results.posterior import Variables
+from hpcinv.report.figures import style
+from hpcinv.report.page import Page
 from hpcinv.survey.figure import line_figure
 from hpcinv.survey.summary import misfits_in, properties_in, verdict
 

@@ -5,11 +5,12 @@ from pathlib import Path
 
 import msgspec
 
+from hpcinv.analysis.posterior import Variables
+from hpcinv.base.errors import InputError
+from hpcinv.base.log import log
+from hpcinv.base.phrases import counted
 from hpcinv.config.schema import Run
-from hpcinv.errors import InputError
-from hpcinv.log import log
-from hpcinv.phrases import counted
-from hpcinv.results.posterior import Variables
+from hpcinv.physics.registry import with_kinds
 from hpcinv.storage.files import open_hdf5
 from hpcinv.survey.summary import verdict, write_table
 
@@ -24,7 +25,7 @@ class Survey(Variables):
         try:
             super().__init__(self.path, "/", "survey")
             with open_hdf5(self.path, "survey") as file:
-                self._run = msgspec.json.decode(file.attrs["run"], type=Run)
+                self._run = msgspec.json.decode(file.attrs["run"], type=with_kinds(Run))
         except (OSError, KeyError, RuntimeError) as error:
             raise InputError(f"{path}: cannot be read as a survey: {error}") from None
 

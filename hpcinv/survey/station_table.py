@@ -5,18 +5,18 @@ from typing import Any
 
 import msgspec
 
+from hpcinv.base.errors import InputError, suggestion
 from hpcinv.config.parse import converted
-from hpcinv.config.schema import AnyData
-from hpcinv.data.cells import is_number
-from hpcinv.data.columns import simplified
-from hpcinv.data.table import Table, parse_table
-from hpcinv.data.text import read_text
-from hpcinv.errors import InputError, suggestion
+from hpcinv.config.schema import Data
+from hpcinv.physics.registry import method_of
 from hpcinv.survey.records import Place
 from hpcinv.survey.stations import Station
+from hpcinv.tables.cells import is_number
+from hpcinv.tables.columns import simplified
+from hpcinv.tables.table import Table, parse_table
+from hpcinv.tables.text import read_text
 
 _NAME = "(station|site)(name|id)?|name|id"
-_NEEDS_PREFIX = ("file", "slowness", "gauss")  # as columns, they would silently do nothing
 _COORDINATES = {
     "x": "(x|east|easting)m?",
     "y": "(y|north|northing)m?",
@@ -24,11 +24,10 @@ _COORDINATES = {
     "latitude": "(lat|latitude)(deg)?",
     "elevation": "(elev|elevation)m?",
 }
-_TEXT_KEYS = ("file", "system", "station")  # where 007 is a name
 _TRUTHS = {"true": True, "false": False}
 
 
-def read_stations(path: Path, data: list[AnyData], folder: Path) -> list[Station]:
+def read_stations(path: Path, data: list[Data], folder: Path) -> list[Station]:
     known = "|".join([_NAME, "line", *_COORDINATES.values()])
     table = parse_table(path, read_text(path, holds_names=True), known, numeric=False)
     columns = [_key_columns(table, settings) for settings in data]
@@ -62,26 +61,26 @@ def _places(table: Table) -> list[Place]:
     return list(places.values())
 
 
-def _key_columns(table: Table, settings: AnyData) -> dict[str, int]:
+def _key_columns(table: Table, settings: Data) -> dict[str, int]:
     found = {key: table.find(simplified(settings.name + key)) for key in settings.__struct_fields__}
     return {key: i for key, i in found.items() if i is not None and key != "name"}
 
 
-def _refuse_idle_columns(table: Table, data: list[AnyData], used: set[int]) -> None:
+def _refuse_idle_columns(table: Table, data: list[Data], used: set[int]) -> None:
     known = [f"{settings.name}.{key}" for settings in data for key in settings.__struct_fields__]
+    need_prefix = {"file"}.union(*(method_of(settings).station_keys for settings in data))
     for i, name in enumerate(table.names):
-        if i not in used and ("." in name.strip(".") or name.lower() in _NEEDS_PREFIX):
+        if i not in used and ("." in name.strip(".") or name.lower() in need_prefix):
             advice = suggestion(name, known)
             raise InputError(f"{table.path}: column '{name}' sets no key; {advice}")
 
 
-def _settings(
-    table: Table, row: int, columns: dict[str, int], shared: AnyData, name: str
-) -> AnyData:
+def _settings(table: Table, row: int, columns: dict[str, int], shared: Data, name: str) -> Data:
     keys: dict[str, Any] = msgspec.to_builtins(shared)
+    types = {field.name: field.type for field in msgspec.structs.fields(shared)}
     for key, i in columns.items():
         cell = table.rows[row][i]
-        if is_number(cell) and key not in _TEXT_KEYS:
+        if is_number(cell) and types[key] not in (str, str | None):  # else 007 is a name
             keys[key] = table.value(row, i)
         elif cell:
             keys[key] = _TRUTHS.get(cell.lower(), cell)

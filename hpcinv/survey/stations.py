@@ -6,17 +6,15 @@ from pathlib import Path
 from typing import Any
 
 import msgspec
-import numpy as np
 from msgspec.structs import fields, replace
 
-from hpcinv.config.schema import AnyData, FDEMData
-from hpcinv.data.text import read_bytes
-from hpcinv.errors import InputError
-from hpcinv.methods import method_of
-from hpcinv.methods.fdem import FDEM
-from hpcinv.methods.flight import Flight
-from hpcinv.problem import DataSet
+from hpcinv.base.errors import InputError
+from hpcinv.config.schema import Data
+from hpcinv.physics.dataset import DataSet
+from hpcinv.physics.method import LinePoint
+from hpcinv.physics.registry import method_of
 from hpcinv.survey.records import Place
+from hpcinv.tables.text import read_bytes
 
 
 @dataclass
@@ -25,25 +23,24 @@ class Station:
 
     key: str
     place: Place
-    settings: list[AnyData]
+    settings: list[Data]
     folder: Path
-    sounding: Flight | None = None
+    point: LinePoint | None = None
     fault: str = ""
 
     def load(self) -> list[DataSet]:
         if self.fault:
             raise InputError(self.fault)
-        first = self.settings[0]
-        if self.sounding and isinstance(first, FDEMData):
-            return [FDEM().from_flight(first, self.sounding, self.folder / first.file)]
+        if self.point:
+            return [self.point.load(self.folder)]
         return [method_of(settings).load(settings, self.folder) for settings in self.settings]
 
     def digest(self) -> int:
         """Changes with the station's input, but not with the names of its files."""
         stated = [_stated(replace(settings, file="")) for settings in self.settings]
         digest = zlib.crc32(msgspec.json.encode(stated, order="sorted"))
-        if self.sounding:
-            return zlib.crc32(np.r_[self.sounding.ppm[0], self.sounding.height].tobytes(), digest)
+        if self.point:
+            return zlib.crc32(self.point.content(), digest)
         for settings in self.settings:
             for file in method_of(settings).files(settings):
                 try:

@@ -5,17 +5,17 @@ from pathlib import Path
 
 import numpy as np
 
-from hpcinv.models.base import UNITS
-from hpcinv.phrases import counted
-from hpcinv.results.posterior import Variables
-from hpcinv.results.summary import MISFIT_LABELS
+from hpcinv.analysis.posterior import Variables
+from hpcinv.analysis.summary import MISFIT_LABELS
+from hpcinv.base.phrases import counted
+from hpcinv.physics.properties import PROPERTIES
 from hpcinv.storage.csv_file import write_csv
 
 _NOT_IN_TABLE = ("station", "depth", "warnings")
 
 
 def properties_in(survey: Variables) -> list[str]:
-    return [name for name in UNITS if f"{name}_median" in survey]
+    return [name for name in PROPERTIES if f"{name}_median" in survey]
 
 
 def misfits_in(survey: Variables) -> dict[str, str]:

@@ -3,15 +3,15 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from hpcinv.base.log import log
 from hpcinv.config.schema import Run
-from hpcinv.describe import log_survey
-from hpcinv.log import log
 from hpcinv.parallel.mpi import Ranks
 from hpcinv.parallel.progress import Progress
+from hpcinv.plan.describe import log_survey
+from hpcinv.plan.sampler_defaults import check_ranks
 from hpcinv.problem import Problem
-from hpcinv.sampler_defaults import check_ranks
+from hpcinv.storage.compatibility import refusal
 from hpcinv.storage.folder import OutputFolder
-from hpcinv.storage.sameness import refusal
 from hpcinv.storage.segments import SegmentWriter
 from hpcinv.survey.dispatch import work_through
 from hpcinv.survey.listing import list_stations
@@ -56,9 +56,7 @@ class SurveyWork:
         with Progress(done, total, "stations", ranks.rank == 0, on_progress) as progress:
             work_through(self.problem, self._to_do, ranks, writer, progress)
         ranks.barrier()
-        records = read_records(self.folder)[0] if self._to_do else {}
-        found = (records.get(station.key) for station in self._to_do)
-        return all(r is not None and (r.failure or r.is_final(self.problem)) for r in found)
+        return progress.done == total
 
     def conclude(self, report: bool) -> None:
         conclude_survey(merge_survey(self.folder), report)

@@ -11,15 +11,15 @@ import numpy as np
 
 from benchmarks.measuring import Ratio, calls_per_second, example, lowest_ess, timed_run
 from hpcinv import _native
-from hpcinv.arrays import Array
-from hpcinv.config.parse import read_run
-from hpcinv.forward.hankel import hankel_rule
-from hpcinv.forward.layers import resistive_layers
-from hpcinv.methods import solvers_of
+from hpcinv.base.arrays import Array
 from hpcinv.models import model_of
-from hpcinv.parallel.replica import Replica
-from hpcinv.prepare import prepare
-from hpcinv.simulate import simulate
+from hpcinv.physics.arguments import resistive_layers
+from hpcinv.physics.fdem.hankel import hankel_rule
+from hpcinv.physics.registry import solvers_of
+from hpcinv.plan.prepare import prepare
+from hpcinv.plan.run_file import read_run
+from hpcinv.plan.simulate import simulate
+from hpcinv.sampling.replica import Replica
 
 FREQUENCY = np.array([320.0, 1500.0, 6800.0, 22000.0, 100000.0])
 
@@ -51,7 +51,7 @@ def section_cost(stations: int) -> tuple[float, float]:
     problem = prepare(*read_run(run))
     tracemalloc.start()
     model = model_of(problem)
-    replica = Replica(model, solvers_of(problem), 0, buffer_bytes=0)
+    replica = Replica(model, solvers_of(problem.data), 0, buffer_bytes=0)
     replica.start()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()

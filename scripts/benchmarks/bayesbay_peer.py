@@ -9,7 +9,7 @@ import bayesbay as bb
 import numpy as np
 
 from benchmarks.measuring import Ratio, lowest_ess
-from hpcinv.arrays import Array
+from hpcinv.base.arrays import Array
 
 
 class Outcome(NamedTuple):

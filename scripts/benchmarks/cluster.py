@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.measuring import Ratio, best_times, example, timed_job
-from hpcinv.config.parse import read_run
-from hpcinv.methods import solvers_of
 from hpcinv.models import model_of
-from hpcinv.parallel.replica import Replica
-from hpcinv.prepare import prepare
+from hpcinv.physics.registry import solvers_of
+from hpcinv.plan.prepare import prepare
+from hpcinv.plan.run_file import read_run
+from hpcinv.sampling.replica import Replica
 from hpcinv.storage.folder import OutputFolder
 from hpcinv.storage.segments import SegmentWriter
 
@@ -29,7 +29,7 @@ def merge_cost(checkpoints: int) -> tuple[float, float]:
     problem = prepare(*read_run(run | {"sampler": sampler}))
     start = folder.record_start(problem, CHAINS, "")
     writers = [SegmentWriter(folder.segments, start, rank) for rank in range(CHAINS)]
-    replica = Replica(model_of(problem), solvers_of(problem), 0)
+    replica = Replica(model_of(problem), solvers_of(problem.data), 0)
     replica.start()
     for checkpoint in range(1, checkpoints + 1):
         replica.advance(BURN_IN + checkpoint * DRAWS)

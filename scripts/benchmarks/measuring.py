@@ -15,17 +15,20 @@ from typing import Any
 import numpy as np
 
 import hpcinv
-from hpcinv.arrays import Array
-from hpcinv.config.parse import read_run
+from hpcinv.analysis.mixing import rhat_and_ess
+from hpcinv.base.arrays import Array
+from hpcinv.base.phrases import rounded
 from hpcinv.examples import write_example
 from hpcinv.models.depths import profiles
 from hpcinv.parallel.mpi import Ranks
-from hpcinv.parallel.sampling import sample
-from hpcinv.phrases import rounded
-from hpcinv.prepare import prepare
-from hpcinv.results.mixing import rhat_and_ess
+from hpcinv.parallel.progress import Progress
+from hpcinv.plan.prepare import prepare
+from hpcinv.plan.run_file import read_run
+from hpcinv.sampling.keepers import InSegments
+from hpcinv.sampling.master import sample
 from hpcinv.storage.folder import OutputFolder
 from hpcinv.storage.merge import merge
+from hpcinv.storage.segments import SegmentWriter
 
 
 @dataclass
@@ -73,7 +76,9 @@ def timed_run(run: dict[str, Any]) -> tuple[hpcinv.Ensemble, float]:
     folder.clear()
     start = folder.record_start(problem, 1, "")
     began = time.process_time()
-    sample(problem, Ranks(), folder, start)
+    progress = Progress(0, problem.schedule.steps, "steps", False, lambda _: None)
+    keeper = InSegments(problem, folder, SegmentWriter(folder.segments, start, 0), progress)
+    sample(keeper, Ranks(), Ranks())
     seconds = time.process_time() - began
     return hpcinv.Ensemble(merge([folder], folder.posterior)), seconds
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from benchmarks.bayesbay_peer import Outcome, ratios, seed, timed
 from benchmarks.measuring import Ratio, example, probed, timed_run
-from hpcinv.arrays import Array
-from hpcinv.constants import MU0
+from hpcinv.base.arrays import Array
+from hpcinv.base.constants import MU0
 
 PROBES = np.array([300.0, 800.0, 2000.0, 3100.0, 5000.0])
 CHAINS = 4

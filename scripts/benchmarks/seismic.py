@@ -12,10 +12,10 @@ import pysurf96
 from benchmarks.bayesbay_peer import Outcome, ratios, seed, timed
 from benchmarks.measuring import Ratio, calls_per_second, example, probed, timed_run
 from hpcinv import _native
-from hpcinv.arrays import Array, Arrays
-from hpcinv.forward.curves import CurveKind, curve_solver
-from hpcinv.forward.layers import elastic_layers
-from hpcinv.forward.synthesis import evenly_sampled
+from hpcinv.base.arrays import Array, Arrays
+from hpcinv.physics.arguments import elastic_layers
+from hpcinv.physics.dispersion.curves import CurveKind, curve_solver
+from hpcinv.physics.rf.synthesis import evenly_sampled
 
 KM = np.array([2.0, 4.0, 4.0, 10.0, 10.0, 15.0, 0.0])
 VS = np.array([2.6, 3.2, 3.4, 3.0, 3.8, 4.4, 4.6])

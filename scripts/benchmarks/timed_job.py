@@ -8,9 +8,9 @@ import sys
 from collections import Counter
 from typing import Any
 
-from hpcinv.job import Job
 from hpcinv.parallel.launcher import is_first_process
 from hpcinv.parallel.mpi import Ranks
+from hpcinv.run.job import Job
 
 sent: Any = Counter()
 

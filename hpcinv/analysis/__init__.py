@@ -1,0 +1,1 @@
+"""What draws say: diagnostics and summaries. Nothing here loads matplotlib."""

@@ -1,0 +1,121 @@
+"""Reading posterior.h5."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from hpcinv.base.arrays import Array, Arrays
+from hpcinv.base.errors import InputError, suggestion
+from hpcinv.models import model_of
+from hpcinv.physics.dataset import DataSet
+from hpcinv.problem import Problem
+from hpcinv.storage.files import open_hdf5
+from hpcinv.storage.migration import stored_problem
+
+SAMPLE_VALUES = 2**24  # summaries thin the draws so that one variable holds no more than this
+
+
+class Variables(Mapping[str, Array]):
+    """One group of posterior.h5. Each array is read when it is asked for."""
+
+    def __init__(self, path: Path, group: str, kind: str = "posterior") -> None:
+        self._path, self._group, self._kind = path, group, kind
+        with open_hdf5(path, kind) as file:
+            self.shapes = {name: item.shape for name, item in file.get(group, {}).items()}
+
+    def __getitem__(self, name: str) -> Array:
+        with self._dataset(name) as dataset:
+            return (dataset.asstr() if h5py.check_string_dtype(dataset.dtype) else dataset)[()]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.shapes
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.shapes)
+
+    def __len__(self) -> int:
+        return len(self.shapes)
+
+    def thinned(self, name: str, stride: int, depth_step: int) -> Array:
+        """Every `stride`-th draw. Chain by chain, as HDF5 takes memory for each chunk read."""
+        with self._dataset(name) as dataset:
+            shape = dataset[0, ::stride][..., ::depth_step].shape
+            values = np.empty((len(dataset), *shape), dataset.dtype)
+            for chain in range(len(dataset)):
+                values[chain] = dataset[chain, ::stride][..., ::depth_step]
+        return values
+
+    @contextmanager
+    def _dataset(self, name: str) -> Iterator[h5py.Dataset]:
+        if name not in self.shapes:
+            raise KeyError(f"no '{name}' in {self._group}; {suggestion(name, self.shapes)}")
+        with open_hdf5(self._path, self._kind) as file:
+            yield file[self._group][name]
+
+
+class Draws(ABC):
+    """Draws of a problem, thinned to a bounded number, wherever they are kept."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.model = model_of(problem)
+        self.depth = self.model.coordinates()["depth"]
+        self.distance = self.model.coordinates().get("station")  # in a section alone
+
+    def set_size(self, chains: int, draws: int) -> None:
+        lengths = {name: len(values) for name, values in self.model.coordinates().items()}
+        shapes = ([lengths[d] for d in dims] for dims, _ in self.model.layout().values())
+        widest = max(map(math.prod, shapes))
+        self.chains, self.draws = chains, draws
+        self.stride = max(1, min(math.ceil(chains * draws * widest / SAMPLE_VALUES), draws // 20))
+
+    @abstractmethod
+    def by_chain(self, name: str, depth_step: int = 1) -> Array:
+        """A variable or statistic as (chain, draw, ...); a profile at every so many depths."""
+
+    def pooled(self, name: str) -> Array:
+        """The same, with all chains on one axis."""
+        values = self.by_chain(name)
+        return values.reshape(values.shape[0] * values.shape[1], *values.shape[2:])
+
+    def scalars(self) -> list[str]:
+        """The names of the variables that have one number per draw."""
+        own = [name for name, (dimensions, _) in self.model.layout().items() if not dimensions]
+        return [*own, *self.model.unknowns()]
+
+
+class Posterior(Draws):
+    """A merged file, with the problem that it answers."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path.absolute()
+        try:
+            with open_hdf5(path, "posterior") as file:
+                problem = stored_problem(file.attrs["problem"], file.attrs["format_version"], path)
+            self.variables = self.group("posterior")
+            self.stats = self.group("sample_stats")
+        except (OSError, KeyError, RuntimeError) as error:
+            raise InputError(f"{path}: cannot be read as a posterior: {error}") from None
+        super().__init__(problem)
+        self.set_size(*self.stats.shapes["log_likelihood"])
+
+    def group(self, name: str) -> Variables:
+        return Variables(self.path, name)
+
+    def by_chain(self, name: str, depth_step: int = 1) -> Array:
+        group = self.stats if name in self.stats else self.variables
+        return group.thinned(name, self.stride, depth_step)
+
+    def scalars(self) -> list[str]:
+        """An older release may not have had them all."""
+        return [name for name in super().scalars() if name in self.variables]
+
+    def noise(self, data: DataSet) -> Arrays:
+        """Pooled draws of its "scale" and its "correlation", where these are sampled."""
+        names = {key: data.noise_variable(key) for key in ("scale", "correlation")}
+        return {key: self.pooled(name) for key, name in names.items() if name in self.variables}

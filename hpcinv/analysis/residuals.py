@@ -1,0 +1,108 @@
+"""How a data set is fitted, over the draws whose predictions were kept."""
+
+from functools import cached_property
+
+import numpy as np
+
+from hpcinv.analysis.posterior import Posterior
+from hpcinv.analysis.summary import MISFIT_LABELS, median_and_interval, misfit
+from hpcinv.base.arrays import Array
+from hpcinv.models.noise import NoiseModel, correlated_noise
+from hpcinv.physics.dataset import DataSet
+
+
+class Fit:
+    """Arrays have one row for each of those draws."""
+
+    def __init__(self, posterior: Posterior, data: DataSet) -> None:
+        self.data = data
+        predictive, noise = posterior.group("posterior_predictive"), data.settings.noise
+        self.predicted = predictive[data.name].reshape(-1, *data.observed.shape)
+
+        def parameter(name: str, fixed: object) -> Array:
+            if (variable := data.noise_variable(name)) in posterior.variables:
+                return posterior.variables[variable][:, predictive["draw"]].ravel()
+            return np.full(len(self.predicted), fixed)
+
+        self.scale = parameter("scale", noise.scale)
+        self.correlation = parameter("correlation", noise.r or 0.0)
+
+    @property
+    def sigma(self) -> Array:
+        return np.multiply.outer(self.scale, self.data.error)
+
+    @cached_property
+    def standardised(self) -> Array:
+        """(observed - predicted) / (scale x error)."""
+        return (self.data.observed - self.predicted) / self.sigma
+
+    @cached_property
+    def innovations(self) -> Array:
+        """Standardised residuals less the part that their neighbours predict (Guo et al. 2019,
+        eq. 8). If the noise model is right, they are independent and N(0, 1).
+        """
+        law, e = self.data.settings.noise.correlation, self.standardised
+        if law == "gaussian":  # the amplitudes of the modes that are fitted
+            return e @ NoiseModel(self.data, 0).whitening[0].T
+        r, innovations = self.correlation.reshape(-1, *[1] * (e.ndim - 1)), e.copy()
+        for span in self.data.spans():
+            later = innovations[..., span][..., 1:]
+            later -= r * e[..., span][..., :-1]
+            if law == "exponential":
+                later /= np.sqrt(1 - r**2)
+        return innovations
+
+    @property
+    def innovation_spans(self) -> list[slice]:
+        gaussian = self.data.settings.noise.correlation == "gaussian"
+        return [slice(None)] if gaussian else self.data.spans()
+
+    def runs_test_shares(self) -> list[float]:
+        """For each series, the share of the draws whose innovations look random."""
+        series = (self.innovations[..., span] for span in self.innovation_spans)
+        return [float(passes_runs_test(values).mean()) for values in series]
+
+    def replicated(self) -> Array:
+        """The predictions, with noise drawn from each draw's own noise model."""
+        rng, law = np.random.default_rng(0), str(self.data.settings.noise.correlation)
+        noise = [
+            np.concatenate([correlated_noise(law, r, len(s.axis), rng) for s in self.data.series])
+            for r in self.correlation
+        ]
+        return self.predicted + np.array(noise) * self.sigma
+
+
+def passes_runs_test(values: Array) -> Array:
+    """Wald and Wolfowitz's two-sided test at 5 %, on the signs along the last axis."""
+    count, positive = values.shape[-1], values > 0
+    runs = 1 + np.count_nonzero(np.diff(positive), axis=-1)
+    mean = 1 + 2 * positive.sum(axis=-1) * (~positive).sum(axis=-1) / count
+    variance = (mean - 1) * (mean - 2) / max(count - 1, 1)
+    return (runs - mean) ** 2 < 1.96**2 * variance
+
+
+def autocorrelation(values: Array, spans: list[slice], lags: Array) -> Array:
+    """(draw, lag), pooled over the series and stations of each draw."""
+    sums = np.zeros((len(values), len(lags)))
+    for series in (values[..., span] for span in spans):
+        for lag in lags[lags < series.shape[-1]]:
+            products = series[..., lag:] * series[..., : series.shape[-1] - lag]
+            sums[:, lag] += products.reshape(len(values), -1).sum(axis=1)
+    return sums / sums[:, :1]
+
+
+def noise_facts(posterior: Posterior, fit: Fit) -> dict[str, str]:
+    """The fit and the noise parameters of a data set, in words."""
+    data = fit.data
+    measure, value = misfit(posterior, data)
+    facts = {MISFIT_LABELS[measure]: f"{value:.3g}"}
+    for name, values in posterior.noise(data).items():
+        if name == "correlation" and data.settings.noise.switch:
+            facts["draws with correlation on"] = f"{np.mean(values != 0):.1%}"
+            values = values[values != 0]
+        if len(values):
+            facts[f"noise {name}"] = median_and_interval(values)
+    for series, share in zip(data.series, fit.runs_test_shares(), strict=False):
+        if len(series.axis) >= 10:  # the test's normal approximation needs as many
+            facts[f"draws that pass the runs test, {series.label}"] = f"{share:.0%}"
+    return facts

@@ -1,0 +1,72 @@
+"""Statistics of a posterior, and summary.csv."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from hpcinv.analysis.posterior import Draws, Posterior
+from hpcinv.base.arrays import Array, Arrays
+from hpcinv.base.phrases import rounded
+from hpcinv.physics.dataset import DataSet
+from hpcinv.storage.csv_file import write_csv
+
+QUANTILES = {"median": 0.5, "low68": 0.16, "high68": 0.84, "low95": 0.025, "high95": 0.975}
+MISFIT_LABELS = {"chi2_per_datum": "chi-squared per datum", "rms_misfit": "rms misfit"}
+MODE_BINS = 50
+
+
+def summarise(values: Array) -> Arrays:
+    """Statistics over the first axis. Intervals are equal-tailed."""
+    levels = np.quantile(values, list(QUANTILES.values()), axis=0)
+    quantiles = dict(zip(QUANTILES, levels, strict=True))
+    moments = {"mean": values.mean(axis=0, dtype=float), "std": values.std(axis=0, dtype=float)}
+    return moments | {"mode": np.apply_along_axis(_mode, 0, values)} | quantiles
+
+
+def _mode(values: Array) -> float:
+    """The peak of a lightly smoothed histogram."""
+    low, high = np.quantile(values.astype(float), [0.005, 0.995])
+    if high - low < 1e-9:
+        return low
+    counts, edges = np.histogram(values.astype(float), MODE_BINS, (low, high))
+    peak = np.convolve(counts, [1, 2, 1], "same").argmax()
+    return (edges[peak] + edges[peak + 1]) / 2
+
+
+def middle_95(values: Array) -> Array:
+    """The low end, the median and the high end, over the first axis."""
+    return np.quantile(values, [0.025, 0.5, 0.975], axis=0)
+
+
+def median_and_interval(values: Array) -> str:
+    low, median, high = map(rounded, middle_95(values[np.isfinite(values)]))
+    return f"median {median}, 95 % from {low} to {high}"
+
+
+def misfit(samples: Draws, data: DataSet) -> tuple[str, float]:
+    """The one of MISFIT_LABELS that suits these data, and its median over the draws."""
+    mean_square = float(np.median(samples.pooled(f"{data.name}_chi2"))) / data.observed.size
+    if data.states_errors:
+        return "chi2_per_datum", mean_square
+    return "rms_misfit", math.sqrt(mean_square)
+
+
+def tempering_facts(posterior: Posterior) -> str:
+    tempering = posterior.group("tempering")
+    rates = np.nan_to_num(tempering["swap_rate"][:, :-1])
+    return (
+        f"swap rates {rates.min():.0%} to {rates.max():.0%}, "
+        f"{tempering['round_trips'].sum():,} round trips after burn-in"
+    )
+
+
+def write_summary(posterior: Posterior, path: Path) -> None:
+    rows: list[list[object]] = []
+    axes = {} if posterior.distance is None else {"distance_m": posterior.distance}
+    axes["depth_m"] = posterior.depth
+    for name in posterior.model.properties:
+        columns = summarise(posterior.pooled(name))
+        table = [*np.meshgrid(*axes.values(), indexing="ij"), *columns.values()]
+        rows += [[name, *row] for row in zip(*(column.ravel() for column in table), strict=True)]
+    write_csv(path, ["variable", *axes, *columns], rows)

@@ -1,0 +1,1 @@
+"""One module for each command, whose main() takes the parsed arguments."""

@@ -1,0 +1,55 @@
+"""`hpcinv check`: all that a run would do before its first step."""
+
+import argparse
+import math
+
+from hpcinv.base.errors import InputError
+from hpcinv.base.log import log
+from hpcinv.plan.describe import data_table, log_problem, log_survey
+from hpcinv.plan.prepare import prepare
+from hpcinv.plan.run_file import RunSource, read_run
+from hpcinv.plan.sampler_defaults import check_ranks
+from hpcinv.problem import Problem
+from hpcinv.sampling.trial import log_cost
+from hpcinv.survey.listing import is_survey, list_stations
+from hpcinv.survey.plan import plan_survey, station_problem
+from hpcinv.survey.stations import Station
+
+
+def check_run(source: RunSource, ranks: int | None) -> None:
+    run, folder = read_run(source)
+    group, rounds = run.sampler.workers + 1, 1
+    ranks = ranks or group
+    if is_survey(run, folder):
+        check_ranks(run.sampler, ranks)
+        stations = list_stations(run, folder)
+        plan = plan_survey(run, stations, None)
+        log_survey(plan, len(stations), ranks)
+        problem = _check_stations(plan, stations)
+        ranks, rounds = group, math.ceil(len(stations) * group / ranks)
+    else:
+        problem = prepare(run, folder, ranks)
+    for data in problem.data:
+        print(data_table(data), end="\n\n")
+    log_problem(problem, ranks)
+    log_cost(problem, ranks, rounds)
+
+
+def _check_stations(plan: Problem, stations: list[Station]) -> Problem:
+    """Name the stations that would fail, and return the first that would not."""
+    first = None
+    for station in stations:
+        try:
+            problem = station_problem(plan, station)
+            first = first or problem
+        except InputError as error:
+            log.warning(f"station {station.key}: {error}")
+    if first is None:
+        raise InputError("no station can be inverted")
+    log.info("the first good station follows; the time is that of the whole survey")
+    return first
+
+
+def main(arguments: argparse.Namespace) -> None:
+
+    check_run(arguments.run_file, arguments.ranks)

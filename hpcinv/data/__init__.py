@@ -1,1 +1,0 @@
-"""Readers: each turns one file format into plain arrays in known units."""

@@ -1,0 +1,62 @@
+"""What a compiled target needs in order to predict the data and score the prediction."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hpcinv._native import noise as compiled
+from hpcinv._native.chain import Move
+from hpcinv._native.noise import Residuals
+from hpcinv._native.scalar_moves import Walk
+from hpcinv._native.solver import Solver
+from hpcinv._native.target import Target
+from hpcinv.base.arrays import Array
+from hpcinv.base.errors import InputError
+from hpcinv.models.state import draw_uniform
+from hpcinv.physics.unknown import Unknown
+
+
+class UnknownSlots:
+    """Where each reader, a data set's solver or after those the rock law, finds its unknowns."""
+
+    def __init__(self, readers: list[list[Unknown]], first_slot: int, stations: int) -> None:
+        every = [unknown for reader in (readers[-1], *readers[:-1]) for unknown in reader]
+        self._sampled = [(each, each.prior) for each in every if isinstance(each.prior, tuple)]
+        self.slots: dict[str, int] = {}
+        for unknown, _ in self._sampled:
+            if unknown.name in self.slots:
+                raise InputError(f"two data sets would both sample '{unknown.name}'")
+            self.slots[unknown.name] = first_slot + len(self.slots)
+        self.by_reader = [self._table(reader, stations) for reader in readers]
+
+    def _table(self, reader: list[Unknown], stations: int) -> tuple[Array, list[int]]:
+        """The given values as (station, unknown), and each one's slot or -1."""
+        values, slots = np.zeros((stations, len(reader))), []
+        for column, unknown in zip(values.T, reader, strict=True):
+            sampled = isinstance(unknown.prior, tuple)
+            column[:] = np.nan if sampled else unknown.prior
+            slots.append(self.slots[unknown.name] if sampled else -1)
+        return values, slots
+
+    def values(self, state: Array, reader: int, station: int) -> Array:
+        given, slots = self.by_reader[reader]
+        return np.where(np.array(slots) < 0, given[station], state[slots])
+
+    def moves(self, target: Target) -> list[Move]:
+        return [
+            Walk(u.label or u.name, u.weight, target, self.slots[u.name], ends, needs_forward=True)
+            for u, ends in self._sampled
+        ]
+
+    def draw_start(self, state: Array, rng: np.random.Generator) -> None:
+        for unknown, ends in self._sampled:
+            state[self.slots[unknown.name]] = draw_uniform(ends, rng)
+
+
+@dataclass(frozen=True)
+class Likelihood:
+    solvers: list[Solver]
+    residuals: list[Residuals]  # of each station for the first data set, then for the next
+    noise_models: list[compiled.Noise]
+    unknowns: UnknownSlots
+    prior_only: bool

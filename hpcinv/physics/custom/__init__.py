@@ -1,0 +1,1 @@
+"""Data that a user's own solver predicts."""

@@ -1,0 +1,60 @@
+"""Data as they are fitted."""
+
+from typing import Generic
+
+import numpy as np
+from msgspec import Struct, field
+
+from hpcinv.base.arrays import Array
+from hpcinv.config.schema import Settings
+
+
+class Series(Struct):
+    """A curve within a data set, such as the phases. Noise is correlated only along a series."""
+
+    label: str
+    unit: str
+    axis: np.ndarray  # frequency, period or time, in the order of the data
+
+    @property
+    def title(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+
+class DataSet(Struct, Generic[Settings]):
+    """Real numbers as they are fitted, one series after another."""
+
+    settings: Settings
+    observed: np.ndarray
+    error: np.ndarray  # one standard deviation, before the noise scale
+    series: list[Series]
+    notes: list[str] = []
+    warnings: list[str] = []
+    # Of each sounding along a line, in metres. In a section, observed and error have a row each.
+    distance: np.ndarray = field(default_factory=lambda: np.zeros(1))
+    geometry: dict[str, np.ndarray] = {}  # what else the file says of each, such as its "height"
+    location: dict[str, float] = {}  # longitude, latitude and elevation, where the file has them
+    source: str | None = None  # of a user's solver; only rank 0 reads files
+    folder: str = ""  # where that solver's own imports lie; never stored
+
+    @property
+    def name(self) -> str:
+        return self.settings.name
+
+    @property
+    def states_errors(self) -> bool:
+        """If not, the errors are all 1, and the noise scale is sigma itself."""
+        return bool((self.error != 1).any())
+
+    def noise_variable(self, parameter: str) -> str:
+        """The name in posterior.h5 of its noise's "scale" or "correlation"."""
+        return f"{self.name}_noise_{parameter}"
+
+    @property
+    def axis(self) -> Array:
+        return np.concatenate([series.axis for series in self.series])
+
+    def spans(self) -> list[slice]:
+        """Where each series lies among the data."""
+        ends = np.cumsum([len(series.axis) for series in self.series]).tolist()
+        return [slice(start, end) for start, end in zip([0, *ends], ends, strict=False)]

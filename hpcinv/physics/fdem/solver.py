@@ -1,0 +1,39 @@
+"""The checked face of the coil-pair solver. The time factor is exp(+i w t)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hpcinv import _native
+from hpcinv.base import limits
+from hpcinv.base.arrays import Array
+from hpcinv.physics.arguments import checked, checked_number, checked_word, resistive_layers
+from hpcinv.physics.earth import as_complex
+from hpcinv.physics.fdem.hankel import ORIENTATIONS, hankel_rule
+
+FREQUENCIES_AT_ONCE = 16  # each takes up to 200 wavenumbers in the solver's cache
+
+
+def fdem(
+    thickness: ArrayLike,
+    resistivity: ArrayLike,
+    frequency: ArrayLike,
+    height: float = 30.0,
+    separation: float = 8.0,
+    orientation: str = "HCP",
+) -> Array:
+    """The quasi-static secondary field of a coil pair, as in-phase + i quadrature in ppm.
+
+    `orientation` is "HCP", "VCP" or "VCX"; all are positive over a conductor at flying height.
+    """
+    layers = resistive_layers(thickness, resistivity)
+    hertz = checked("frequency", frequency, limits.FREQUENCY, "Hz")
+    height = checked_number("height", height, (0.0, limits.HEIGHT), "m")
+    separation = checked_number("separation", separation, limits.SEPARATION, "m")
+    orientation = checked_word("orientation", orientation, ORIENTATIONS)
+    rule = hankel_rule(orientation, separation, (height, height))
+    response = np.empty(len(hertz), dtype=complex)
+    for start in range(0, len(hertz), FREQUENCIES_AT_ONCE):
+        batch = slice(start, start + FREQUENCIES_AT_ONCE)
+        solver = _native.fdem.FDEMSolver([(f, *rule) for f in hertz[batch]])
+        response[batch] = as_complex(solver(layers, height))
+    return response

@@ -1,0 +1,178 @@
+"""What a kind of data must provide."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Generic
+
+import numpy as np
+from msgspec.structs import replace
+
+from hpcinv._native.solver import Solver
+from hpcinv.base.arrays import Array, Arrays
+from hpcinv.base.errors import InputError
+from hpcinv.config.schema import AnyModel, Settings, Simulation
+from hpcinv.physics.dataset import DataSet
+from hpcinv.physics.earth import Earth
+from hpcinv.physics.properties import LayerProperty
+from hpcinv.physics.unknown import Unknown
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """A simulated measurement."""
+
+    plan: Simulation
+    earth: Earth
+    noise: Callable[[int], Array]  # draws a series of that length, at unit scale
+    folder: Path
+
+    def log_spaced(self) -> Array:
+        """Its rising frequencies or periods."""
+        if self.plan.span[0] <= 0:
+            raise InputError("simulate.span = [low, high] is needed, above zero")
+        return np.geomspace(self.plan.span[0], self.plan.span[1], self.plan.count)
+
+    def noisy(self, clean: Array, error: Array | float) -> Array:
+        return clean + error * self.noise(len(clean))
+
+
+@dataclass(frozen=True)
+class SensedRange:
+    """What a data set says of the earth before any inversion. It sets the model's defaults."""
+
+    shallowest: float  # m
+    deepest: float  # m
+    # A wide prior for each property that the data sense; None where the user must give one.
+    bounds: dict[str, tuple[float, float] | None]
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A panel of a figure of the data."""
+
+    label: str
+    axis: Array
+    values: Array
+    error: Array
+    logarithmic: bool = False  # values and errors are then in log10 units
+
+
+@dataclass
+class LinePoint(ABC):
+    """One sounding of a file that holds many, small enough to send. Positions are in metres."""
+
+    settings: Any
+    line: str
+    x: float
+    y: float
+    elevation: float
+
+    @abstractmethod
+    def load(self, folder: Path) -> DataSet: ...
+
+    @abstractmethod
+    def content(self) -> bytes:
+        """The values that it stands for."""
+
+
+class Method(ABC, Generic[Settings]):
+    """A kind of data. Shared code asks its Method, and never tests for a kind."""
+
+    keys: type[Settings]  # its table in the run file, whose tag is the name of the kind
+    path_keys: tuple[str, ...] = ("file",)
+    free_keys: tuple[str, ...] = ()  # that change nothing but the values read, which are compared
+    station_keys: tuple[str, ...] = ()  # that differ between the stations of a survey
+    suffixes: tuple[str, ...] = ()  # of the files that make a folder a survey
+    comes_in_lines = False  # whether one file holds many soundings, in the order of a track
+    has_many_optima = False  # whether chains should start from a best fit
+    properties: tuple[LayerProperty, ...]
+    axis_label: str  # of Series.axis, with its unit in brackets
+    log_axis: bool
+    falling_axis = False
+    step_seconds: float  # the rough cost of a step, which sets the default length of a run
+
+    @property
+    def kind(self) -> str:
+        return str(self.keys.__struct_config__.tag)
+
+    def senses(self, settings: Settings) -> list[LayerProperty]:
+        return list(self.properties)
+
+    def unknowns(self, data: DataSet[Settings]) -> list[Unknown]:
+        """The numbers beside the layers that its solver reads, in the order that it reads them."""
+        return []
+
+    @abstractmethod
+    def load(self, settings: Settings, folder: Path) -> DataSet[Settings]:
+        """Read and check the data. The result's settings have their defaults filled in."""
+
+    def line_points(self, settings: Settings, folder: Path) -> list[LinePoint]:
+        """The soundings of a file, for a kind that comes in lines."""
+        raise NotImplementedError
+
+    def files(self, settings: Settings) -> list[str]:
+        """Those on which the results depend."""
+        return [settings.file]
+
+    @abstractmethod
+    def describe(self, data: DataSet[Settings]) -> str:
+        """What is fitted, in a line."""
+
+    def curves(self, data: DataSet[Settings], values: Array, error: Array) -> list[Curve]:
+        """Observed or predicted values, in the form that people are used to seeing."""
+        return [
+            Curve(series.title, series.axis, values[..., span], error[..., span])
+            for series, span in zip(data.series, data.spans(), strict=True)
+        ]
+
+    @abstractmethod
+    def sensed_range(self, data: DataSet[Settings]) -> SensedRange: ...
+
+    def image(self, data: DataSet[Settings], depth: Array) -> Array:
+        """A quick picture of log10 resistivity as (sounding, depth); NaN if there is none."""
+        return np.full((1, len(depth)), np.nan)
+
+    def footprint(self, data: DataSet[Settings]) -> float:
+        """The width, in metres, of the ground that one sounding of a line averages over."""
+        return 0.0
+
+    def check_company(self, data: DataSet[Settings], others: list[DataSet]) -> None:
+        """Refuse data sets that cannot be inverted together with this one."""
+
+    def check_model(self, data: DataSet[Settings], model: AnyModel) -> None:
+        """Refuse a prior under which these data cannot be predicted."""
+
+    def filter_correlation(self, settings: Settings, plan: Simulation) -> float:
+        """The r of simulated noise under the Gaussian law, where processing implies one."""
+        raise InputError(f'{settings.file}: simulate.r is needed with correlation = "gaussian"')
+
+    @abstractmethod
+    def solver(self, data: DataSet[Settings]) -> Solver: ...
+
+    def share_places(self, data: DataSet[Settings], part: int, parts: int) -> Array:
+        """Which data the solver of one of several shares adds to."""
+        return np.concatenate([np.arange(s.start, s.stop)[part::parts] for s in data.spans()])
+
+    def share_solver(self, data: DataSet[Settings], part: int, parts: int) -> Solver:
+        """A solver for every `parts`-th frequency, which balances the cost."""
+        series = [replace(series, axis=series.axis[part::parts]) for series in data.series]
+        return self.solver(replace(data, series=series))
+
+    @abstractmethod
+    def simulate(self, settings: Settings, experiment: Experiment) -> Arrays:
+        """Noisy data, as the named columns of a table that load() reads."""
+
+
+def in_band(axis: Array, band: tuple[float, ...] | None, unit: str, path: Path) -> Array:
+    """Which of a file's frequencies or periods the user has chosen."""
+    low, high = band or (0.0, np.inf)
+    slack = 1 + 1e-6  # files round 10 Hz to 9.999999
+    inside = (axis * slack >= low) & (axis <= high * slack)
+    if not inside.any():
+        raise InputError(
+            f"{path}: the band {low:g} to {high:g} {unit} is empty; the file covers "
+            f"{axis.min():g} to {axis.max():g} {unit}"
+        )
+    return inside

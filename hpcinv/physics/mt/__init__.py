@@ -1,0 +1,1 @@
+"""Magnetotelluric soundings."""

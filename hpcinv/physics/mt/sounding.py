@@ -1,0 +1,97 @@
+"""An MT sounding, as every MT reader returns it."""
+
+import re
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hpcinv.base import limits
+from hpcinv.base.arrays import Array
+from hpcinv.base.constants import MU0, OHM_PER_FIELD_UNIT
+from hpcinv.base.errors import InputError
+from hpcinv.tables.table import distinct
+
+COMPONENTS = {"xx": (0, 0), "xy": (0, 1), "yx": (1, 0), "yy": (1, 1)}
+
+
+@dataclass
+class Sounding:
+    """Impedances in ohm for the time factor exp(+i w t), by falling frequency; NaN where absent."""
+
+    frequency: Array  # (n,) Hz
+    z: Array  # (n, 2, 2) complex, in the file's own axes
+    z_error: Array  # (n, 2, 2) standard deviation of each of Re and Im
+    rotation: Array  # (n,) azimuth of the x axis, degrees east of north
+    name: str = ""
+    latitude: float = np.nan
+    longitude: float = np.nan
+    elevation: float = np.nan
+    # Set by tables that give resistivity an error apart from that of phase, which is in z_error.
+    log10_rho_error: Array | None = None  # (n,)
+    is_table: bool = False
+    unit_is_known: bool = True
+    sites: list[str] = field(default_factory=list)  # all that its file holds, if it names them
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @classmethod
+    def blank(cls, frequency: Array) -> "Sounding":
+        shape = (len(frequency), 2, 2)
+        z = np.full(shape, complex(np.nan, np.nan))
+        return cls(frequency, z, np.full(shape, np.nan), np.zeros(len(frequency)))
+
+    def rows(self, chosen: Array) -> "Sounding":
+        arrays: dict[str, Any] = {k: v for k, v in vars(self).items() if isinstance(v, np.ndarray)}
+        return replace(self, **{name: values[chosen] for name, values in arrays.items()})
+
+    def obey(self, time_convention: str) -> None:
+        if re.search(r"exp\s*\(\s*-", time_convention.lower()):
+            self.z = self.z.conj()
+            self.notes.append("the file is for exp(-i w t), and has been conjugated")
+
+    def finished(self, path: Path) -> "Sounding":
+        """Check it, mark zeros as missing, sort it, and drop rows that repeat another exactly."""
+        low, high = limits.FREQUENCY
+        bad = ~((self.frequency >= low) & (self.frequency <= high))
+        if bad.any():
+            raise InputError(
+                f"{path}: frequency number {np.argmax(bad) + 1} is "
+                f"{self.frequency[bad][0]:g} Hz; expected {low:g} to {high:g}"
+            )
+        if 2 * len(self.frequency) > limits.DATA_PER_SET:
+            raise InputError(f"{path}: more than {limits.DATA_PER_SET // 2} frequencies")
+        self.z[(self.z == 0) | ~np.isfinite(self.z)] = complex(np.nan, np.nan)
+        self.z_error[~(self.z_error > 0) | np.isinf(self.z_error) | np.isnan(self.z)] = np.nan
+        if np.isnan(self.z[:, 0, 1]).all() and np.isnan(self.z[:, 1, 0]).all():
+            raise InputError(f"{path}: holds no Zxy or Zyx value")
+        self.name = self.name or path.stem
+        parts = [a.reshape(-1, 4).T for a in (self.z.real, self.z.imag, self.z_error)]
+        return self.rows(distinct(np.vstack([-self.frequency, *parts]), self.notes))
+
+
+def apparent_resistivity(z: Array, frequency: Array) -> Array:
+    """|Z|^2 / (omega mu0), in ohm m."""
+    return np.abs(z) ** 2 / (2 * np.pi * MU0 * frequency)
+
+
+def impedance(rho: Array, phase_degrees: Array, frequency: Array) -> Array:
+    return np.sqrt(2 * np.pi * MU0 * frequency * rho) * np.exp(1j * np.radians(phase_degrees))
+
+
+def ohm_per(unit: str, where: str) -> float:
+    """The size of a unit of impedance such as "[mV/km]/[nT]"."""
+    known = {"mvkmnt": OHM_PER_FIELD_UNIT, "vmt": MU0, "vmam": 1.0, "ohm": 1.0, "ohms": 1.0}
+    if (simple := re.sub(r"\W", "", unit.lower())) not in known:
+        raise InputError(f"{where}: the unit of impedance, '{unit[:40]}', is missing or unknown")
+    return known[simple]
+
+
+def unfolded_yx(phase: Array, sounding: Sounding) -> Array:
+    """Some writers move the yx phase to the first quadrant. That is decided once for a file."""
+    known = phase[np.isfinite(phase)]
+    if np.sum(np.cos(np.radians(known - 45)) > 0) <= len(known) / 2:
+        return phase
+    sounding.notes.append("the yx phases were folded into the first quadrant")
+    return phase - 180

@@ -1,0 +1,18 @@
+"""The run-file keys of a receiver function."""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta
+
+from hpcinv.base import limits
+from hpcinv.config.schema import Data, Pair, Positive, Share
+
+
+class RFData(Data, tag="rf"):
+    slowness: Positive | None = None
+    gauss: Annotated[float, Meta(ge=limits.GAUSS[0], le=limits.GAUSS[1])] | None = None
+    components: Literal["R/Z", "SV/P"] | None = None
+    normalisation: Literal["area", "peak"] | None = None
+    water_level: Share = 0.0
+    time: Pair[float] | None = None
+    decimate: Annotated[int, Meta(ge=1, le=10**6)] = 1

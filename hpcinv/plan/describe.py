@@ -1,0 +1,51 @@
+"""A problem in words: for the log of a run, and for `hpcinv check`."""
+
+import numpy as np
+
+from hpcinv.base.log import log
+from hpcinv.base.phrases import counted
+from hpcinv.models import model_of
+from hpcinv.parallel.layout import RankLayout
+from hpcinv.physics.dataset import DataSet
+from hpcinv.physics.registry import method_of
+from hpcinv.problem import Problem
+
+
+def log_problem(problem: Problem, ranks: int) -> None:
+    for data in problem.data:
+        log.info(f"{data.name}: {method_of(data.settings).describe(data)}")
+        for note in data.notes:
+            log.info(f"{data.name}: {note}")
+        for warning in data.warnings:
+            log.warning(f"{data.name}: {warning}")
+    schedule = problem.schedule
+    log.info(f"prior: {model_of(problem).describe()}")
+    if problem.run.sampler.prior_only:
+        log.warning("prior_only is set: the data are not used")
+    log.info(
+        f"{RankLayout.of(problem, ranks).describe()}; {schedule.steps:,} steps each, "
+        f"burn-in {schedule.burn_in:,}, one draw in {schedule.thin:,}"
+    )
+
+
+def log_survey(plan: Problem, left: int, ranks: int) -> None:
+    schedule = plan.schedule
+    bounds = (f", {n} from {b[0]:g} to {b[1]:g}" for n, b in plan.run.model.bounds.items())
+    log.info(
+        f"survey of {counted(len(plan.stations), 'station')}, {left:,} to do, "
+        f"on {counted(ranks, 'rank')}"
+    )
+    log.info(f"prior: {plan.run.model.kind} to {plan.max_depth:,.10g} m{''.join(bounds)}")
+    log.info(f"each station: {counted(schedule.chains, 'chain')} of up to {schedule.steps:,} steps")
+
+
+def data_table(data: DataSet) -> str:
+    """The data as they will be fitted."""
+    observed, errors = np.atleast_2d(data.observed)[0], np.atleast_2d(data.error)[0]
+    lines = [f"The first of {len(data.distance)} soundings:"] if len(data.distance) > 1 else []
+    lines += [f"{'series':<28}{method_of(data.settings).axis_label:>16}{'value':>14}{'error':>14}"]
+    for series, span in zip(data.series, data.spans(), strict=True):
+        label = series.title
+        for x, value, error in zip(series.axis, observed[span], errors[span], strict=True):
+            lines.append(f"{label:<28}{x:16.6g}{value:14.6g}{error:14.4g}")
+    return "\n".join(lines)

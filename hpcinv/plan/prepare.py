@@ -1,0 +1,116 @@
+"""From a run file to a Problem: read the data, check everything, and fill in the defaults."""
+
+import math
+import re
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from hpcinv.base.errors import InputError
+from hpcinv.base.log import log
+from hpcinv.base.phrases import rounded
+from hpcinv.config.schema import Data, LayersModel, Reference, Run
+from hpcinv.models import MODELS
+from hpcinv.models.base import finest_depth
+from hpcinv.models.noise import resolve_noise
+from hpcinv.physics.dataset import DataSet
+from hpcinv.physics.method import SensedRange
+from hpcinv.physics.registry import method_of
+from hpcinv.plan.sampler_defaults import resolve_sampler
+from hpcinv.problem import Problem
+
+
+def prepare(run: Run, folder: Path, ranks: int = 1) -> Problem:
+    data = [method_of(settings).load(settings, folder) for settings in named(run.data)]
+    return assemble(run, data, ranks)
+
+
+def assemble(
+    run: Run, data: list[DataSet], ranks: int, sensed: SensedRange | None = None
+) -> Problem:
+    for i, each in enumerate(data):
+        usual = (each.error > 1e-100) & (each.error < 1e100) & (abs(each.observed) < 1e100)
+        if not (usual.all() and (abs(each.observed) < 1e100 * each.error).all()):
+            raise InputError(f"{each.settings.file}: has values or errors too extreme to fit")
+        each.settings = replace(each.settings, noise=resolve_noise(each, f"data[{i}].noise"))
+        method_of(each.settings).check_company(each, data[:i] + data[i + 1 :])
+        if len(each.distance) > 1 and len(data) > 1:
+            raise InputError(f"{each.settings.file}: is a section, which takes no other data")
+    sensed = sensed or joint_range(data)
+    model = MODELS[run.model.kind].resolve(run.model, sensed, data)
+    assert model.max_depth is not None
+    _check_depth(model.max_depth, sensed)
+    for each in data:
+        method_of(each.settings).check_model(each, model)
+    if run.reference:
+        check_reference(run.reference)
+    shallowest = finest_depth(sensed, model.max_depth)
+    depth_scale = run.results.depth_scale
+    if isinstance(model, LayersModel):
+        shallowest = model.min_depth or shallowest
+        wide = model.depth_prior == "log" or model.max_depth > 1000 * shallowest
+        depth_scale = depth_scale or ("log" if wide else "linear")
+    resolved = replace(
+        run,
+        title=run.title or ", ".join(dict.fromkeys(Path(d.settings.file).stem for d in data)),
+        data=[each.settings for each in data],
+        model=model,
+        results=replace(run.results, depth_scale=depth_scale or "linear"),
+    )
+    problem = Problem(resolved, data, shallowest)
+    resolved.sampler = resolve_sampler(problem, ranks)
+    return problem
+
+
+def named(data: list[Data]) -> list[Data]:
+    """Give each data set a name of its own: by default its kind, then such as mt2."""
+    names: list[str] = []
+    for i, settings in enumerate(data):
+        twins = sum(earlier.kind == settings.kind for earlier in data[:i])
+        name = settings.name or settings.kind + (str(twins + 1) if twins else "")
+        if not re.fullmatch(r"\w[\w.-]{0,59}", name):
+            raise InputError(
+                f"data[{i}].name: '{name}' becomes part of variable and file names, so it may hold "
+                "up to 60 letters, digits, and _ . - only; free text goes in title"
+            )
+        if name in names:
+            raise InputError(f"data[{i}].name: two data sets are named '{name}'")
+        names.append(name)
+    return [replace(settings, name=name) for settings, name in zip(data, names, strict=True)]
+
+
+def check_reference(reference: Reference) -> None:
+    counts = {len(thickness) for thickness in reference.stacks}
+    if len(counts) > 1 or (reference.stations and reference.thickness):
+        raise InputError("reference: give thickness for each station or once, for as many layers")
+    layers = counts.pop() + 1
+    if not (reference.resistivity or reference.vs):
+        raise InputError("reference: needs resistivity or vs")
+    for name in ("resistivity", "vs", "vp", "density"):
+        if (values := getattr(reference, name)) is not None and len(values) != layers:
+            raise InputError(
+                f"reference: {layers - 1} thicknesses need {layers} values of {name}, "
+                "the last for the half-space"
+            )
+
+
+def _check_depth(max_depth: float, sensed: SensedRange) -> None:
+    if max_depth < sensed.shallowest < math.inf:
+        raise InputError(
+            f"model.max_depth is {max_depth:g} m, but the data see nothing finer than about "
+            f'{sensed.shallowest:.0f} m. Lengths are in metres; for km write "{max_depth:g} km"'
+        )
+    if max_depth < sensed.deepest / 100:
+        log.warning(
+            f"model.max_depth is {max_depth:g} m, but the data see to about "
+            f'{rounded(sensed.deepest)} m. If km were meant, write "{max_depth:g} km"'
+        )
+
+
+def joint_range(data: list[DataSet]) -> SensedRange:
+    ranges = [method_of(d.settings).sensed_range(d) for d in data]
+    bounds: dict[str, tuple[float, float] | None] = {}
+    for name in dict.fromkeys(name for sensed in ranges for name in sensed.bounds):
+        ends = [end for sensed in ranges for end in sensed.bounds.get(name) or ()]
+        bounds[name] = (min(ends), max(ends)) if ends else None
+    return SensedRange(min(r.shallowest for r in ranges), max(r.deepest for r in ranges), bounds)

@@ -1,0 +1,44 @@
+"""Two runs side by side."""
+
+from pathlib import Path
+
+from hpcinv.analysis.diagnostics import diagnose
+from hpcinv.analysis.posterior import Posterior
+from hpcinv.analysis.residuals import Fit, noise_facts
+from hpcinv.base.errors import InputError
+from hpcinv.report.figures import style
+from hpcinv.report.figures.comparison import overlay_figure
+from hpcinv.report.figures.profile import profile_figure
+from hpcinv.report.page import Page
+
+
+def write_comparison(first: Posterior, second: Posterior) -> Path:
+    """Write comparison.html beside the first run."""
+    shared = [name for name in first.model.properties if name in second.model.properties]
+    if not shared or first.distance is not None or second.distance is not None:
+        raise InputError("only runs of one sounding that share a property can be compared")
+    runs = {f"{mark}: {p.path.parent.name}": p for mark, p in (("A", first), ("B", second))}
+    page = Page("Two runs compared", first.path.parent)
+    facts = [_facts(posterior) for posterior in runs.values()]
+    topics = facts[0] | facts[1]
+    page.table(["", *runs], [[topic, *(f.get(topic, "") for f in facts)] for topic in topics])
+    with style.styled():
+        for name in shared:
+            samples = {label: (p.depth, p.pooled(name)) for label, p in runs.items()}
+            figure = overlay_figure(first, name, samples)
+            page.figure(f"comparison_{name}", figure, "Medians and 95 % intervals.")
+            with page.side_by_side():
+                for label, posterior in runs.items():
+                    figure = profile_figure(posterior, name)
+                    page.figure(f"comparison_{name}_{label[0]}", figure, label)
+    return page.write("comparison.html")
+
+
+def _facts(posterior: Posterior) -> dict[str, str]:
+    facts = {"title": posterior.problem.run.title, "verdict": diagnose(posterior).grade}
+    if "n_layers" in posterior.variables:
+        facts["mean layer count"] = f"{posterior.pooled('n_layers').mean():.1f}"
+    for data in posterior.problem.fitted:
+        found = noise_facts(posterior, Fit(posterior, data))
+        facts |= {f"{data.name}: {topic}": value for topic, value in found.items()}
+    return facts

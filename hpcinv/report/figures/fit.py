@@ -1,0 +1,81 @@
+"""Predicted data and residuals."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from hpcinv.analysis.residuals import Fit
+from hpcinv.analysis.summary import middle_95
+from hpcinv.base.arrays import Array
+from hpcinv.physics.dataset import DataSet
+from hpcinv.physics.method import Curve
+from hpcinv.physics.registry import method_of
+from hpcinv.report.figures import style
+
+
+def _data_axis(axes: Axes, data: DataSet) -> None:
+    method = method_of(data.settings)
+    axes.set_xlabel(method.axis_label)
+    if method.log_axis:
+        axes.set_xscale("log")
+        style.plain_log_ticks(axes.xaxis)
+    if method.falling_axis:  # so that deeper lies to the right
+        axes.invert_xaxis()
+
+
+def _band(axes: Axes, x: Array, values: Array, colour: str, alpha: float, label: str) -> None:
+    low, _, high = middle_95(values)
+    axes.fill_between(x, low, high, color=colour, alpha=alpha, linewidth=0, label=label)
+
+
+def _draw_curve(axes: Axes, seen: Curve, responses: Array, noisy: Array, as_points: bool) -> None:
+    def shown(values: Array) -> Array:
+        return 10**values if seen.logarithmic else values
+
+    x, y, median = seen.axis, shown(seen.values), np.median(responses, axis=0)
+    _band(axes, x, shown(noisy), style.SKY, 0.3, "95 % with noise")
+    _band(axes, x, shown(responses), style.BLUE, 0.6, "95 % of responses")
+    axes.plot(x, shown(median), color=style.BLUE, label="median")
+    if as_points:
+        bars = y - shown(seen.values - seen.error), shown(seen.values + seen.error) - y
+        width, label = 0.7 if len(y) < 100 else 0.2, "observed, \u00b1 1 \u03c3"
+        axes.errorbar(x, y, bars, fmt="o", color="black", ms=2.5, lw=width, label=label)
+    else:
+        axes.plot(x, y, color="black", linewidth=0.8, label="observed")
+    # A few huge errors must not flatten the curve.
+    both = np.r_[seen.values, median]
+    margin = 0.1 * np.ptp(both) + 2.5 * np.median(seen.error)
+    axes.set(ylabel=seen.label, ylim=(shown(both.min() - margin), shown(both.max() + margin)))
+    if seen.logarithmic:
+        axes.set_yscale("log")
+        style.plain_log_ticks(axes.yaxis)
+
+
+def fit_figure(fit: Fit) -> Figure:
+    data, method = fit.data, method_of(fit.data.settings)
+    error = data.error * np.median(fit.scale)
+    observed = method.curves(data, data.observed, error)
+    predicted = method.curves(data, fit.predicted, error)
+    noisy = method.curves(data, fit.replicated(), error)
+    figure, axes = style.new_figure(len(observed), 1, 1 + 2.1 * len(observed), sharex=True)
+    for (panel,), seen, model, replica in zip(axes, observed, predicted, noisy, strict=True):
+        _draw_curve(panel, seen, model.values, replica.values, as_points=method.log_axis)
+    _data_axis(axes[-1, 0], data)
+    style.legend_below(figure, axes[0, 0])
+    figure.align_ylabels()
+    return figure
+
+
+def residual_figure(fit: Fit) -> Figure:
+    data = fit.data
+    figure, axes = style.new_figure(len(data.series), 1, 1 + 1.6 * len(data.series), sharex=True)
+    for (panel,), series, span in zip(axes, data.series, data.spans(), strict=True):
+        residuals = fit.standardised[:, span]
+        panel.axhspan(-2, 2, color="0.93", label="\u00b1 2 \u03c3")
+        panel.axhline(0, color=style.GREY, linewidth=0.6)
+        _band(panel, series.axis, residuals, style.BLUE, 0.35, "95 % of draws")
+        panel.plot(series.axis, np.median(residuals, axis=0), ".", color=style.BLUE, label="median")
+        panel.set_ylabel(f"{series.label}\nresidual / \u03c3")
+    _data_axis(axes[-1, 0], data)
+    style.legend_below(figure, axes[0, 0])
+    return figure

@@ -1,0 +1,57 @@
+"""Checks on the noise model."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from hpcinv.analysis.posterior import Posterior
+from hpcinv.analysis.residuals import Fit, autocorrelation
+from hpcinv.analysis.summary import middle_95
+from hpcinv.report.figures import style
+
+MOST_LAGS = 30
+
+
+def noise_figure(posterior: Posterior, fit: Fit) -> Figure:
+    """Density and autocorrelation of the innovations, then each noise parameter that is sampled."""
+    sampled = posterior.noise(fit.data)
+    rows = 2 if sampled else 1
+    figure, axes = style.new_figure(rows, 2, 2.7 * rows)
+    _draw_density(axes[0, 0], fit)
+    _draw_autocorrelation(axes[0, 1], fit)
+    for panel, (name, values) in zip(axes[-1], sampled.items(), strict=False):
+        label = "Noise scale" if name == "scale" else "Correlation r"
+        if name == "correlation" and fit.data.settings.noise.switch:
+            label += f", in the {np.mean(values != 0):.0%} of draws with it on"
+            values = values[values != 0]
+        panel.hist(values, 50, density=len(values) > 0, color=style.BLUE)
+        panel.set(xlabel=label, ylabel="Probability density")
+    if len(sampled) == 1:
+        axes[1, 1].remove()
+    return figure
+
+
+def _draw_density(axes: Axes, fit: Fit) -> None:
+    values = fit.innovations.ravel()
+    x = np.linspace(-1, 1, 201) * max(4.0, float(np.quantile(abs(values), 0.999)))
+    axes.hist(values, x[::5].tolist(), density=True, color=style.BLUE, label="all draws")
+    axes.plot(x, np.exp(-(x**2) / 2) / np.sqrt(2 * np.pi), color=style.ORANGE, label="N(0, 1)")
+    axes.set(xlabel="Standardised residual, correlation removed", ylabel="Probability density")
+    axes.legend()
+
+
+def _draw_autocorrelation(axes: Axes, fit: Fit) -> None:
+    longest = max(len(series.axis) for series in fit.data.series)
+    lags = np.arange(min(longest // 2, MOST_LAGS) + 1)
+    curves = [("as they are", fit.standardised, fit.data.spans(), style.GREY)]
+    if fit.data.settings.noise.correlation != "none":
+        curves.append(("correlation removed", fit.innovations, fit.innovation_spans, style.BLUE))
+    for label, values, spans, colour in curves:
+        low, median, high = middle_95(autocorrelation(values, spans, lags))
+        axes.fill_between(lags, low, high, color=colour, alpha=0.25, linewidth=0)
+        axes.plot(lags, median, ".-", color=colour, label=label)
+    limit = 1.96 / np.sqrt(fit.innovations[0].size)
+    label = "white noise, 95 %"
+    axes.hlines([-limit, limit], 0, lags[-1], style.ORANGE, "dashed", lw=0.8, label=label)
+    axes.set(xlabel="Lag", ylabel="Autocorrelation of residuals")
+    axes.legend()

@@ -1,0 +1,99 @@
+"""The posterior by depth."""
+
+from typing import cast
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import QuadMesh
+from matplotlib.colors import PowerNorm
+from matplotlib.figure import Figure
+
+from hpcinv.analysis.investigation import depth_of_investigation
+from hpcinv.analysis.posterior import Posterior
+from hpcinv.analysis.summary import summarise
+from hpcinv.base.arrays import Array
+from hpcinv.config.schema import LayersModel, Reference
+from hpcinv.physics.properties import PROPERTIES
+from hpcinv.report.figures import style
+
+VALUE_BINS = 120
+
+
+def profile_figure(posterior: Posterior, name: str) -> Figure:
+    layered = "interface_depth" in posterior.variables
+    ratios = [3, 1] if layered else [1]
+    figure, (panels,) = style.new_figure(1, len(ratios), 5.8, sharey=True, width_ratios=ratios)
+    axes, values, depth = panels[0], posterior.pooled(name), posterior.depth
+    logarithmic = posterior.problem.run.results.depth_scale == "log"
+    unit = style.depth_axis(axes, depth[0], depth[-1], logarithmic)
+    mesh = _draw_density(axes, name, values, depth / unit)
+    figure.colorbar(mesh, ax=panels, label="Probability density", extend="max", aspect=35, pad=0.02)
+    _draw_statistics(axes, name, values, depth / unit)
+    draw_reference(axes, posterior.problem.run.reference, name, depth, unit)
+    if layered:
+        _draw_interfaces(panels[1], posterior, unit)
+    elif posterior.problem.fitted:
+        reach = depth_of_investigation(posterior, name) / unit
+        axes.axhline(float(reach), color=style.PURPLE, linestyle="-.", label="investigated")
+    style.legend_below(figure, axes)
+    return figure
+
+
+def _draw_density(axes: Axes, name: str, values: Array, depth: Array) -> QuadMesh:
+    low, high = np.quantile(values, [0.002, 0.998], axis=0).astype(float)
+    margin = 0.03 * (high.max() - low.min()) + 1e-6
+    edges = np.linspace(low.min() - margin, high.max() + margin, VALUE_BINS + 1)
+    density = np.array([np.histogram(column, edges, density=True)[0] for column in values.T])
+    # The sharpest depths saturate, so that the broad ones still show.
+    norm = PowerNorm(0.5, 0, np.quantile(density.max(axis=1), 0.7))
+    grid = style.on_axis(name, edges), style.edges_of(depth)
+    mesh = axes.pcolormesh(*grid, density, cmap="Blues", norm=norm, rasterized=True)
+    style.property_axis(axes, name, edges[0], edges[-1])
+    return mesh
+
+
+def _draw_statistics(axes: Axes, name: str, values: Array, depth: Array) -> None:
+    curves = {key: style.on_axis(name, curve) for key, curve in summarise(values).items()}
+    axes.plot(curves["median"], depth, color="black", label="median")
+    axes.plot(curves["mean"], depth, color=style.ORANGE, label="mean")
+    axes.plot(curves["mode"], depth, ".", color=style.GREEN, markersize=2, label="mode")
+    for share, dashes in (("68", "--"), ("95", ":")):
+        for side, label in (("low", f"{share} %"), ("high", None)):
+            axes.plot(curves[side + share], depth, dashes, color="black", lw=0.8, label=label)
+
+
+def draw_reference(
+    axes: Axes, reference: Reference | None, name: str, depth: Array, unit: float
+) -> None:
+    values = getattr(reference, PROPERTIES[name].reference_key, None)
+    if reference is None or values is None or reference.stations:
+        return
+    ends = np.clip(np.r_[0, np.cumsum(reference.thickness), np.inf], depth[0], depth[-1])
+    corners = np.repeat(values, 2), np.repeat(ends, 2)[1:-1] / unit
+    axes.plot(*corners, color=style.REFERENCE, label=f" {reference.label}")
+    left, right = axes.get_xlim()  # a reference that the draws miss must still show
+    margin = 1.2 if PROPERTIES[name].logarithmic else 1.02
+    axes.set_xlim(min(left, min(values) / margin), max(right, max(values) * margin))
+
+
+def _draw_interfaces(axes: Axes, posterior: Posterior, unit: float) -> None:
+    """The share of the draws with an interface in each depth bin."""
+    edges = np.unique(np.r_[posterior.depth[::2], posterior.depth[-1]])
+    interfaces = posterior.pooled("interface_depth")
+    bins = np.searchsorted(edges, interfaces)  # NaN falls past the end
+    first_in_bin = np.diff(bins, axis=1, prepend=-1) > 0
+    share = np.bincount(bins[first_in_bin], minlength=len(edges) + 1)[1:-1] / len(interfaces)
+    axes.stairs(share, edges / unit, orientation="horizontal", fill=True, color=style.BLUE)
+    # Wide bins catch more interfaces, so show what as many would give with no depth preferred.
+    settings = cast(LayersModel, posterior.problem.run.model)
+    even = np.maximum(edges, settings.min_depth or 0.0)
+    even = np.log(even) if settings.depth_prior == "log" else even
+    missed = 1 - np.diff(even) / (even[-1] - even[0])
+    counts = np.bincount(np.isfinite(interfaces).sum(axis=1)) / len(interfaces)
+    chance = 1 - np.polynomial.polynomial.polyval(missed, counts)
+    axes.plot(chance, (edges[1:] + edges[:-1]) / (2 * unit), color=style.ORANGE, label="by chance")
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), borderaxespad=0)
+    axes.set(xlabel="Interface\nprobability per bin", xlim=(0, None))
+    if reference := posterior.problem.run.reference:
+        for interface in np.cumsum(reference.thickness):
+            axes.axhline(interface / unit, color=style.REFERENCE, linewidth=0.7, linestyle="--")

@@ -1,0 +1,105 @@
+"""What all figures share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+
+from hpcinv.base.arrays import Array
+from hpcinv.physics.properties import PROPERTIES
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+PALETTE = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#666666", "#000000"]
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY, _ = PALETTE
+REFERENCE = "crimson"
+
+_STYLE: dict[Any, Any] = {
+    "text.parse_math": False,  # a $ in a user's text is a dollar sign
+    "text.usetex": False,
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.linewidth": 0.7,
+    "lines.linewidth": 1.3,
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "savefig.dpi": 200,
+    "axes.formatter.useoffset": False,
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with mpl.rc_context(_STYLE):
+        yield
+
+
+def new_figure(
+    rows: int, columns: int, height: float, width: float = 7.5, **options: Any
+) -> tuple[Figure, Any]:
+    """A figure, in inches, and its axes as a (rows, columns) array."""
+    figure = Figure(figsize=(width, height), layout="constrained")
+    return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def legend_below(figure: Figure, axes: Axes) -> None:
+    handles, labels = axes.get_legend_handles_labels()
+    # matplotlib hides a label that starts with an underscore, so users' labels carry a space
+    labels = [label.strip() for label in labels]
+    columns = len(labels) if len(labels) < 7 else 4
+    figure.legend(handles, labels, loc="outside lower center", ncols=columns)
+
+
+def plain_log_ticks(axis: Axis) -> None:
+    """Label a logarithmic axis with ordinary numbers. Call it once the limits are set."""
+    decades = abs(np.diff(np.log10(axis.get_view_interval()))[0])
+    if decades < 0.7:
+        axis.set_major_locator(ticker.MaxNLocator(5))
+    elif decades < 2.2:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def length_unit(largest: float) -> tuple[float, str]:
+    """Metres per unit, and the unit's name."""
+    return (1000.0, "km") if largest >= 5000 else (1.0, "m")
+
+
+def on_axis(name: str, values: Array) -> Array:
+    """A property's values as they are plotted: resistivity in ohm m."""
+    return 10.0**values if PROPERTIES[name].logarithmic else values
+
+
+def width_label(name: str) -> str:
+    shown = PROPERTIES[name]
+    return f"Width of 95 %\n({'decades' if shown.logarithmic else shown.unit})"
+
+
+def property_axis(axes: Axes, name: str, low: float, high: float) -> None:
+    if PROPERTIES[name].logarithmic:
+        axes.set_xscale("log")
+    axes.set(xlabel=PROPERTIES[name].label, xlim=tuple(on_axis(name, np.array([low, high]))))
+    if PROPERTIES[name].logarithmic:
+        plain_log_ticks(axes.xaxis)
+
+
+def depth_axis(axes: Axes, top: float, bottom: float, logarithmic: bool) -> float:
+    """Set up a downward y axis, from metres. Returns metres per unit."""
+    unit, name = length_unit(bottom)
+    if logarithmic:
+        axes.set_yscale("log")
+    axes.set(ylabel=f"Depth ({name})", ylim=(bottom / unit, top / unit))
+    if logarithmic:
+        plain_log_ticks(axes.yaxis)
+    return unit
+
+
+def edges_of(centres: Array) -> Array:
+    """Bin edges half-way between the centres, ending on the outer centres."""
+    return np.r_[centres[0], (centres[1:] + centres[:-1]) / 2, centres[-1]]

@@ -1,0 +1,171 @@
+"""The report of one run."""
+
+from pathlib import Path
+
+import numpy as np
+
+from hpcinv.analysis.diagnostics import Diagnostics, stuck_chains
+from hpcinv.analysis.interface import main_step
+from hpcinv.analysis.investigation import depth_of_investigation
+from hpcinv.analysis.posterior import Posterior
+from hpcinv.analysis.residuals import Fit, noise_facts
+from hpcinv.analysis.summary import median_and_interval, summarise, write_summary
+from hpcinv.base.arrays import spread_over
+from hpcinv.base.phrases import rounded
+from hpcinv.models.layers import Layers
+from hpcinv.physics.dataset import DataSet
+from hpcinv.physics.properties import PROPERTIES
+from hpcinv.physics.registry import method_of
+from hpcinv.report.figures import style
+from hpcinv.report.figures.chains import layer_count_figure
+from hpcinv.report.figures.fit import fit_figure, residual_figure
+from hpcinv.report.figures.noise import noise_figure
+from hpcinv.report.figures.profile import profile_figure
+from hpcinv.report.figures.section import Section, line_fit_figure, section_figure
+from hpcinv.report.figures.tradeoffs import interface_figure, layers_against_noise_figure
+from hpcinv.report.page import Page
+from hpcinv.report.sampling import add_sampling
+
+TABLE_ROWS = 11
+MOST_PANELS = 4
+
+
+def write_report(posterior: Posterior, diagnostics: Diagnostics) -> Path:
+    folder, run = posterior.path.parent, posterior.problem.run
+    write_summary(posterior, folder / "summary.csv")
+    page = Page(run.title, folder)
+    page.banner(diagnostics.verdict, diagnostics.converged)
+    for warning in stuck_chains(posterior, posterior.variables["chain"].tolist()):
+        page.banner(f"Warning: {warning}.", good=False)
+    if run.sampler.prior_only:
+        page.banner("This run sampled the prior alone: the data were not used.", good=False)
+    page.paragraph(
+        f"{posterior.chains} chains of {posterior.draws:,} draws. "
+        f"Prior: {posterior.model.describe()}."
+    )
+    with style.styled():
+        _add_earth(page, posterior)
+        for data in posterior.problem.fitted:
+            _add_fit(page, posterior, data)
+        add_sampling(page, posterior, diagnostics)
+    page.run_listing(run)
+    return page.write("report.html")
+
+
+def _add_earth(page: Page, posterior: Posterior) -> None:
+    page.heading("The earth")
+    if section := _section_of(posterior):
+        _add_section(page, posterior, section)
+    for name in [] if section else posterior.model.properties:
+        page.figure(
+            f"profile_{name}",
+            profile_figure(posterior, name),
+            "Posterior density at each depth. Where it spreads over the whole prior, the data "
+            "say nothing. The median and the mean are summaries, not models that fit the data.",
+        )
+        _add_depth_table(page, posterior, name)
+    if isinstance(posterior.model, Layers):
+        figure = layer_count_figure(posterior, posterior.model.prior.layers)
+        page.figure("layers", figure, "The number of layers, against its prior.")
+        _add_tradeoffs(page, posterior)
+    for name in posterior.scalars():
+        if name != "n_layers" and "_noise_" not in name:
+            page.paragraph(f"{name}: {median_and_interval(posterior.pooled(name))}.")
+
+
+def _section_of(posterior: Posterior) -> Section | None:
+    return None if posterior.distance is None else Section(posterior.distance, posterior.depth)
+
+
+def _add_section(page: Page, posterior: Posterior, section: Section) -> None:
+    name, reference = posterior.model.properties[0], posterior.problem.run.reference
+    known = [np.cumsum(station.thickness) for station in reference.stations] if reference else []
+    page.figure(
+        "section",
+        section_figure(
+            section,
+            posterior.pooled(name),
+            depth_of_investigation(posterior, name),
+            np.array(known) if len(known) == len(section.distance) else None,
+        ),
+        "Below the depth of investigation the data remove less than half of the prior's "
+        "variance, so the section shows mostly the prior. summary.csv has every cell.",
+    )
+
+
+def _add_tradeoffs(page: Page, posterior: Posterior) -> None:
+    noises = {data.name: posterior.noise(data) for data in posterior.problem.data}
+    scales = [(name, noise["scale"]) for name, noise in noises.items() if "scale" in noise]
+    layers = posterior.pooled("n_layers")
+    if scales:
+        page.figure(
+            "layers_against_noise",
+            layers_against_noise_figure(layers, dict(scales[:MOST_PANELS])),
+            "Joint density of the layer count and the noise: more layers leave less to noise.",
+        )
+    depth, vs = main_step(posterior) if "vs" in posterior.model.properties else (np.empty(0),) * 2
+    if len(depth) >= 10:
+        share = len(depth) / len(layers)
+        page.figure(
+            "interface_against_vs",
+            interface_figure(depth, vs),
+            f"The greatest rise of Vs near this depth, in the {share:.0%} of draws that have "
+            f"one. Depth in metres: {median_and_interval(depth)}.",
+        )
+
+
+def _add_depth_table(page: Page, posterior: Posterior, name: str) -> None:
+    chosen = spread_over(len(posterior.depth), TABLE_ROWS)
+    columns = {
+        key: [rounded(value) for value in style.on_axis(name, values)]
+        for key, values in summarise(posterior.pooled(name)[:, chosen]).items()
+    }
+    rows = [
+        [
+            rounded(depth),
+            *(columns[key][i] for key in ("mean", "mode", "median")),
+            *(f"{columns['low' + s][i]} \u2013 {columns['high' + s][i]}" for s in ("68", "95")),
+        ]
+        for i, depth in enumerate(posterior.depth[chosen])
+    ]
+    mean = "geometric mean" if PROPERTIES[name].logarithmic else "mean"
+    page.paragraph(f"{PROPERTIES[name].label} by depth; summary.csv has every depth.")
+    page.table(["depth (m)", mean, "mode", "median", "68 %", "95 %"], rows)
+
+
+def _add_fit(page: Page, posterior: Posterior, data: DataSet) -> None:
+    page.heading(f"Data: {data.name}")
+    page.paragraph(f"{method_of(data.settings).describe(data)}.")
+    for note in data.notes:
+        page.paragraph(f"Note: {note}.")
+    for warning in data.warnings:
+        page.banner(f"Warning: {warning}.", good=False)
+    fit = Fit(posterior, data)
+    page.table(["", "posterior"], noise_facts(posterior, fit).items())
+    if section := _section_of(posterior):
+        caption = "Data with their errors, and the median and 95 % of the responses."
+        page.figure(f"fit_{data.name}", line_fit_figure(section, fit), caption)
+    else:
+        _add_curves(page, fit)
+    page.figure(
+        f"noise_{data.name}",
+        noise_figure(posterior, fit),
+        "If the noise model is right, the residuals are Gaussian and, with their correlation "
+        "removed, uncorrelated.",
+    )
+
+
+def _add_curves(page: Page, fit: Fit) -> None:
+    data = fit.data
+    page.figure(
+        f"fit_{data.name}",
+        fit_figure(fit),
+        f"The data, and the responses of {len(fit.predicted)} draws. About 95 % of the data "
+        "should lie in the wide band. Error bars include the median noise scale.",
+    )
+    page.figure(
+        f"residuals_{data.name}",
+        residual_figure(fit),
+        "Residuals over their errors. Long runs of one sign point to correlated noise, or to "
+        "an earth that is not layered.",
+    )

@@ -1,1 +1,0 @@
-"""Reading a posterior: diagnostics, summaries, figures and the report."""

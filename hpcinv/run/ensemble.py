@@ -1,0 +1,49 @@
+"""The public face of a merged posterior."""
+
+import os
+from pathlib import Path
+
+from hpcinv.analysis.diagnostics import Diagnostics
+from hpcinv.analysis.findings import Findings
+from hpcinv.analysis.posterior import Posterior
+from hpcinv.base.arrays import Arrays
+from hpcinv.base.errors import InputError, suggestion
+
+
+class Ensemble:
+    """The posterior of one run. Its groups map variable names to NumPy arrays."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self._file = Posterior(Path(path))
+        self._findings = Findings(self._file)
+        self.path = self._file.path
+        self.depth = self._file.depth
+        self.posterior = self._file.variables
+        self.sample_stats = self._file.stats
+        self.observed_data = self._file.group("observed_data")
+        self.posterior_predictive = self._file.group("posterior_predictive")
+
+    def __repr__(self) -> str:
+        return f"<Ensemble of {self._file.chains} chains x {self._file.draws} draws: {self.path}>"
+
+    @property
+    def diagnostics(self) -> Diagnostics:
+        """R-hat and effective sample sizes, with a verdict."""
+        return self._findings.diagnostics
+
+    @property
+    def converged(self) -> bool:
+        return self.diagnostics.converged
+
+    def summary(self, name: str | None = None) -> Arrays:
+        """Mean, std, mode, median and the 68 % and 95 % intervals of a property, by depth."""
+        known = self._file.model.properties
+        if name is not None and name not in known:
+            raise InputError(f"no property '{name}'; {suggestion(name, known)}")
+        return {"depth": self.depth} | self._findings.profile(name or known[0])
+
+    def report(self) -> Path:
+        """Write report.html, figures/ and summary.csv beside the posterior."""
+        from hpcinv.report.single import write_report  # brings in matplotlib
+
+        return write_report(self._file, self.diagnostics)

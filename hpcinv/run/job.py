@@ -1,0 +1,99 @@
+"""A whole job: prepare, sample or go on sampling, merge, and report."""
+
+import time
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from msgspec.structs import replace
+from threadpoolctl import threadpool_limits
+
+from hpcinv import __version__, _native
+from hpcinv.base.errors import Stopped
+from hpcinv.base.log import log
+from hpcinv.base.phrases import duration
+from hpcinv.base.stopping import seconds_in, stoppable
+from hpcinv.parallel.mpi import world
+from hpcinv.plan.run_file import RunSource, read_run
+from hpcinv.run.single import SingleWork
+from hpcinv.storage.compatibility import differences, inheriting, refusal
+from hpcinv.storage.folder import OutputFolder
+from hpcinv.storage.lock import FolderLock
+from hpcinv.survey.listing import is_survey
+from hpcinv.survey.work import SurveyWork
+
+if TYPE_CHECKING:
+    from hpcinv import Ensemble, Survey
+
+
+def invert(
+    run_file_or_dict: RunSource,
+    *,
+    report: bool = False,
+    force: bool = False,
+    max_time: str | float | None = None,
+) -> "Ensemble | Survey":
+    """Sample the posterior of a run file, or of a dict of the same shape.
+
+    The same call resumes; `force` starts again. A signal, or `max_time` (seconds, or such as
+    "2h"), saves the run and raises Stopped. Under mpirun every rank calls this and gets the
+    result. Paths in a dict are relative to the working directory.
+    """
+    from hpcinv.run.loading import load
+
+    with stoppable(None if max_time is None else seconds_in(max_time)):
+        return load(Job(run_file_or_dict, report, force).run())
+
+
+Work = SingleWork | SurveyWork
+
+
+@dataclass
+class Job:
+    source: RunSource
+    report: bool
+    force: bool
+    seed: int | None = None  # these two replace the run file's
+    output: str | None = None
+    _lock: FolderLock | None = None  # on rank 0 alone
+
+    def run(self) -> Path:
+        ranks = world()
+        with ranks.ending_together(), threadpool_limits(1, "blas"), ExitStack() as held:
+            work, start = ranks.from_first(lambda: self._open(ranks.size, held))
+            began = time.monotonic()
+            finished = work.sample(ranks, start, self._note_progress)
+            ranks.from_first(lambda: self._close(work, finished, time.monotonic() - began))
+        return work.folder.path
+
+    def _open(self, ranks: int, held: ExitStack) -> tuple[Work, int]:
+        """Nothing is written until the input has passed its checks."""
+        run, home = read_run(self.source)
+        run = run if self.seed is None else replace(run, seed=self.seed)
+        folder = OutputFolder(Path(self.output).absolute() if self.output else home / run.output)
+        earlier = None if self.force else folder.earlier_problem()
+        run = inheriting(run, earlier.run) if earlier else run
+        stages = SurveyWork if is_survey(run, home) else SingleWork
+        work = stages(run, home, folder, ranks, earlier)
+        if earlier and (changes := differences(earlier, work.problem)):
+            raise refusal(folder.path, changes)
+        instruction_set = _native.instruction_set()
+        self._lock = held.enter_context(FolderLock(folder.path))
+        folder.clear(results=self.force)
+        log.info(f"hpcinv {__version__}, vector path {instruction_set}")
+        if earlier and (before := folder.last_start().instruction_set) != instruction_set:
+            log.warning(f"the run began on {before}, so it will not go on bit for bit")
+        work.pick_up(ranks)
+        return work, folder.record_start(work.problem, ranks, instruction_set)
+
+    def _note_progress(self, done: int) -> None:
+        if self._lock:
+            self._lock.note_progress(done)
+
+    def _close(self, work: Work, finished: bool, seconds: float) -> None:
+        log.info(f"sampling took {duration(seconds)}")
+        if not finished:
+            where = work.folder.path
+            raise Stopped(f"stopped early, and saved in {where}; the same command goes on")
+        work.conclude(self.report)

@@ -1,0 +1,23 @@
+"""Opening results of either kind."""
+
+import os
+from pathlib import Path
+
+from hpcinv.base.errors import InputError
+from hpcinv.run.ensemble import Ensemble
+from hpcinv.storage.files import kind_of
+from hpcinv.storage.folder import OutputFolder
+from hpcinv.survey.result import Survey
+
+
+def load(output_or_file: str | os.PathLike[str]) -> Ensemble | Survey:
+    """Open a run's output folder, its posterior.h5, or a survey's survey.h5."""
+    path = Path(output_or_file)
+    if path.is_dir():
+        folder = OutputFolder(path)
+        path = folder.survey if folder.survey.exists() else folder.posterior
+        if not path.exists() and folder.segment_files():
+            raise InputError(f"{folder.path}: is not merged yet; run 'hpcinv merge {folder.path}'")
+    if not path.exists():
+        raise InputError(f"{path}: no such file")
+    return Survey(path) if kind_of(path) == "survey" else Ensemble(path)

@@ -1,0 +1,1 @@
+"""Running the chains of a problem: replicas, tempering, rounds and workers."""

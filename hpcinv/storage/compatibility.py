@@ -1,0 +1,84 @@
+"""Whether two runs sample the same thing, so that one may go on from the other or be pooled."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import numpy as np
+from msgspec.structs import replace
+
+from hpcinv.base.arrays import Arrays
+from hpcinv.base.errors import InputError
+from hpcinv.base.phrases import listed
+from hpcinv.config.schema import Run, filled_from
+from hpcinv.physics.dataset import DataSet
+from hpcinv.physics.registry import method_of
+from hpcinv.problem import Problem
+
+# Keys that may change between starts; a data file is compared by its values, not its name.
+FREE = {
+    "title", "output", "results", "reference", "survey", "file", "simulate",
+    "steps", "checkpoint_seconds", "workers", "target_rhat", "target_ess",
+}  # fmt: skip
+FIXED_AT_FIRST_START = ("chains", "steps", "burn_in", "thin", "swap_every")
+
+
+def inheriting(run: Run, earlier: Run) -> Run:
+    """Defaults that depend on the rank count or on `steps` stay as they first were."""
+    return replace(run, sampler=filled_from(run.sampler, earlier.sampler, FIXED_AT_FIRST_START))
+
+
+def differences(old: Problem, new: Problem, also_free: tuple[str, ...] = ()) -> list[str]:
+    if old.is_survey != new.is_survey:
+        return [f"it was {'a' if old.is_survey else 'no'} survey"]
+    free = FREE.union(also_free, *(method_of(keys).free_keys for keys in new.run.data))
+    if old.is_survey:  # which keeps no draws, only their summaries on the depth grid
+        free = free - {"results"} | {"interface"}
+    trees = (msgspec.json.decode(msgspec.json.encode(p.portable().run)) for p in (old, new))
+    found = list(_changed_keys(*trees, key="", free=free))
+    for before, after in zip(old.data, new.data, strict=False):
+        if before.source != after.source:
+            found.append(f"the solver of {after.name} has been edited")
+        values = _values(after)
+        for what, a in _values(before).items():
+            b = values.get(what, np.empty(0))
+            if a.shape != b.shape or not np.allclose(a, b, rtol=1e-9, atol=0):
+                found.append(f"the data of {after.name} have changed ({what})")
+                break
+    return found
+
+
+def _values(data: DataSet) -> Arrays:
+    names = ("axis", "observed", "error", "distance")
+    return {name: getattr(data, name) for name in names} | data.geometry
+
+
+def refusal(folder: Path, changes: list[str]) -> InputError:
+    return InputError(
+        f"{folder} holds another run: {listed(changes, 5, '; ')}. "
+        "Undo that, choose another output, or discard the old run with --force"
+    )
+
+
+def _changed_keys(old: Any, new: Any, *, key: str, free: set[str]) -> Iterator[str]:
+    if isinstance(old, dict) and isinstance(new, dict):
+        for name in old | new:
+            if name not in free or key.count(".") > 1:  # no key of an inner table is free
+                pair = old.get(name), new.get(name)
+                yield from _changed_keys(*pair, key=f"{key}.{name}", free=free)
+    elif key == ".data" and len(old) == len(new):
+        for i, pair in enumerate(zip(old, new, strict=True)):
+            yield from _changed_keys(*pair, key=f"{key}[{i}]", free=free)
+    elif key == ".data":
+        yield f"there were {len(old)} data sets, and now are {len(new)}"
+    elif old != new and not _is_rounding(old, new):
+        yield f"{key[1:]} was {_spelled(old)}, and now is {_spelled(new)}"
+
+
+def _is_rounding(old: Any, new: Any) -> bool:
+    return isinstance(old, float) and isinstance(new, float) and abs(old - new) < 1e-12 * abs(old)
+
+
+def _spelled(value: Any) -> str:
+    return "unset" if value is None else msgspec.json.encode(value).decode()[:120]

@@ -1,0 +1,185 @@
+"""Every move, alone, must leave the declared prior as it is.
+
+Exact draws from the prior, made here by rejection, are each moved many times and compared with
+fresh ones. The same comparison must fail when the move's ratio is left out.
+"""
+
+import functools
+import tempfile
+from contextlib import chdir
+
+import numpy as np
+import pytest
+from scipy import stats
+from support import example, problem_of
+
+from hpcinv._native.chain import Chain
+from hpcinv.models import model_of
+from hpcinv.models.state import N_LAYERS
+from hpcinv.physics.registry import solvers_of
+
+DRAWS, STEPS, LEVEL = 4000, 70, 1e-5
+SMALL = {"max_depth": 1000, "layers": [1, 6], "log10_resistivity": [0, 2]}
+NOISE = {"scale": [0.2, 5], "correlation": "ar1", "switch": True}
+CRUST = {"max_depth": 60_000, "layers": [1, 6], "vs": [0.2, 5]}
+NARROWING = [{"depth": 10_000, "vs": [2, 3]}, {"depth": 40_000, "vs": [2.5, 5]}]
+PRIORS = {
+    "voronoi": ("bodin-rf", {"model": CRUST | {"vp_vs": [1.6, 1.9]}}),
+    "voronoi bounds": (
+        "bodin-rf",
+        {"model": CRUST | {"depth_bounds": NARROWING, "min_thickness": 2000}},
+    ),
+    "voronoi mt": ("mandolesi2", {"model": SMALL | {"kind": "voronoi", "depth_prior": "log"}}),
+    "airborne": (
+        "zhou-1d",
+        {
+            "model": {"kind": "layers", "cells": None, "prior": None, "layers": 2},
+            "data": {"height_uncertainty": 3},
+        },
+    ),
+    "seismic": ("bodin-rf", {"model": CRUST | {"kind": "layers", "depth_bounds": NARROWING}}),
+    "uniform": ("mandolesi2", {"model": SMALL, "data": {"noise": NOISE}}),
+    "gap": ("mandolesi2", {"model": SMALL | {"min_thickness": 60}}),
+    "log": ("mandolesi2", {"model": SMALL | {"depth_prior": "log", "min_depth": 20}}),
+    "log gap": (
+        "mandolesi2",
+        {"model": SMALL | {"depth_prior": "log", "min_depth": 20, "min_thickness": 30}},
+    ),
+}
+
+
+@functools.cache
+def model_for(prior):
+    name, changes = PRIORS[prior]
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        return model_of(problem_of(example(name, sampler={"prior_only": True}, **changes)))
+
+
+def full_chain(model):
+    return model.chain(solvers_of(model.problem.data), np.random.SeedSequence(0))
+
+
+def kernels(prior):
+    """The names of the moves, with each birth beside its death."""
+    names = [move.name for move in full_chain(model_for(prior)).moves]
+    return [
+        (name, name.replace("birth", "death")) if name.startswith("birth") else (name,)
+        for name in names
+        if not name.startswith("death") and (prior != "airborne" or name == "height")
+    ]
+
+
+def exact_positions(prior, count, rng):
+    while True:
+        if prior.log_depth:
+            z = np.exp(rng.uniform(np.log(prior.min_depth), np.log(prior.max_depth), count))
+        else:
+            z = rng.uniform(prior.min_depth, prior.max_depth, count)
+        z.sort()
+        if (np.diff(z, prepend=0) > prior.min_gap).all():
+            return z
+
+
+@functools.cache
+def exact_states(prior, seed):
+    model, rng = model_for(prior), np.random.default_rng(seed)
+    chain, states = full_chain(model), []
+    for layers in rng.integers(model.prior.layers[0], model.prior.layers[1] + 1, DRAWS):
+        state = model.draw_state(chain, rng, layers)
+        count = model.prior.positions(layers)
+        cells = model.cells(state)
+        cells[layers - count : layers, 0] = exact_positions(model.prior, count, rng)
+        for name in model.properties:
+            bounds = model.prior.value_bounds(name, cells[:layers, 0])
+            cells[:layers, 1 + model.properties.index(name)] = rng.uniform(*bounds)
+        assert chain.target.start(state)
+        states.append(chain.target.state.copy())
+    return np.array(states)
+
+
+def features(model, states):
+    layers = states[:, N_LAYERS].astype(int)
+    cells = model.cells(states)
+    cells = np.ma.array(cells, mask=False)
+    cells[np.arange(cells.shape[1]) >= layers[:, None]] = np.ma.masked
+    every, gaps = np.arange(len(states)), np.ma.diff(cells[..., 0], axis=1)
+    found = [
+        layers,
+        cells[:, 0, 0],
+        cells[every, layers - 1, 0],
+        gaps[:, 0],
+        gaps.min(axis=1),
+        gaps.max(axis=1),
+    ]
+    for name in model.properties:
+        values = cells[..., 1 + model.properties.index(name)]
+        found += [values[:, 0], values[:, 1], values[every, layers - 1], values.mean(axis=1)]
+        found += [values.std(axis=1), (values[:, :-1] * gaps).sum(axis=1)]
+    found += [states[:, i] for i in model.unknowns().values()]
+    return [np.ma.filled(values, -1) for values in found]
+
+
+def p_value(prior, moved):
+    model = model_for(prior)
+    pairs = zip(*(features(model, s) for s in (moved, exact_states(prior, 2))), strict=True)
+    return min(stats.ks_2samp(a, b, method="asymp").pvalue for a, b in pairs)
+
+
+def chain_of(prior, names):
+    full = full_chain(model_for(prior))
+    moves = [move for move in full.moves if move.name in names]
+    if moves[0].memory:  # it learns its proposal in burn-in
+        full.target.adopt(exact_states(prior, 2)[0])
+        full.advance(50_000)
+        moves[0].retune()
+    chain = Chain(full.target, moves, np.random.SeedSequence(3), 0, 1)
+    chain.tallies[:, 0] *= 3  # long steps, for a bias to show soon
+    return chain
+
+
+QUICK = ("uniform", "voronoi", "airborne")
+CASES = [
+    pytest.param(p, names, id=f"{p}: {names[0]}", marks=() if p in QUICK else pytest.mark.slow)
+    for p in PRIORS
+    for names in kernels(p)
+]
+
+
+@pytest.mark.parametrize(("prior", "names"), CASES)
+def test_move_keeps_the_prior(prior, names):
+    chain, moved = chain_of(prior, names), []
+    for state in exact_states(prior, 1):
+        chain.target.adopt(state)
+        chain.advance(chain.step + STEPS)
+        moved.append(chain.target.state.copy())
+    proposed, accepted = chain.tallies[:, 2:4].T
+    assert (accepted > 0.01 * proposed).all()
+    assert p_value(prior, np.array(moved)) > LEVEL
+
+
+def has_ratio(prior, names):
+    chain = chain_of(prior, names)
+    for state in exact_states(prior, 1)[:200]:
+        chain.target.adopt(state)
+        if 1e-9 < abs(chain.preview(0)[1]) < np.inf:
+            return True
+    return False
+
+
+@pytest.mark.parametrize(
+    ("prior", "names"), [c for c in CASES if c.values[0] in ("uniform", "voronoi")]
+)
+@pytest.mark.slow
+def test_the_check_fails_without_the_ratio(prior, names):
+    if not has_ratio(prior, names):
+        assert "keeping" not in names[0] and "birth" not in names[0]
+        return
+    chain, moved = chain_of(prior, names), []
+    for state in exact_states(prior, 1):
+        chain.target.adopt(state)
+        for _ in range(STEPS):
+            candidate, _, log_prior = chain.preview(int(chain.uniform() * len(names)))
+            if np.log(chain.uniform()) < log_prior:
+                chain.target.adopt(candidate)
+        moved.append(chain.target.state.copy())
+    assert p_value(prior, np.array(moved)) < LEVEL
