@@ -10,10 +10,21 @@ if TYPE_CHECKING:
     from hpcinv.run.ensemble import Ensemble
     from hpcinv.run.job import invert
     from hpcinv.run.loading import load
+    from hpcinv.run.suggestion import suggest
     from hpcinv.survey.result import Survey
 
 __version__ = "0.2.0"
-__all__ = ["Ensemble", "InputError", "Stopped", "Survey", "forward", "invert", "load", "read_mt"]
+__all__ = [
+    "Ensemble",
+    "InputError",
+    "Stopped",
+    "Survey",
+    "forward",
+    "invert",
+    "load",
+    "read_mt",
+    "suggest",
+]
 
 # Imported on first use: the command line must set up threads and signals before NumPy loads.
 _HOMES = {
@@ -22,6 +33,7 @@ _HOMES = {
     "Stopped": "base.errors",
     "Survey": "survey.result",
     "invert": "run.job",
+    "suggest": "run.suggestion",
     "load": "run.loading",
     "read_mt": "physics.mt.reader",
 }

@@ -14,6 +14,7 @@ from hpcinv.parallel.launcher import is_first_process
 
 COMMANDS = {
     "run": "Sample, then merge and report. The same command resumes.",
+    "init": "Write a whole run file for data files, with the reason for each choice.",
     "check": "Validate a run file; print the data as fitted, the layout and the cost.",
     "status": "Show the progress and convergence of a running or stopped run.",
     "merge": "Gather the ranks' files into OUT/posterior.h5, or pool runs of one problem.",
@@ -50,7 +51,9 @@ def _span(text: str) -> float:
 
 def _parser() -> tuple[_Parser, dict[str, _Parser]]:
     parser = _Parser(prog="hpcinv", description="Bayesian inversion of layered-earth data.")
-    parser.epilog = "With no command, 'run' is meant: mpirun -n 4 python -m hpcinv RUN.toml"
+    parser.epilog = (
+        "With no command, 'run' is meant: hpcinv site.edi, or mpirun -n 4 hpcinv RUN.toml"
+    )
     parser.add_argument("--version", action="version", version=f"hpcinv {__version__}")
     commands = parser.add_subparsers(metavar="COMMAND")
 
@@ -64,12 +67,26 @@ def _parser() -> tuple[_Parser, dict[str, _Parser]]:
             sub.add_argument("output", metavar=takes, help="a run's output folder")
         return sub
 
-    sub = command("run", "RUN.toml")
+    def takes_settings(sub: argparse.ArgumentParser) -> None:
+        text = "a key that the data files do not state, such as slowness=0.06"
+        sub.add_argument(
+            "--set", action="append", default=[], metavar="[NAME.]KEY=VALUE", help=text
+        )
+
+    sub = command("run")
+    text = "a run file, by default hpcinv.toml; or data files, for which that is written first"
+    sub.add_argument("files", metavar="FILE", nargs="*", help=text)
+    takes_settings(sub)
     sub.add_argument("--no-report", action="store_true", help="stop after the merge")
     sub.add_argument("--force", action="store_true", help="discard earlier results and start again")
     sub.add_argument("--max-time", type=_span, metavar="2h", help="then save, and exit with 75")
     sub.add_argument("--seed", type=_whole, help="in place of the run file's")
     sub.add_argument("--output", metavar="OUT", help="in place of the run file's")
+    sub = command("init")
+    sub.add_argument("files", metavar="FILE", nargs="+", help="data files, or a run file")
+    sub.add_argument("--output", metavar="RUN.toml", default="hpcinv.toml")
+    sub.add_argument("--force", action="store_true", help="overwrite a run file that differs")
+    takes_settings(sub)
     sub = command("check", "RUN.toml")
     sub.add_argument("-n", "--ranks", type=_whole, help="the rank count to plan for")
     command("status", "OUT")

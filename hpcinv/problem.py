@@ -8,7 +8,7 @@ import numpy as np
 from msgspec import Struct
 from msgspec.structs import replace
 
-from hpcinv.config.schema import Run, Sampler, Settings
+from hpcinv.config.schema import Run, Settings
 from hpcinv.physics.dataset import DataSet
 from hpcinv.physics.registry import method_of, with_kinds
 
@@ -35,8 +35,22 @@ class Schedule(Struct, frozen=True):
         return max(step - self.burn_in, 0) // self.thin
 
 
-def meets_targets(sampler: Sampler, rhat: float, ess: float) -> bool:
-    return rhat < (sampler.target_rhat or np.inf) and ess >= (sampler.target_ess or 0)
+class Stage(Struct, frozen=True):
+    """One attempt of a run that finds its own length (sampling/stages.py).
+
+    Its steps count from 0, and its chains start from where the stage before it ended.
+    """
+
+    burn_in: int
+    thin: int
+    temperatures: int = 1  # where the run file names none; a step then counts so many times
+    number: int = 0
+    spent: int = 0  # counted steps of the earlier stages
+    origin: int = 0  # the last step of the stage before
+
+    def counted(self, step: int) -> int:
+        """The steps that a chain has used of its ceiling, at this step of the stage."""
+        return self.spent + step * self.temperatures
 
 
 class Problem(Struct, Generic[Settings]):
@@ -44,19 +58,46 @@ class Problem(Struct, Generic[Settings]):
     data: list[DataSet[Settings]]
     shallowest: float  # m; the finest structure near the surface that the data might resolve
     stations: list[str] = []  # of a survey, whose data are read station by station
+    stage: Stage | None = None  # if the run began with no `steps`
+    advice: str = ""  # where `hpcinv init` would choose otherwise
 
     @property
     def is_survey(self) -> bool:
         return self.run.survey is not None
 
     @property
+    def finds_length(self) -> bool:
+        return self.run.sampler.steps is None
+
+    @property
     def has_targets(self) -> bool:
-        return bool(self.run.sampler.target_rhat or self.run.sampler.target_ess)
+        return bool(
+            self.finds_length or self.run.sampler.target_rhat or self.run.sampler.target_ess
+        )
+
+    @property
+    def stage_number(self) -> int:
+        return self.stage.number if self.stage else 0
+
+    @property
+    def ceiling(self) -> int:
+        """On the counted steps of each chain."""
+        return self.run.sampler.steps or self.run.sampler.max_steps or 0
+
+    def counted(self, step: int) -> int:
+        return self.stage.counted(step) if self.stage else step
+
+    @property
+    def temperatures(self) -> int | list[float]:
+        return self.run.sampler.temperatures or (self.stage.temperatures if self.stage else 1)
 
     @property
     def schedule(self) -> Schedule:
-        sampler = self.run.sampler
-        return Schedule(*(getattr(sampler, name) for name in Schedule.__struct_fields__))
+        sampler, stage = self.run.sampler, self.stage
+        if stage is None:
+            return Schedule(*(getattr(sampler, name) for name in Schedule.__struct_fields__))
+        steps = (self.ceiling - stage.spent) // stage.temperatures
+        return Schedule(sampler.chains or 0, steps, stage.burn_in, stage.thin)
 
     @property
     def fitted(self) -> list[DataSet]:
@@ -68,7 +109,7 @@ class Problem(Struct, Generic[Settings]):
 
     def first_temperatures(self) -> list[float]:
         """The given ladder, or the geometric one that tuning starts from."""
-        given, hottest = self.run.sampler.temperatures, self.run.sampler.max_temperature
+        given, hottest = self.temperatures, self.run.sampler.max_temperature
         if isinstance(given, list):
             return given
         return np.geomspace(1.0, hottest or min(1.5 ** (given - 1), 1e4), given).tolist()

@@ -141,7 +141,7 @@ def ranks_of_truth(case: str, broken: bool, replicate: int) -> dict[str, int]:
     rng = np.random.default_rng([list(CASES).index(case), replicate])
     problem, truth = simulated(problem_for(case), rng, broken)
     local = ReplicaGroup(problem, solvers_of(problem.data), Ranks())
-    local.begin([[]])
+    local.begin([[]], {})
     local.advance(problem.schedule.steps)
     cold = local.replicas[0]
     draws = cold.take_piece().draws

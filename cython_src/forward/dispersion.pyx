@@ -18,6 +18,7 @@ from hpcinv.base.constants import EARTH_RADIUS
 cdef double RADIUS = EARTH_RADIUS
 cdef double WIDTH = 2e-6  # of a final bracket, over c; interpolation then gives about its square
 cdef double NUDGE = 1e-7  # for derivatives
+cdef double FAINTEST = 1e-3  # excitation of a mode that can be recorded; a half-space gives 0.3
 cdef double NO_STEP = 1e30  # km/s; the size of the steps before the first
 
 cdef enum:
@@ -25,7 +26,7 @@ cdef enum:
 
 
 cdef struct Point:
-    double c, value, slower  # slower < 0: not evaluated
+    double c, value, slower, along, across  # slower < 0: not evaluated
 
 cdef struct Search:
     Point low, high  # the bracket
@@ -90,17 +91,40 @@ cdef inline double advance(Search* s, Point new, int mode) noexcept nogil:
     return 0.0
 
 
+cdef inline Point untried(double c) noexcept nogil:
+    return Point(c, NAN, -1.0, NAN, NAN)
+
+
+cdef inline double excitation(const Search* s) noexcept nogil:
+    """How strongly a force on the surface shakes the surface through the mode in this bracket.
+
+    It is the residue of the compliance in ln c, summed over the two directions so that it does
+    not vanish where the motion is all in one. For a mode that is guided by a slow layer at depth,
+    it falls exponentially with the thickness of the lid.
+    """
+    cdef double share = s.low.value / (s.low.value - s.high.value)
+    cdef double along = s.low.along + share * (s.high.along - s.low.along)
+    cdef double across = s.low.across + share * (s.high.across - s.low.across)
+    cdef double slope = s.high.c * (s.high.value - s.low.value) / (s.high.c - s.low.c)
+    return (fabs(along) + fabs(across)) / fabs(slope)
+
+
 @cython.final
 cdef class Branch(Owner):
-    """One mode of one wave type, at some periods. The first `grouped` get group velocities too."""
+    """One mode of one wave type, at some periods. The first `grouped` get group velocities too.
+
+    With `at_surface`, the mode counts as absent where it is too faint at the surface to be seen.
+    """
 
     cdef Secular secular
     cdef int mode, count, grouped
+    cdef bint at_surface
     cdef double* omega
     cdef Search* searches
     cdef int* open
 
-    def __init__(self, Secular secular not None, int mode, period, int grouped):
+    def __init__(self, Secular secular not None, int mode, period, int grouped, at_surface=False):
+        self.at_surface = at_surface
         self.count = len(period)
         if not 0 <= grouped <= self.count or secular.capacity < max(self.count, 3 * grouped):
             raise ValueError("the period equation has too little room")
@@ -118,8 +142,9 @@ cdef class Branch(Owner):
         for i in range(count):
             guess = first_guess(earth, 2.0 * M_PI / self.omega[i] * (0.45 + 1.5 * self.mode))
             guess = min(guess * (1.0 if self.secular.love or self.mode else 0.91), 0.99 * top)
-            self.searches[i] = Search(Point(0.0, NAN, -1.0), Point(top, NAN, -1.0),
-                                      Point(NAN, NAN, -1.0), guess, NO_STEP, NO_STEP)
+            self.searches[i] = Search(
+                untried(0.0), untried(top), untried(NAN), guess, NO_STEP, NO_STEP
+            )
             self.open[i] = i
             c[i] = NAN
         for _ in range(MOST_ROUNDS):
@@ -131,8 +156,11 @@ cdef class Branch(Owner):
             still_open = 0
             for k in range(count):
                 i = self.open[k]
-                new = Point(self.searches[i].trial, self.secular.value[k], self.secular.slower[k])
+                new = Point(self.searches[i].trial, self.secular.value[k], self.secular.slower[k],
+                            self.secular.along[k], self.secular.across[k])
                 guess = advance(&self.searches[i], new, self.mode) if isfinite(new.value) else NAN
+                if self.at_surface and guess > 0.0 and excitation(&self.searches[i]) < FAINTEST:
+                    guess = NAN
                 if guess == 0.0:
                     self.open[still_open] = i
                     still_open += 1

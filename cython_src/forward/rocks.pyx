@@ -2,12 +2,24 @@
 
 from libc.math cimport sqrt
 
+from hpcinv._native.solver cimport EARTH_ROWS, point_at
+
 
 cdef class RockLaw:
     """The base derives nothing."""
 
     cdef void complete(self, Earth* earth) noexcept nogil:
         pass
+
+    def __call__(self, double[:, ::1] layers, const double[::1] unknowns):
+        """Complete a table of layers in place."""
+        if layers.shape[0] != EARTH_ROWS or unknowns.shape[0] != self.unknown_count:
+            raise ValueError("expected five rows, and a value for each unknown")
+        cdef Earth earth
+        earth.n = layers.shape[1]
+        earth.unknowns = &unknowns[0] if self.unknown_count else NULL
+        point_at(&earth, &layers[0, 0], earth.n)
+        self.complete(&earth)
 
 
 cdef class ElasticLaw(RockLaw):

@@ -113,6 +113,8 @@ cdef class Points(Secular):
         self.omega = self.reserve(capacity + LANES)
         self.velocity = self.reserve(capacity + LANES)
         self.value = self.reserve(capacity + LANES)
+        self.along = self.reserve(capacity + LANES)
+        self.across = self.reserve(capacity + LANES)
         self.slower = self.reserve(capacity + LANES)
         self.k = <vec*>self.reserve(capacity + LANES)
         self.c2 = <vec*>self.reserve(capacity + LANES)
@@ -175,6 +177,8 @@ cdef class Rayleigh(Points):
             value = shear * (shear * m.ac + 2.0 * rest * m.ab) + rest * rest * m.db
             minor = displacement_minor(m)
             (<vec*>self.value)[i] = value
+            (<vec*>self.along)[i] = m.cb
+            (<vec*>self.across)[i] = m.ad
             (<vec*>self.slower)[i] += negative_eigenvalues(-value * minor, m.ad * minor)
         return True
 
@@ -235,6 +239,7 @@ cdef class Love(Points):
                 return False
         for i in range(self.used):
             (<vec*>self.value)[i] = y[i].traction
+            (<vec*>self.along)[i] = y[i].displacement * self.c2[i] * earth.density[0]
             (<vec*>self.slower)[i] += negative(y[i].traction * y[i].displacement)
         return True
 

@@ -1,22 +1,28 @@
-"""Log-likelihoods of Gaussian noise with an unknown scale and serial correlation."""
+"""Log-likelihoods of noise with an unknown scale and serial correlation."""
 
 from libc.math cimport INFINITY, M_PI, log, sqrt
 
 import numpy as np
 
 NOISE_FIELDS = ("scale", "correlation", "switched_on", "log_likelihood",
-                "chi2", "lagged", "first", "last", "whitened")
+                "chi2", "lagged", "first", "last", "whitened", "relative", "additive", "tails")
 
 
 cdef class Residuals(Owner):
-    cdef void summarise(self, const double* predicted, Sums* sums) noexcept nogil:
+    cdef void summarise(
+        self, const double* predicted, const NoiseState* noise, Sums* sums
+    ) noexcept nogil:
         pass
 
 
 cdef class Noise:
     """`log_determinant` is that of the covariance at unit scale, less the part that r changes."""
 
-    def __init__(self, Law law, bint implicit, int count, int links, double log_determinant):
+    def __init__(
+        self, Law law, bint implicit, int count, int links, double log_determinant,
+        bint pointwise=False,
+    ):
+        self.pointwise = pointwise
         self.law = law
         self.implicit = implicit
         self.count = count
@@ -27,6 +33,11 @@ cdef class Noise:
     cdef double evaluate(self, NoiseState* state) noexcept nogil:
         cdef const Sums* sums = &state.sums
         cdef double r = state.correlation, misfit = sums.chi2, constant = self.constant
+        if self.pointwise:
+            if self.law == EXPONENTIAL:
+                constant -= 0.5 * self.links * log(1.0 - r * r)
+            state.log_likelihood = constant - 0.5 * (sums.first + sums.whitened)
+            return state.log_likelihood
         if self.law == AR1:
             # Guo et al. (2019) eqs. 5 to 7, on residuals over their errors: the innovations are
             # e[i] - r e[i-1], and e itself at the start of a series.
@@ -52,10 +63,13 @@ cdef class Noise:
         if self.implicit:
             return INFINITY
         cdef NoiseState perfect = state[0]
-        perfect.sums = Sums(0.0, 0.0, 0.0, 0.0, 0.0)
+        perfect.sums = Sums(0.0, 0.0, state.sums.first if self.pointwise else 0.0, 0.0, 0.0)
         return self.evaluate(&perfect)
 
-    def log_likelihood(self, Residuals residuals not None, predicted, scale, correlation):
+    def log_likelihood(
+        self, Residuals residuals not None, predicted, scale, correlation,
+        relative=0.0, additive=0.0, tails=0.0,
+    ):
         """The log-likelihood of one prediction."""
         cdef const double[::1] values = np.ascontiguousarray(predicted, dtype=float)
         if values.shape[0] != residuals.size:
@@ -63,5 +77,8 @@ cdef class Noise:
         cdef NoiseState state
         state.scale = scale
         state.correlation = correlation
-        residuals.summarise(&values[0], &state.sums)
+        state.relative = relative
+        state.additive = additive
+        state.tails = tails
+        residuals.summarise(&values[0], &state, &state.sums)
         return self.evaluate(&state)

@@ -4,9 +4,10 @@ from libc.math cimport INFINITY, M_PI, NAN, exp, log, sqrt
 
 from hpcinv._native.integrals cimport NOTHING, adjust, checked, integral, width
 from hpcinv._native.layered cimport (
-    Cell, Layered, LayeredMove, cells_above, count, insert, remove, top_of,
+    Cell, Layered, LayeredMove, Property, cells_above, count, insert, remove, top_of,
 )
 from hpcinv._native.rng cimport Stream, below, between, coin, normal, uniform
+from hpcinv._native.steps cimport step_scale, stepped_density, stepped_from
 
 
 cdef class BirthProposal:
@@ -14,14 +15,18 @@ cdef class BirthProposal:
 
     The new position is uniform in depth, or with `log_from` > 0 half the time log-uniform from
     that depth down. The new values come from the prior, or with `spread` > 0 are Gaussian about
-    those at that depth, in units of the prior's width.
+    those at that depth, in units of the prior's width. With `stride` > 0, a property that has a
+    prior on its steps takes such a step from there, at that multiple of its scale.
     """
 
     cdef Layered model
     cdef int keep
-    cdef double spread, log_from, log_span
+    cdef double spread, stride, log_from, log_span
 
-    def __init__(self, Layered model not None, int keep=NOTHING, spread=0.0, log_from=0.0):
+    def __init__(
+        self, Layered model not None, int keep=NOTHING, spread=0.0, log_from=0.0, stride=0.0
+    ):
+        self.stride = stride
         self.model = model
         self.keep = checked(model, keep, NOTHING)
         self.spread = spread
@@ -42,12 +47,18 @@ cdef class BirthProposal:
 
     cdef void draw_values(self, Stream* stream, Cell* child) noexcept nogil:
         """`child` starts as a copy of its parent."""
+        cdef const Property* own
         cdef int p
         for p in range(self.model.property_count):
-            if self.spread:
+            own = &self.model.properties[p]
+            if self.stride and own.stepped:
+                child.value[p] = stepped_from(
+                    own, child.value[p], self.stride * step_scale(self.model, p), stream
+                )
+            elif self.spread:
                 child.value[p] += self.spread * width(self.model, p) * normal(stream)
             else:
-                child.value[p] = self.model.properties[p].low + width(self.model, p) * uniform(stream)
+                child.value[p] = own.low + width(self.model, p) * uniform(stream)
 
     cdef double log_forth(
         self, double depth, const Cell* child, const Cell* parent, int choices
@@ -58,7 +69,12 @@ cdef class BirthProposal:
         if self.log_from:
             density = 0.5 * (density + (depth >= self.log_from) / (depth * self.log_span))
         for p in range(self.model.property_count):
-            if self.spread:
+            if self.stride and self.model.properties[p].stepped:
+                density *= stepped_density(
+                    &self.model.properties[p], parent.value[p],
+                    self.stride * step_scale(self.model, p), child.value[p],
+                )
+            elif self.spread:
                 sigma = self.spread * width(self.model, p)
                 distance = (child.value[p] - parent.value[p]) / sigma
                 exponent -= 0.5 * distance * distance

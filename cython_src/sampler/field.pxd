@@ -18,7 +18,7 @@ cdef struct Hyper:
 
 
 cdef class Field(Target):
-    cdef readonly int stations, cells, knots, modes
+    cdef readonly int cells, knots, modes
     cdef readonly int deviates_start, sums_start, values_start
     cdef Hyper* hyper  # of the trial, as are the next three
     cdef double* deviates

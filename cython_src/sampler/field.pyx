@@ -3,7 +3,7 @@
 from libc.math cimport M_SQRT1_2, NAN, erfc, log, sqrt
 from libc.string cimport memcpy, memset
 
-from hpcinv._native.noise cimport Residuals
+from hpcinv._native.noise cimport SUMS, Noise, Residuals, add_sums
 from hpcinv._native.solver cimport EARTH_ROWS, Solver, point_at
 from hpcinv._native.target cimport unknowns_of
 
@@ -11,18 +11,9 @@ import numpy as np
 
 HYPER_FIELDS = ("mean", "sill", "range")
 
-cdef enum:
-    SUMS = 5  # doubles in a Sums
-
 
 cdef inline void copy(double* to, const double* source, int start, int count) noexcept nogil:
     memcpy(to + start, source + start, count * sizeof(double))
-
-
-cdef inline void add_sums(Sums* total, const Sums* part, double sign) noexcept nogil:
-    cdef int i
-    for i in range(SUMS):
-        (<double*>total)[i] += sign * (<double*>part)[i]
 
 
 cdef class Field(Target):
@@ -138,10 +129,12 @@ cdef class Field(Target):
                 if not (<Solver>self.solvers[k]).predict(&self.earth, predicted):
                     return 0
                 if not whole:
+                    if (<Noise>self.noise_models[k]).pointwise:  # the stored sums may be stale
+                        self.summarise_state(k, station, &self.sums[at])
                     add_sums(&self.noise[k].sums, &self.sums[at], -1.0)
-                (<Residuals>self.residuals[at]).summarise(predicted, &self.sums[at])
+                (<Residuals>self.residuals[at]).summarise(predicted, self.noise + k, &self.sums[at])
                 add_sums(&self.noise[k].sums, &self.sums[at], 1.0)
-        self.rescore()
+        self.score()
         return 1
 
     cdef void commit(self, bint solved) noexcept nogil:

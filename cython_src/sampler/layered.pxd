@@ -17,14 +17,17 @@ cdef struct Cell:
     double position
     double value[PROPERTY_SLOTS]
 
-# A property and its uniform prior. With knots that narrows with depth: `table` holds their depths,
-# then their lows, then their highs.
+# A property and its prior. With knots the bounds change with depth: `table` holds their depths,
+# then their lows, then their highs. hpcinv/models/partition.py defines steps and reversals.
 cdef struct Property:
     bint logarithmic  # the value is the log10 of the property
     double* row  # of the Earth, that it fills
     double low, high
     int knots
     const double* table
+    bint stepped
+    double fall  # the scale of a downward step, over that of an upward one
+    double least_share  # of the highest value above, that a layer may fall to; 0 for any
 
 
 cdef class Layered(Target):
@@ -37,7 +40,9 @@ cdef class Layered(Target):
     cdef int property_count
     cdef Property properties[PROPERTY_SLOTS]
     cdef RockLaw rocks
-    cdef int rock_reader  # its place among the readers of unknowns
+    # Their places among the readers of unknowns. The prior reads a step scale for each property.
+    cdef int rock_reader, prior_reader
+    cdef bint conditional  # whether any property needs log_value_prior()
     cdef Earth earth
     cdef int* order  # in which the data sets are solved: cheapest first
 

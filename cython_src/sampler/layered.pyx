@@ -5,6 +5,7 @@ from libc.string cimport memcpy
 
 from hpcinv._native.noise cimport Noise, Residuals
 from hpcinv._native.solver cimport EARTH_ROWS, Solver, point_at
+from hpcinv._native.steps cimport level_of, level_per_value, mass_up_to, step_density
 from hpcinv._native.target cimport Header, unknowns_of
 
 import numpy as np
@@ -17,6 +18,9 @@ cdef class Layered(Target):
 
     def __init__(self, prior, likelihood, RockLaw rocks not None, order):
         self.rocks, self.rock_reader = rocks, len(likelihood.solvers)
+        self.prior_reader = self.rock_reader + 1
+        if len(likelihood.unknowns.by_reader[self.prior_reader][1]) != len(prior.properties):
+            raise ValueError("each property needs a step scale")
         if sorted(order) != list(range(len(likelihood.solvers))):
             raise ValueError("each data set needs one place in the order")
         if len(likelihood.unknowns.by_reader[self.rock_reader][1]) != rocks.unknown_count:
@@ -42,9 +46,14 @@ cdef class Layered(Target):
             self.properties[p] = Property(
                 declared.logarithmic, table + <int>(declared.row * self.max_layers),
                 low, high, knots.shape[1], self.padded(knots.ravel(), 0.0),
+                declared.name in prior.stepped, prior.falls.get(declared.name, 1.0),
+                prior.least_shares.get(declared.name, 0.0),
             )
-            for n in range(0 if knots.size else self.max_layers + 1):
+            self.conditional |= not is_flat(&self.properties[p])
+            for n in range(self.max_layers + 1 if is_flat(&self.properties[p]) else 0):
                 self.log_normaliser[n] += n * log(high - low)
+        for n in range(1, self.max_layers + 1):
+            self.log_normaliser[n] -= prior.log_count_weights[n]
         self.order = <int*>self.reserve(len(order))
         for k in range(len(order)):
             self.order[k] = order[k]
@@ -69,8 +78,8 @@ cdef class Layered(Target):
         if not inside:
             return -INFINITY
         cdef double log_prior = -self.log_normaliser[n]
-        for p in range(self.property_count):
-            if self.properties[p].knots:
+        for p in range(self.property_count if self.conditional else 0):
+            if not is_flat(&self.properties[p]):
                 log_prior += self.log_value_prior(p)
         if self.log_depth:  # each position has the density 1/z
             for i in range(self.first_free, n):
@@ -82,24 +91,43 @@ cdef class Layered(Target):
         return log_prior - (<Header*>self.current).log_prior
 
     cdef double log_value_prior(self, int p) noexcept nogil:
-        """Under bounds taken at the nucleus, the layer's middle or the half-space's top."""
-        cdef int i, k = 0, n = count(self), knots = self.properties[p].knots
-        cdef const double* depth = self.properties[p].table
-        cdef const double* lows = depth + knots
-        cdef const double* highs = lows + knots
-        cdef double z, share, low, high, log_prior = 0.0
+        """The density of each layer's value, given those above it. Each is normalised over the
+        room that the layer has, so that the prior on the layer count stays as declared.
+        """
+        cdef const Property* own = &self.properties[p]
+        cdef int i, k = 0, n = count(self)
+        cdef double per_scale = 1.0 / unknowns_of(self, self.prior_reader, 0)[p]
+        cdef double value, level, low = own.low, high = own.high, least = own.low, above = 0.0
+        cdef double step, per_fall = 1.0 / own.fall, log_prior = 0.0, product = 1.0
+        cdef double low_level = level_of(own, low), high_level = level_of(own, high)
         for i in range(n):
-            z = self.cell[i].position
-            if not self.voronoi and i + 1 < n:
-                z += 0.5 * thickness(self, i)
-            while k + 2 < knots and depth[k + 1] < z:
-                k += 1
-            share = min(max((z - depth[k]) / (depth[k + 1] - depth[k]), 0.0), 1.0)
-            low = lows[k] + share * (lows[k + 1] - lows[k])
-            high = highs[k] + share * (highs[k + 1] - highs[k])
-            if not low <= self.cell[i].value[p] <= high:
+            value = self.cell[i].value[p]
+            if own.knots:
+                k = bounds_at(self, own, i, k, &low, &high)
+                low_level, high_level = level_of(own, low), level_of(own, high)
+            if least > low:
+                low, low_level = least, level_of(own, least)
+            if not low <= value <= high:
                 return -INFINITY
-            log_prior -= log(high - low)
+            if own.least_share:
+                least = max(least, own.least_share * value)
+            if not own.stepped:
+                log_prior -= log(high - low)
+                continue
+            level = level_of(own, value)
+            product *= level_per_value(own, value)
+            if i == 0:
+                product /= high_level - low_level
+            else:
+                step = (level - above) * per_scale
+                product *= per_scale * step_density(step * per_fall if step < 0.0 else step) / (
+                    mass_up_to((high_level - above) * per_scale, per_fall)
+                    - mass_up_to((low_level - above) * per_scale, per_fall)
+                )
+            above = level
+            if i % 16 == 15 or i == n - 1:
+                log_prior += log(product)
+                product = 1.0
         return log_prior
 
     cdef void build_earth(self) noexcept nogil:
@@ -136,7 +164,7 @@ cdef class Layered(Target):
             self.earth.unknowns = unknowns_of(self, k, 0)
             if not (<Solver>self.solvers[k]).predict(&self.earth, predicted):
                 return 0
-            (<Residuals>self.residuals[k]).summarise(predicted, &self.noise[k].sums)
+            (<Residuals>self.residuals[k]).summarise(predicted, self.noise + k, &self.noise[k].sums)
             so_far += (<Noise>self.noise_models[k]).evaluate(&self.noise[k])
         self.head.log_likelihood = so_far
         return 1
@@ -149,6 +177,30 @@ cdef class Layered(Target):
 
     cdef void roll_back(self, bint solved) noexcept nogil:
         memcpy(self.trial, self.current, used_bytes(self, self.current))
+
+
+cdef inline int bounds_at(
+    Layered model, const Property* own, int i, int k, double* low, double* high
+) noexcept nogil:
+    """Those at cell i's nucleus, the layer's middle or the half-space's top. The search for the
+    knot above begins at `k`, and its end is returned.
+    """
+    cdef const double* depth = own.table
+    cdef const double* lows = depth + own.knots
+    cdef const double* highs = lows + own.knots
+    cdef double share, z = model.cell[i].position
+    if not model.voronoi and i + 1 < count(model):
+        z += 0.5 * thickness(model, i)
+    while k + 2 < own.knots and depth[k + 1] < z:
+        k += 1
+    share = min(max((z - depth[k]) / (depth[k + 1] - depth[k]), 0.0), 1.0)
+    low[0] = lows[k] + share * (lows[k + 1] - lows[k])
+    high[0] = highs[k] + share * (highs[k + 1] - highs[k])
+    return k
+
+
+cdef inline bint is_flat(const Property* own) noexcept nogil:
+    return not (own.knots or own.stepped or own.least_share)
 
 
 cdef inline size_t used_bytes(Layered model, const double* state) noexcept nogil:

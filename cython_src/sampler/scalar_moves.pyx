@@ -1,4 +1,4 @@
-"""Moves of single numbers with a uniform prior, such as those of a noise model."""
+"""Moves of single numbers with a uniform or log-uniform prior, such as those of a noise model."""
 
 from libc.math cimport INFINITY, NAN, exp, log, sqrt
 
@@ -46,6 +46,13 @@ cdef class Stretch(ScalarMove):
         cdef double log_factor = log(self.high / self.low) * self.tally.step * jump(stream)
         self.value[0] *= exp(log_factor)
         return self.inside(log_factor)
+
+
+cdef class LogWalk(Stretch):
+    """For a log-uniform prior, whose ratio cancels the Jacobian."""
+
+    cdef double propose(self, Stream* stream) noexcept nogil:
+        return -INFINITY if Stretch.propose(self, stream) == -INFINITY else 0.0
 
 
 cdef class Ridge(Walk):

@@ -8,7 +8,7 @@
 # commit() or roll_back().
 
 from hpcinv._native.memory cimport Owner
-from hpcinv._native.noise cimport NoiseState
+from hpcinv._native.noise cimport NoiseState, Sums
 
 
 cdef struct Header:
@@ -28,7 +28,7 @@ cdef struct Unknowns:
 
 cdef class Target(Owner):
     cdef readonly object state, trial_state
-    cdef readonly int model_start, predicted_start
+    cdef readonly int model_start, predicted_start, stations
     cdef double* current
     cdef double* trial
     cdef Header* head  # of the trial, as is `noise`
@@ -48,7 +48,13 @@ cdef class Target(Owner):
     cdef int solve(self, double needed) except -1 nogil
 
     # Set the trial's log-likelihood from the sums that it already holds.
+    cdef void score(self) noexcept nogil
+
+    # The same after a move that has left the predictions as they were.
     cdef void rescore(self) noexcept nogil
+
+    # The sums of one station's predictions in the state, under the trial's noise.
+    cdef void summarise_state(self, int data_set, int station, Sums* sums) noexcept nogil
 
     # `solved` says whether solve() has run since the last of these calls.
     cdef void commit(self, bint solved) noexcept nogil

@@ -2,7 +2,7 @@
 
 from libc.math cimport INFINITY, isfinite
 
-from hpcinv._native.noise cimport Noise, Residuals
+from hpcinv._native.noise cimport Noise, Residuals, add_sums
 from hpcinv._native.solver cimport Solver
 
 import numpy as np
@@ -19,6 +19,7 @@ cdef class Target(Owner):
         sizes = [(<Solver?>solver).size for solver in solvers for _ in range(stations)]
         if sizes != [(<Residuals?>r).size for r in residuals] or len(solvers) != len(noise_models):
             raise ValueError("solvers, data and noise models do not match")
+        self.stations = stations
         self.solvers = self.addresses(solvers)
         self.residuals = self.addresses(residuals)
         self.data_sets = 0 if likelihood.prior_only else len(noise_models)
@@ -78,6 +79,22 @@ cdef class Target(Owner):
             raise NotImplementedError
 
     cdef void rescore(self) noexcept nogil:
+        cdef int k, station
+        cdef Sums part = Sums(0.0, 0.0, 0.0, 0.0, 0.0)
+        for k in range(self.data_sets):
+            if (<Noise>self.noise_models[k]).pointwise:
+                self.summarise_state(k, 0, &self.noise[k].sums)
+                for station in range(1, self.stations):
+                    self.summarise_state(k, station, &part)
+                    add_sums(&self.noise[k].sums, &part, 1.0)
+        self.score()
+
+    cdef void summarise_state(self, int data_set, int station, Sums* sums) noexcept nogil:
+        cdef void* residuals = self.residuals[data_set * self.stations + station]
+        cdef int start = self.offset[data_set] + station * (<Residuals>residuals).size
+        (<Residuals>residuals).summarise(self.current + start, self.noise + data_set, sums)
+
+    cdef void score(self) noexcept nogil:
         cdef int k
         self.head.log_likelihood = 0.0
         for k in range(self.data_sets):

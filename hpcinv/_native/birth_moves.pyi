@@ -3,7 +3,12 @@ from hpcinv._native.layered import Layered
 
 class BirthProposal:
     def __init__(
-        self, model: Layered, keep: int = -1, spread: float = 0.0, log_from: float = 0.0
+        self,
+        model: Layered,
+        keep: int = -1,
+        spread: float = 0.0,
+        log_from: float = 0.0,
+        stride: float = 0.0,
     ) -> None: ...
 
 class LayerSplit(BirthProposal): ...

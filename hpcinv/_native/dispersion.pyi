@@ -8,7 +8,9 @@ class Secular:
     love: bool
 
 class Branch:
-    def __init__(self, secular: Secular, mode: int, period: Array, grouped: int) -> None: ...
+    def __init__(
+        self, secular: Secular, mode: int, period: Array, grouped: int, at_surface: bool = False
+    ) -> None: ...
 
 class DispersionSolver(Solver):
     def __init__(

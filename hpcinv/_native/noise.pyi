@@ -15,8 +15,21 @@ class Residuals:
 
 class Noise:
     def __init__(
-        self, law: Law, implicit: bool, count: int, links: int, log_determinant: float
+        self,
+        law: Law,
+        implicit: bool,
+        count: int,
+        links: int,
+        log_determinant: float,
+        pointwise: bool = False,
     ) -> None: ...
     def log_likelihood(
-        self, residuals: Residuals, predicted: Array, scale: float, correlation: float
+        self,
+        residuals: Residuals,
+        predicted: Array,
+        scale: float,
+        correlation: float,
+        relative: float = 0.0,
+        additive: float = 0.0,
+        tails: float = 0.0,
     ) -> float: ...

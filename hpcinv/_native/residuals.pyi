@@ -9,3 +9,13 @@ class SerialResiduals(PlainResiduals):
 
 class WhitenedResiduals(PlainResiduals):
     def __init__(self, observed: Array, error: Array, matrix: Array) -> None: ...
+
+class PointwiseResiduals(PlainResiduals):
+    def __init__(
+        self,
+        observed: Array,
+        error: Array,
+        magnitude: Array,
+        starts: Array,
+        stationary: bool,
+    ) -> None: ...

@@ -4,9 +4,13 @@ from functools import cached_property
 
 import numpy as np
 
-from hpcinv.analysis.diagnostics import Diagnostics, diagnose
+from hpcinv.analysis.check import Check
+from hpcinv.analysis.diagnostics import Diagnostics, diagnose, glance
+from hpcinv.analysis.fit_check import check_fit
 from hpcinv.analysis.investigation import depth_of_investigation
 from hpcinv.analysis.posterior import Draws
+from hpcinv.analysis.prior_check import check_prior
+from hpcinv.analysis.residuals import Fit
 from hpcinv.analysis.summary import misfit, summarise
 from hpcinv.base.arrays import Arrays
 
@@ -24,6 +28,39 @@ class Findings:
         """By data set: one of MISFIT_LABELS, and its value."""
         return {data.name: misfit(self.draws, data) for data in self.problem.fitted}
 
+    @cached_property
+    def glance(self) -> Diagnostics:
+        return glance(self.draws)
+
+    @cached_property
+    def fits(self) -> list[Fit]:
+        return [Fit(self.draws, data) for data in self.problem.fitted]
+
+    @cached_property
+    def investigated(self) -> Arrays:
+        """By property, its depth of investigation in metres."""
+        names = self.draws.model.properties
+        return {name: depth_of_investigation(self.draws, name, self.fits) for name in names}
+
+    @cached_property
+    def checks(self) -> dict[str, Check]:
+        return {
+            "convergence": Check(self.diagnostics.converged, self.diagnostics.verdict),
+            "fit": check_fit(self.fits),
+            "prior": check_prior(self.draws, self.investigated),
+        }
+
+    @property
+    def trusted(self) -> bool:
+        return all(check.passed for check in self.checks.values())
+
+    @property
+    def headline(self) -> str:
+        if self.trusted:
+            return "TRUSTED: the run has converged, fits the data, and is not held by its prior."
+        failed = [name for name, check in self.checks.items() if not check.passed]
+        return f"NOT TRUSTED: it fails the check of {' and of '.join(failed)}."
+
     def profile(self, name: str) -> Arrays:
         """The statistics of a property, by depth."""
         return summarise(self.draws.pooled(name))
@@ -33,8 +70,8 @@ class Findings:
         draws, diagnostics = self.draws, self.diagnostics
         numbers = {f"{name}_{measure}": value for name, (measure, value) in self.misfits.items()}
         numbers |= {"max_rhat": diagnostics.max_rhat, "min_ess": diagnostics.min_ess}
-        numbers["steps"] = self.problem.schedule.step_of(draws.draws)
+        numbers["min_tail_ess"] = diagnostics.min_tail_ess
+        numbers["steps"] = self.problem.counted(self.problem.schedule.step_of(draws.draws))
         numbers |= {f"{name}_median": np.median(draws.pooled(name)) for name in draws.scalars()}
-        for name in draws.model.properties:
-            numbers[f"{name}_investigated_m"] = float(depth_of_investigation(draws, name))
+        numbers |= {f"{name}_investigated_m": float(z) for name, z in self.investigated.items()}
         return {name: float(value) for name, value in numbers.items()}

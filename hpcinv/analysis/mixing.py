@@ -1,10 +1,11 @@
-"""Split rank-normalised R-hat and bulk effective sample size (Vehtari et al. 2021).
+"""Split rank-normalised R-hat and effective sample sizes (Vehtari et al. 2021).
 
 These equal ArviZ's. They are computed here because survey ranks need them without loading
 scipy.stats, and sections need them for thousands of cells at once.
 """
 
 import functools
+from collections.abc import Callable
 from statistics import NormalDist
 
 import numpy as np
@@ -15,29 +16,53 @@ FEWEST_DRAWS = 8
 BATCH_VALUES = 2**16
 
 
-def rhat_and_ess(values: Array) -> tuple[Array, Array]:
-    """Of (chain, draw, ...) values; NaN where there are too few draws."""
+def rhat_and_ess(values: Array, superchains: int = 0) -> tuple[Array, Array]:
+    """Of (chain, draw, ...) values; NaN where there are too few draws.
+
+    With `superchains`, R-hat is nested, and chain c belongs to number c modulo that.
+    """
+
+    def both(halves: Array) -> Array:
+        bulk = _normal_scores(halves)
+        folded = _normal_scores(abs(halves - np.median(halves, axis=(1, 2), keepdims=True)))
+        rhats = [_nested_rhat(v, superchains) if superchains else _rhat(v) for v in (bulk, folded)]
+        frozen = ~np.ptp(halves, axis=2).any(axis=1)
+        return np.where(frozen, [[np.inf], [1.0]], [np.fmax(*rhats), _ess(bulk)])
+
+    rhat, ess = _in_batches(both, 2, values)
+    return rhat, ess
+
+
+def tail_ess(values: Array) -> Array:
+    """The smaller ESS of the 5 % and the 95 % quantile. One that no draw lies beyond is exact."""
+
+    def smaller(halves: Array) -> Array:
+        low, high = np.quantile(halves, [0.05, 0.95], axis=(1, 2), keepdims=True)
+        sizes = [_ess((halves <= end).astype(float)) for end in (low, high)]
+        return np.nan_to_num(sizes, nan=halves[0].size).min(axis=0)
+
+    return _in_batches(smaller, 1, values)[0]
+
+
+def _in_batches(figures: Callable[[Array], Array], count: int, values: Array) -> Array:
+    """`figures` takes (quantity, half of a chain, draw) values, and gives `count` rows."""
     chains, draws, *shape = values.shape
     flat, half = values.reshape(chains, draws, -1), draws // 2
-    result = np.full((2, flat.shape[2]), np.nan)
+    result = np.full((count, flat.shape[2]), np.nan)
     size = max(1, BATCH_VALUES // (chains * draws))
     for start in range(0, flat.shape[2] if draws >= FEWEST_DRAWS else 0, size):
         batch = np.moveaxis(flat[..., start : start + size], 2, 0).astype(float)
         halves = np.concatenate([batch[..., :half], batch[..., -half:]], axis=1)
-        bulk = _normal_scores(halves)
-        tails = _normal_scores(abs(halves - np.median(halves, axis=(1, 2), keepdims=True)))
         with np.errstate(all="ignore"):
-            rhat, ess = np.fmax(_rhat(bulk), _rhat(tails)), _ess(bulk)
-        frozen = ~np.ptp(halves, axis=2).any(axis=1)
-        result[:, start : start + size] = np.where(frozen, [[np.inf], [1.0]], [rhat, ess])
-    return result[0].reshape(shape), result[1].reshape(shape)
+            result[:, start : start + size] = figures(halves)
+    return result.reshape(count, *shape)
 
 
 @functools.lru_cache(maxsize=1)
 def _score_table(count: int) -> Array:
     """Blom's normal scores of the ranks 1, 1.5, 2, ... count."""
     shares = (1 + np.arange(2 * count - 1) / 2 - 3 / 8) / (count + 1 / 4)
-    return np.fromiter(map(NormalDist().inv_cdf, shares), float)
+    return np.fromiter(map(NormalDist().inv_cdf, shares.tolist()), float)
 
 
 def _normal_scores(values: Array) -> Array:
@@ -62,6 +87,18 @@ def _variances(values: Array) -> tuple[Array, Array]:
 def _rhat(values: Array) -> Array:
     within, overall = _variances(values)
     return np.sqrt(overall / within)
+
+
+def _nested_rhat(halves: Array, superchains: int) -> Array:
+    """Margossian et al. (2024): sqrt(1 + B / W), between and within groups of chains that began in
+    one state. Short chains differ by chance, but their groups differ only if they remember that
+    state. Each half of the draws makes groups of its own, so that a common drift shows too.
+    """
+    half, chain = np.divmod(np.arange(halves.shape[1]), halves.shape[1] // 2)
+    label = half * superchains + chain % superchains
+    groups = [halves[:, label == k].reshape(len(halves), -1) for k in range(2 * superchains)]
+    between = np.var([group.mean(axis=1) for group in groups], axis=0, ddof=1)
+    return np.sqrt(1 + between / np.mean([group.var(axis=1) for group in groups], axis=0))
 
 
 def _ess(values: Array) -> Array:

@@ -12,6 +12,7 @@ import numpy as np
 from hpcinv.base.arrays import Array, Arrays
 from hpcinv.base.errors import InputError, suggestion
 from hpcinv.models import model_of
+from hpcinv.models.noise import POINTWISE
 from hpcinv.physics.dataset import DataSet
 from hpcinv.problem import Problem
 from hpcinv.storage.files import open_hdf5
@@ -67,16 +68,31 @@ class Draws(ABC):
         self.depth = self.model.coordinates()["depth"]
         self.distance = self.model.coordinates().get("station")  # in a section alone
 
-    def set_size(self, chains: int, draws: int) -> None:
+    def set_size(self, chains: int, draws: int, is_pooled: bool = False) -> None:
         lengths = {name: len(values) for name, values in self.model.coordinates().items()}
         shapes = ([lengths[d] for d in dims] for dims, _ in self.model.layout().values())
         widest = max(map(math.prod, shapes))
         self.chains, self.draws = chains, draws
+        is_whole = chains == self.problem.schedule.chains and not is_pooled
+        self.superchains = (self.problem.run.sampler.superchains or 0) if is_whole else 0
         self.stride = max(1, min(math.ceil(chains * draws * widest / SAMPLE_VALUES), draws // 20))
 
     @abstractmethod
     def by_chain(self, name: str, depth_step: int = 1) -> Array:
         """A variable or statistic as (chain, draw, ...); a profile at every so many depths."""
+
+    @abstractmethod
+    def predictions(self, data: DataSet) -> tuple[Array, Arrays]:
+        """The responses of a subset of the draws, pooled, with their sampled noise parameters."""
+
+    def noise_names(self, data: DataSet) -> dict[str, str]:
+        """The variable of each parameter of its noise that is sampled."""
+        names = {key: data.noise_variable(key) for key in ("scale", "correlation", *POINTWISE)}
+        return {key: name for key, name in names.items() if name in self.scalars()}
+
+    def noise(self, data: DataSet) -> Arrays:
+        """Pooled draws of those."""
+        return {key: self.pooled(name) for key, name in self.noise_names(data).items()}
 
     def pooled(self, name: str) -> Array:
         """The same, with all chains on one axis."""
@@ -97,12 +113,14 @@ class Posterior(Draws):
         try:
             with open_hdf5(path, "posterior") as file:
                 problem = stored_problem(file.attrs["problem"], file.attrs["format_version"], path)
+                is_pooled = len(file.attrs["seeds"]) > 1
             self.variables = self.group("posterior")
             self.stats = self.group("sample_stats")
         except (OSError, KeyError, RuntimeError) as error:
             raise InputError(f"{path}: cannot be read as a posterior: {error}") from None
         super().__init__(problem)
-        self.set_size(*self.stats.shapes["log_likelihood"])
+        chains, draws = self.stats.shapes["log_likelihood"]
+        self.set_size(chains, draws, is_pooled)
 
     def group(self, name: str) -> Variables:
         return Variables(self.path, name)
@@ -115,7 +133,8 @@ class Posterior(Draws):
         """An older release may not have had them all."""
         return [name for name in super().scalars() if name in self.variables]
 
-    def noise(self, data: DataSet) -> Arrays:
-        """Pooled draws of its "scale" and its "correlation", where these are sampled."""
-        names = {key: data.noise_variable(key) for key in ("scale", "correlation")}
-        return {key: self.pooled(name) for key, name in names.items() if name in self.variables}
+    def predictions(self, data: DataSet) -> tuple[Array, Arrays]:
+        predictive, names = self.group("posterior_predictive"), self.noise_names(data)
+        kept = predictive["draw"]
+        noise = {key: self.variables[name][:, kept].ravel() for key, name in names.items()}
+        return predictive[data.name].reshape(-1, *data.observed.shape), noise

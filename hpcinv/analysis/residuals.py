@@ -4,42 +4,46 @@ from functools import cached_property
 
 import numpy as np
 
-from hpcinv.analysis.posterior import Posterior
+from hpcinv.analysis.posterior import Draws, Posterior
 from hpcinv.analysis.summary import MISFIT_LABELS, median_and_interval, misfit
 from hpcinv.base.arrays import Array
-from hpcinv.models.noise import NoiseModel, correlated_noise
+from hpcinv.models.noise import ADDED_ERRORS, NoiseModel, correlated_noise
 from hpcinv.physics.dataset import DataSet
 
 
 class Fit:
     """Arrays have one row for each of those draws."""
 
-    def __init__(self, posterior: Posterior, data: DataSet) -> None:
-        self.data = data
-        predictive, noise = posterior.group("posterior_predictive"), data.settings.noise
-        self.predicted = predictive[data.name].reshape(-1, *data.observed.shape)
+    def __init__(self, draws: Draws, data: DataSet) -> None:
+        self.data, settings = data, data.settings.noise
+        self.predicted, sampled = draws.predictions(data)
 
         def parameter(name: str, fixed: object) -> Array:
-            if (variable := data.noise_variable(name)) in posterior.variables:
-                return posterior.variables[variable][:, predictive["draw"]].ravel()
-            return np.full(len(self.predicted), fixed)
+            return sampled[name] if name in sampled else np.full(len(self.predicted), fixed or 0.0)
 
-        self.scale = parameter("scale", noise.scale)
-        self.correlation = parameter("correlation", noise.r or 0.0)
-
-    @property
-    def sigma(self) -> Array:
-        return np.multiply.outer(self.scale, self.data.error)
+        self.correlation = parameter("correlation", settings.r)
+        self.tails = parameter("tails", settings.tails)  # 0 for Gaussian noise
+        levels = (parameter(key, getattr(settings, key)) for key in ("scale", *ADDED_ERRORS))
+        self.sigma = NoiseModel(data, 0).sigma(*levels)  # the errors in use
 
     @cached_property
     def standardised(self) -> Array:
-        """(observed - predicted) / (scale x error)."""
+        """(observed - predicted) / sigma."""
         return (self.data.observed - self.predicted) / self.sigma
+
+    @cached_property
+    def typical_sigma(self) -> Array:
+        return np.median(self.sigma, axis=0)
+
+    @cached_property
+    def typical_residual(self) -> Array:
+        """Of the median response, over the median errors."""
+        return (self.data.observed - np.median(self.predicted, axis=0)) / self.typical_sigma
 
     @cached_property
     def innovations(self) -> Array:
         """Standardised residuals less the part that their neighbours predict (Guo et al. 2019,
-        eq. 8). If the noise model is right, they are independent and N(0, 1).
+        eq. 8). If the noise model is right, they are independent, and N(0, 1) or Student's t.
         """
         law, e = self.data.settings.noise.correlation, self.standardised
         if law == "gaussian":  # the amplitudes of the modes that are fitted
@@ -65,9 +69,10 @@ class Fit:
     def replicated(self) -> Array:
         """The predictions, with noise drawn from each draw's own noise model."""
         rng, law = np.random.default_rng(0), str(self.data.settings.noise.correlation)
+        lengths = [len(s.axis) for s in self.data.series]
         noise = [
-            np.concatenate([correlated_noise(law, r, len(s.axis), rng) for s in self.data.series])
-            for r in self.correlation
+            np.concatenate([correlated_noise(law, r, count, rng, tails) for count in lengths])
+            for r, tails in zip(self.correlation, self.tails, strict=True)
         ]
         return self.predicted + np.array(noise) * self.sigma
 

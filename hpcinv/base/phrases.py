@@ -28,3 +28,8 @@ def listed(items: Sequence[object], most: int = 20, separator: str = ", ") -> st
     """The first few, and how many more there are."""
     more = f"{separator}and {len(items) - most} more" if len(items) > most else ""
     return separator.join(map(str, items[:most])) + more
+
+
+def span(value: float | tuple[float, ...]) -> str:
+    """1.73, or 1.6 to 1.9."""
+    return " to ".join(f"{end:g}" for end in (value if isinstance(value, tuple) else [value]))

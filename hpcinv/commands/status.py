@@ -23,9 +23,12 @@ def status_lines(folder: OutputFolder) -> list[str]:
 
 def _chain_lines(folder: OutputFolder, problem: Problem) -> list[str]:
     history, schedule = read_history(folder, problem), problem.schedule
-    least, most = min(history.steps), max(history.steps)
+    least, most = (problem.counted(end(history.steps)) for end in (min, max))
+    limit = "at most " if problem.finds_length else ""
     span = f"{least:,}" if least == most else f"{least:,} to {most:,}"
-    lines = [f"{counted(schedule.chains, 'chain')} saved to step {span} of {schedule.steps:,}"]
+    lines = [
+        f"{counted(schedule.chains, 'chain')} saved to step {span} of {limit}{problem.ceiling:,}"
+    ]
     lines += history.gaps(problem)
     if not (usable := history.with_draws(problem)):
         return [*lines, "no draws have been saved yet"]
@@ -33,7 +36,12 @@ def _chain_lines(folder: OutputFolder, problem: Problem) -> list[str]:
     draws = DrawsInMemory.from_history(problem, history, step)
     diagnostics = diagnose(draws)
     lines += [diagnostics.verdict, *stuck_chains(draws, usable)]
-    if least < schedule.steps and problem.has_targets and diagnostics.meets(problem.run.sampler):
+    if (
+        least < problem.ceiling
+        and not problem.finds_length
+        and problem.has_targets
+        and diagnostics.meets(problem.run.sampler)
+    ):
         lines.append("the targets are met")
     return lines
 

@@ -47,6 +47,12 @@ def converted(table: Mapping[str, Any], schema: type[T], origin: str) -> T:
         raise InputError(f"{origin}: {place}: {_plain(cause)}{hint}") from None
 
 
+def tidied(table: Mapping[str, Any], schema: type, origin: str) -> dict[str, Any]:
+    """The keys that are given, checked, and with their lengths in metres and in lower case."""
+    converted(table, schema, origin)
+    return _tidy(table, inspect.type_info(schema), "")
+
+
 def _plain(cause: str) -> str:
     """msgspec's message, with words in place of type names."""
 

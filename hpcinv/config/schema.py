@@ -36,7 +36,10 @@ Density = Annotated[float, Meta(ge=limits.DENSITY[0], le=limits.DENSITY[1])]
 Share = Annotated[float, Meta(ge=0, lt=1)]
 Scale = Annotated[float, Meta(ge=1e-100, le=1e100)]
 Sill = Annotated[float, Meta(ge=1e-6, le=9)]
+Tails = Annotated[float, Meta(ge=1, le=1000)]
+StepScale = Annotated[float, Meta(ge=1e-4, le=10)]
 Band = Pair[Annotated[float, Meta(ge=0)]]
+Mask = list[Positive | Band]  # single points, and bands
 # "FILE.py:FUNCTION" or "MODULE:FUNCTION". In a dict, the function itself may stand for it.
 FunctionName = Annotated[str, Meta(title="function")]
 PropertyName = Literal["log10_resistivity", "vs"]
@@ -60,6 +63,13 @@ class Noise(Table):
     r: Correlation | Pair[Correlation] | None = None
     switch: bool = False
     eigenvalue_cut: Annotated[float, Meta(ge=1e-12, lt=1)] = 1e-3
+    tails: Tails | Pair[Tails] | None = None
+    relative: Scale | Pair[Scale] | None = None
+    additive: Scale | Pair[Scale] | None = None
+
+    @property
+    def is_pointwise(self) -> bool:
+        return bool(self.tails or self.relative or self.additive)
 
 
 class Simulation(Table):
@@ -109,6 +119,11 @@ class LayersModel(Model, tag="layers"):
     vp_vs: VpVs | Pair[VpVs] = 1.73
     density: Density | Literal["berteussen", "brocher", "quadratic", "gardner"] = "berteussen"
     depth_bounds: list[DepthBound] = []
+    layer_prior: Literal["uniform", "falling"] = "uniform"
+    resistivity_step: StepScale | Pair[StepScale] | None = None
+    vs_step: StepScale | Pair[StepScale] | None = None
+    vs_fall: Annotated[float, Meta(ge=0.01, le=1)] | None = None
+    max_reversal: Share | None = None
 
 
 class VoronoiModel(LayersModel, tag="voronoi"):
@@ -135,18 +150,21 @@ AnyModel = LayersModel | VoronoiModel | FieldModel
 class Sampler(Table):
     chains: Annotated[int, Meta(ge=1, le=limits.CHAINS)] | None = None
     steps: Steps | None = None
+    max_steps: Steps | None = None
     burn_in: Annotated[int, Meta(ge=0, le=limits.STEPS)] | None = None
     thin: Steps | None = None
     temperatures: (
         Annotated[int, Meta(ge=1, le=limits.TEMPERATURES)]
         | Annotated[list[Positive], Meta(min_length=1, max_length=limits.TEMPERATURES)]
-    ) = 1
+        | None
+    ) = None
     max_temperature: Annotated[float, Meta(gt=1)] | None = None
     swap_every: Steps | None = None
     workers: Annotated[int, Meta(ge=0)] = 0
     start: Literal["prior", "best_fit"] | None = None
     method: Literal["pcn", "fft_ma"] | None = None
     redraw: Annotated[int, Meta(ge=1, le=10**6)] | None = None
+    superchains: Annotated[int, Meta(ge=0, le=limits.CHAINS)] | None = None
     prior_only: bool = False
     target_rhat: Annotated[float, Meta(gt=1)] | None = None
     target_ess: Positive | None = None

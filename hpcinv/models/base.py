@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hpcinv._native.chain import Chain, Move
-from hpcinv._native.noise import NOISE_FIELDS
 from hpcinv._native.solver import Solver
 from hpcinv._native.target import HEADER_FIELDS, Target
 from hpcinv.base import limits
@@ -18,7 +17,7 @@ from hpcinv.config.schema import AnyModel, Model
 from hpcinv.models.likelihood import Likelihood, UnknownSlots
 from hpcinv.models.noise import NoiseModel
 from hpcinv.models.optimise import ATTEMPTS, annealed
-from hpcinv.models.state import after_noise, noise_index
+from hpcinv.models.state import after_noise
 from hpcinv.physics.dataset import DataSet
 from hpcinv.physics.method import SensedRange
 from hpcinv.physics.registry import method_of
@@ -42,14 +41,13 @@ class Pace(NamedTuple):
 class EarthModel(ABC):
     properties: list[str]
 
-    def __init__(self, problem: Problem, own_unknowns: Sequence[Unknown] = ()) -> None:
+    def __init__(self, problem: Problem, own_readers: Sequence[list[Unknown]] = ()) -> None:
         self.problem = problem
         self.noise = [NoiseModel(data, i) for i, data in enumerate(problem.data)]
         self.distance = problem.data[0].distance
-        readers = [*(method_of(d.settings).unknowns(d) for d in problem.data), list(own_unknowns)]
-        first_slot = after_noise(len(self.noise))
-        self.declared = UnknownSlots(readers, first_slot, len(self.distance))
-        self.model_start = first_slot + len(self.declared.slots)
+        readers = [*(method_of(d.settings).unknowns(d) for d in problem.data), *own_readers]
+        self.declared = UnknownSlots(readers, len(self.noise), len(self.distance))
+        self.model_start = after_noise(len(self.noise)) + len(self.declared.slots)
 
     def unknowns(self) -> dict[str, int]:
         """The sampled numbers that belong to no layer, and where they lie in a state."""
@@ -59,8 +57,8 @@ class EarthModel(ABC):
     def state_parts(self, target: Target) -> dict[str, slice]:
         """Every number of a state, under the name that a checkpoint stores it by."""
         scalars = {name: i for i, name in enumerate(HEADER_FIELDS)} | self.declared.slots
-        for i, data in enumerate(self.problem.data):
-            scalars |= {data.noise_variable(name): noise_index(i, name) for name in NOISE_FIELDS}
+        for noise in self.noise:
+            scalars |= noise.state_parts()
         parts = {name: slice(at, at + 1) for name, at in scalars.items()}
         return (
             parts | self._earth_parts(target) | {"predicted": slice(target.predicted_start, None)}
@@ -122,6 +120,10 @@ class EarthModel(ABC):
             self.start(scout, rng)
             results.append(annealed(scout, self.problem.schedule.burn_in // (2 * ATTEMPTS), cost))
         chain.target.adopt(max(results, key=lambda result: result[0])[1])
+
+    def complete_layers(self, table: Array, state: Array) -> None:
+        """Fill in the rows of a table of layers that follow from the sampled ones."""
+        return None
 
     @abstractmethod
     def pace(self, solve_seconds: float) -> Pace:

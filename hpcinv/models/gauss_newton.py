@@ -11,7 +11,6 @@ from hpcinv.base.errors import InputError
 from hpcinv.models.field_prior import FieldPrior
 from hpcinv.models.likelihood import UnknownSlots
 from hpcinv.models.noise import NoiseModel
-from hpcinv.models.state import noise_index
 from hpcinv.physics.earth import layer_table
 
 NUDGE = 1e-3
@@ -55,8 +54,7 @@ class Sensitivity:
         for solver, noise in self._pairs:
             unknowns = self._unknowns.values(field.state, noise.index, station)
             response = solver(self._layers, *unknowns)
-            scale = field.state[noise_index(noise.index, "scale")]
-            sigma = scale * np.atleast_2d(noise.data.error)[station]
+            sigma = noise.sigma_at(field.state, station)
             parts.append((np.nan if response is None else response) / sigma)
         return np.concatenate(parts)
 

@@ -14,6 +14,7 @@ from hpcinv._native.solver import Solver
 from hpcinv._native.target import Target
 from hpcinv.base.arrays import Array, Arrays
 from hpcinv.base.errors import InputError
+from hpcinv.base.phrases import span
 from hpcinv.config.schema import LayersModel
 from hpcinv.models.base import (
     EarthModel,
@@ -29,9 +30,10 @@ from hpcinv.models.partition import Partition
 from hpcinv.models.state import N_LAYERS
 from hpcinv.physics.dataset import DataSet
 from hpcinv.physics.method import SensedRange
-from hpcinv.physics.properties import PROPERTIES
+from hpcinv.physics.properties import PROPERTIES, VS
 from hpcinv.physics.registry import method_of
 from hpcinv.physics.rocks import rock_law
+from hpcinv.physics.unknown import Unknown
 from hpcinv.problem import Problem
 
 DEFAULT_STEPS = ((5e-6, 10_000_000), (5e-4, 1_000_000), (np.inf, 100_000))  # by seconds a solve
@@ -50,7 +52,32 @@ def partition_of(settings: LayersModel) -> Partition:
         settings.bounds,
         settings.kind == "voronoi",
         _depth_bounds(settings),
+        settings.layer_prior == "falling",
+        tuple(name for name in settings.bounds if getattr(settings, PROPERTIES[name].step_key)),
+        {VS.name: settings.vs_fall or 1.0},
+        {} if settings.max_reversal is None else {VS.name: 1 - settings.max_reversal},
     )
+
+
+def _step_scales(settings: LayersModel) -> list[Unknown]:
+    """One for each property; it is not read where the property has no prior on its steps."""
+    keys = [PROPERTIES[name].step_key for name in settings.bounds]
+    return [
+        Unknown(key, getattr(settings, key) or 1.0, key.replace("_", " "), 4, True, False)
+        for key in keys
+    ]
+
+
+def _check_steps(settings: LayersModel, prior: Partition) -> None:
+    keys = {each.step_key: each.name for each in PROPERTIES.values()} | {"max_reversal": VS.name}
+    for key, name in keys.items():
+        if getattr(settings, key) is not None and name not in prior.bounds:
+            raise InputError(f"model.{key} is given, but no data set senses {name}")
+    if settings.vs_fall and not settings.vs_step:
+        raise InputError("model.vs_fall needs a prior on the steps: give model.vs_step")
+    for name in prior.least_shares.keys() & prior.depth_bounds.keys():
+        if (np.diff(prior.depth_bounds[name][2]) < 0).any():
+            raise InputError("model.max_reversal needs depth_bounds whose upper end never falls")
 
 
 def _depth_bounds(settings: LayersModel) -> Arrays:
@@ -68,7 +95,7 @@ class Layers(EarthModel):
     def __init__(self, problem: Problem) -> None:
         self.settings = cast(LayersModel, problem.run.model)
         self._rocks, rock_unknowns = rock_law(self.settings)
-        super().__init__(problem, rock_unknowns)
+        super().__init__(problem, [rock_unknowns, _step_scales(self.settings)])
         self.prior = partition_of(self.settings)
         self.properties = list(self.prior.bounds)
         self._columns = ["position", *self.properties]  # of a cell
@@ -95,6 +122,7 @@ class Layers(EarthModel):
         bounds = resolved_bounds(settings, sensed)
         settings = replace(settings, max_depth=max_depth, min_depth=min_depth, **bounds)
         prior = partition_of(settings)
+        _check_steps(settings, prior)
         if min_depth >= max_depth:
             raise InputError(
                 f"model.min_depth ({min_depth:g} m) must be less than max_depth ({max_depth:g} m)"
@@ -111,16 +139,22 @@ class Layers(EarthModel):
         positions = "nuclei" if prior.voronoi else "interfaces"
         spread = "log-uniform" if prior.log_depth else "uniform"
         parts = [
-            f"{prior.layers[0]} to {prior.layers[1]} layers",
+            f"{prior.layers[0]} to {prior.layers[1]} layers" + ", fewer favoured" * prior.falling,
             f"{positions} {spread} from {prior.min_depth:,.10g} to {prior.max_depth:,.10g} m",
             *([f"at least {prior.min_gap:g} m apart"] if prior.min_gap else []),
             *(f"{name} from {low:g} to {high:g}" for name, (low, high) in prior.bounds.items()),
         ]
         if prior.depth_bounds:
             parts.append("narrowing with depth")
+        for each in (PROPERTIES[name] for name in prior.stepped):
+            scale = span(getattr(self.settings, each.step_key))
+            parts.append(f"heavy-tailed steps in {each.short} on a scale of {scale} decades")
+        if self.settings.vs_fall:
+            parts.append(f"falls of Vs on {self.settings.vs_fall:g} of that scale")
+        if self.settings.max_reversal is not None:
+            parts.append(f"reversals of at most {100 * self.settings.max_reversal:g} %")
         if self.settings.vs:
-            ratio = " to ".join(f"{value:g}" for value in np.atleast_1d(self.settings.vp_vs))
-            parts.append(f"Vp/Vs {ratio}, density {self.settings.density}")
+            parts.append(f"Vp/Vs {span(self.settings.vp_vs)}, density {self.settings.density}")
         return ", ".join(parts)
 
     def chain(self, solvers: list[Solver], seed: np.random.SeedSequence) -> Chain:
@@ -128,6 +162,9 @@ class Layers(EarthModel):
         order = np.argsort(costs, stable=True).tolist()
         target = Layered(self.prior, self._likelihood(solvers), self._rocks, order)
         return self._chain(target, layer_moves(target, self.prior, self.problem.shallowest), seed)
+
+    def complete_layers(self, table: Array, state: Array) -> None:
+        self._rocks(table, self.declared.values(state, len(self.noise), 0))
 
     def pace(self, solve_seconds: float) -> Pace:
         steps = next(steps for cost, steps in DEFAULT_STEPS if solve_seconds < cost)
@@ -142,9 +179,12 @@ class Layers(EarthModel):
         cells = self.cells(state)[:layers]
         positions = self.prior.draw_positions(layers, rng)
         cells[layers - len(positions) :, 0] = positions
-        for column, name in enumerate(self.properties, 1):
-            cells[:, column] = rng.uniform(*self.prior.value_bounds(name, cells[:, 0]))
-        return self._with_scalars(state, rng)
+        if self.prior.stepped:  # whose scales the values depend on
+            self._with_scalars(state, rng)
+        scales = self.declared.values(state, -1, 0)
+        for p, name in enumerate(self.properties):
+            cells[:, 1 + p] = self.prior.draw_values(name, cells[:, 0], scales[p], rng)
+        return state if self.prior.stepped else self._with_scalars(state, rng)
 
     def _earth_parts(self, target: Target) -> dict[str, slice]:
         start, end = self.model_start, target.predicted_start

@@ -7,26 +7,26 @@ import numpy as np
 from hpcinv._native import noise as compiled
 from hpcinv._native.chain import Move
 from hpcinv._native.noise import Residuals
-from hpcinv._native.scalar_moves import Walk
+from hpcinv._native.scalar_moves import LogWalk, Walk
 from hpcinv._native.solver import Solver
 from hpcinv._native.target import Target
 from hpcinv.base.arrays import Array
 from hpcinv.base.errors import InputError
-from hpcinv.models.state import draw_uniform
+from hpcinv.models.state import after_noise, draw_log_uniform, draw_uniform
 from hpcinv.physics.unknown import Unknown
 
 
 class UnknownSlots:
-    """Where each reader, a data set's solver or after those the rock law, finds its unknowns."""
+    """Where each reader, each data set's solver and then the model's own, finds its unknowns."""
 
-    def __init__(self, readers: list[list[Unknown]], first_slot: int, stations: int) -> None:
-        every = [unknown for reader in (readers[-1], *readers[:-1]) for unknown in reader]
-        self._sampled = [(each, each.prior) for each in every if isinstance(each.prior, tuple)]
+    def __init__(self, readers: list[list[Unknown]], data_sets: int, stations: int) -> None:
+        every = [each for reader in (*readers[data_sets:], *readers[:data_sets]) for each in reader]
+        self.sampled = [(each, each.prior) for each in every if isinstance(each.prior, tuple)]
         self.slots: dict[str, int] = {}
-        for unknown, _ in self._sampled:
+        for unknown, _ in self.sampled:
             if unknown.name in self.slots:
                 raise InputError(f"two data sets would both sample '{unknown.name}'")
-            self.slots[unknown.name] = first_slot + len(self.slots)
+            self.slots[unknown.name] = after_noise(data_sets) + len(self.slots)
         self.by_reader = [self._table(reader, stations) for reader in readers]
 
     def _table(self, reader: list[Unknown], stations: int) -> tuple[Array, list[int]]:
@@ -43,14 +43,17 @@ class UnknownSlots:
         return np.where(np.array(slots) < 0, given[station], state[slots])
 
     def moves(self, target: Target) -> list[Move]:
-        return [
-            Walk(u.label or u.name, u.weight, target, self.slots[u.name], ends, needs_forward=True)
-            for u, ends in self._sampled
-        ]
+        moves: list[Move] = []
+        for each, ends in self.sampled:
+            kind, name = LogWalk if each.log_uniform else Walk, each.label or each.name
+            slot, solves = self.slots[each.name], each.changes_response
+            moves.append(kind(name, each.weight, target, slot, ends, needs_forward=solves))
+        return moves
 
     def draw_start(self, state: Array, rng: np.random.Generator) -> None:
-        for unknown, ends in self._sampled:
-            state[self.slots[unknown.name]] = draw_uniform(ends, rng)
+        for unknown, ends in self.sampled:
+            draw = draw_log_uniform if unknown.log_uniform else draw_uniform
+            state[self.slots[unknown.name]] = draw(ends, rng)
 
 
 @dataclass(frozen=True)

@@ -13,59 +13,75 @@ from hpcinv._native.chain import Move
 from hpcinv._native.layer_moves import Nucleus, Rescale, Shift, Squeeze, Sway, Trade, Value
 from hpcinv._native.layered import Layered
 from hpcinv._native.principal import Principal
+from hpcinv._native.step_moves import Lift, Regrow
 from hpcinv.models.partition import Partition
-from hpcinv.physics.properties import LayerProperty
+from hpcinv.physics.properties import PROPERTIES, LayerProperty, MoveWeights
 
 LOCAL_SPREAD = 0.06  # of a newborn value about its parent's, as a share of the prior's width
+STRIDE = 0.7  # the same under a prior on steps, as a multiple of their scale
 
 
 def layer_moves(target: Layered, prior: Partition, shallowest: float) -> list[Move]:
-    weights = [each.weights for each in prior.properties]
+    weights = [_weights(prior, each) for each in prior.properties]
     moves: list[Move] = [
         Shift("shift", max(w.shift for w in weights), target),
         Principal("principal component", max(w.principal for w in weights), target),
     ]
     for slot, each in enumerate(prior.properties):
-        moves += _property_moves(target, slot, each)
+        moves += _property_moves(target, slot, each, weights[slot])
     moves += (_nucleus_moves if prior.voronoi else _interface_moves)(target, prior, shallowest)
-    if prior.layers[0] == prior.layers[1]:
-        return [move for move in moves if not move.name.startswith(("birth", "death"))]
-    return moves
+    idle = ("birth", "death", "regrow") if prior.layers[0] == prior.layers[1] else ()
+    return [move for move in moves if move.weight and not move.name.startswith(idle)]
 
 
-def _property_moves(target: Layered, p: int, declared: LayerProperty) -> list[Move]:
-    short, integral, weights = declared.short, declared.integral, declared.weights
-    moves: list[Move] = [
+def _weights(prior: Partition, declared: LayerProperty) -> MoveWeights:
+    return declared.stepped_weights if declared.name in prior.stepped else declared.weights
+
+
+def _property_moves(
+    target: Layered, p: int, declared: LayerProperty, weights: MoveWeights
+) -> list[Move]:
+    short, integral = declared.short, declared.integral
+    return [
         Value(f"layer {short}", weights.value, target, p, half_space=False),
         Value(f"half-space {short}", 2, target, p, half_space=True),
         Trade(f"trade {integral}", weights.trade, target, p),
         Shift(f"shift, keeping {integral}", weights.shift_keeping, target, p),
         Squeeze(f"squeeze, keeping {integral}", weights.squeeze, target, p),
+        Rescale(f"rescale, keeping {integral}", weights.rescale, target, p),
+        Lift(f"lift {short}", weights.lift, target, p),
     ]
-    if weights.rescale:
-        moves.append(Rescale(f"rescale, keeping {integral}", weights.rescale, target, p))
-    return moves
 
 
 def _interface_moves(target: Layered, prior: Partition, shallowest: float) -> list[Move]:
     plain = LayerSplit(target)
     moves = [*_birth_and_death("", 1.5, plain), Recreate("recreate", 1, plain)]
     for p, each in enumerate(prior.properties):
-        keeping = f"keeping {each.integral}"
+        keeping, weights = f"keeping {each.integral}", _weights(prior, each)
+        stepped = LayerSplit(target, p, LOCAL_SPREAD, shallowest, STRIDE)
         anew = LayerSplit(target, p, log_from=shallowest)
         local = LayerSplit(target, p, LOCAL_SPREAD, shallowest)
         moves += [
-            *_birth_and_death(f", {keeping}", each.weights.birth_anew, anew),
-            *_birth_and_death(f", local, {keeping}", each.weights.birth_local, local),
+            *_birth_and_death(f", {keeping}", weights.birth_anew, anew),
+            *_birth_and_death(f", local, {keeping}", weights.birth_local, local),
             Recreate(f"recreate, {keeping}", 1, anew),
+            *_birth_and_death(f", stepped, {keeping}", weights.birth_stepped, stepped),
+        ]
+    if prior.stepped:
+        weights = _weights(prior, PROPERTIES[prior.stepped[0]])
+        stepped = LayerSplit(target, spread=LOCAL_SPREAD, log_from=shallowest, stride=STRIDE)
+        moves += [
+            *_birth_and_death(", stepped", weights.birth_stepped / 2, stepped),
+            Regrow("regrow the bottom", weights.regrow, target, downward=True),
+            Regrow("regrow the top", weights.regrow, target, downward=False),
         ]
     return moves
 
 
 def _nucleus_moves(target: Layered, prior: Partition, shallowest: float) -> list[Move]:
-    local = NucleusBirth(target, spread=LOCAL_SPREAD, log_from=shallowest)
+    local = NucleusBirth(target, spread=LOCAL_SPREAD, log_from=shallowest, stride=STRIDE)
     kept = len(prior.properties) - 1
-    splitter = CellSplit(target, kept, LOCAL_SPREAD, shallowest)
+    splitter = CellSplit(target, kept, LOCAL_SPREAD, shallowest, STRIDE)
     return [
         *_birth_and_death(", splitting a cell", 20, splitter),
         Nucleus("move nucleus", 5, target),

@@ -4,18 +4,21 @@ import functools
 
 import numpy as np
 from msgspec.structs import replace
+from numpy.typing import ArrayLike
 
 from hpcinv import _native
 from hpcinv._native import noise as compiled
 from hpcinv._native.chain import Move
-from hpcinv._native.scalar_moves import Ridge, Stretch, Switch, Walk
+from hpcinv._native.noise import NOISE_FIELDS
+from hpcinv._native.scalar_moves import LogWalk, Ridge, Stretch, Switch, Walk
 from hpcinv._native.target import Target
 from hpcinv.base import limits
 from hpcinv.base.arrays import Array
 from hpcinv.base.errors import InputError
 from hpcinv.config.schema import Noise
-from hpcinv.models.state import draw_uniform, noise_index
+from hpcinv.models.state import draw_log_uniform, draw_uniform, noise_index
 from hpcinv.physics.dataset import DataSet
+from hpcinv.physics.registry import method_of
 
 _LAWS = {
     "none": compiled.Law.INDEPENDENT,
@@ -24,12 +27,19 @@ _LAWS = {
     "gaussian": compiled.Law.WHITENED,
 }
 _DEFAULT_R = {"ar1": (-0.5, 1.0), "exponential": (0.0, 0.98)}
+ADDED_ERRORS = ("relative", "additive")
+POINTWISE = (*ADDED_ERRORS, "tails")  # a range for one of these is log-uniform
 MOVE_WEIGHT = 3.0  # where the moves of the earth add up to about 100
 
 
 def resolve_noise(data: DataSet, key: str) -> Noise:
     noise = data.settings.noise
     noise = replace(noise, scale=noise.scale or 1.0, correlation=noise.correlation or "none")
+    if noise.is_pointwise and (noise.scale == "implicit" or noise.correlation == "gaussian"):
+        raise InputError(
+            f"{key}: tails, relative and additive go with neither an implicit scale nor the "
+            'Gaussian law; give scale a range, or set correlation = "exponential"'
+        )
     if noise.correlation == "none":
         if noise.r is not None or noise.switch:
             raise InputError(f'{key}: r and switch need a law, such as correlation = "ar1"')
@@ -92,16 +102,22 @@ class NoiseModel:
             count,
             count - soundings * len(self.data.series),
             log_determinant,
+            self.settings.is_pointwise,
         )
 
     def residuals(self, station: int = 0) -> compiled.Residuals:
         observed, error = (np.atleast_2d(v)[station] for v in (self.data.observed, self.data.error))
+        starts = np.zeros(len(observed), dtype=bool)
+        starts[[span.start for span in self.data.spans()]] = True
+        if self.settings.is_pointwise:
+            stationary = self.settings.correlation == "exponential"
+            magnitude = np.atleast_2d(self.magnitude)[station]
+            parts = observed, error, magnitude, starts, stationary
+            return _native.residuals.PointwiseResiduals(*parts)
         if self.settings.correlation == "none":
             return _native.residuals.PlainResiduals(observed, error)
         if self.settings.correlation == "gaussian":
             return _native.residuals.WhitenedResiduals(observed, error, self.whitening[0])
-        starts = np.zeros(len(observed), dtype=bool)
-        starts[[span.start for span in self.data.spans()]] = True
         return _native.residuals.SerialResiduals(observed, error, starts)
 
     def moves(self, target: Target) -> list[Move]:
@@ -118,6 +134,10 @@ class NoiseModel:
                 moves.append(Ridge(f"{name} correlation, keeping innovations", *where, stretch))
             if self.settings.switch:
                 moves.append(Switch(f"{name} correlation on/off", *where))
+        for key in POINTWISE:
+            if isinstance(ends := getattr(self.settings, key), tuple):
+                label = f"{name} noise, {key}"
+                moves.append(LogWalk(label, MOVE_WEIGHT, target, self._at(key), ends))
         return moves
 
     def draw_start(self, state: Array, rng: np.random.Generator) -> None:
@@ -127,6 +147,8 @@ class NoiseModel:
         state[self._at("scale")] = 1.0 if isinstance(scale, str) else draw_uniform(scale, rng)
         state[self._at("switched_on")] = on
         state[self._at("correlation")] = draw_uniform(r, rng) if on else 0.0
+        for key in POINTWISE:
+            state[self._at(key)] = draw_log_uniform(getattr(self.settings, key) or 0.0, rng)
 
     def unknowns(self) -> dict[str, int]:
         """The noise parameters that vary from draw to draw, and where they lie in the state."""
@@ -134,15 +156,38 @@ class NoiseModel:
             "scale": not isinstance(self.settings.scale, float),
             "correlation": isinstance(self.settings.r, tuple),
         }
+        varies |= {key: isinstance(getattr(self.settings, key), tuple) for key in POINTWISE}
         return {self.data.noise_variable(k): self._at(k) for k in varies if varies[k]}
+
+    def state_parts(self) -> dict[str, int]:
+        """All numbers of the state that this noise uses."""
+        used = [n for n in NOISE_FIELDS if n not in POINTWISE or getattr(self.settings, n)]
+        return {self.data.noise_variable(name): self._at(name) for name in used}
+
+    @functools.cached_property
+    def magnitude(self) -> Array:
+        return method_of(self.data.settings).magnitude(self.data)
+
+    def sigma(self, scale: ArrayLike, relative: ArrayLike, additive: ArrayLike) -> Array:
+        """The errors in use, with a first axis for each set of these parameters."""
+        units = self.data.error, self.magnitude, np.ones_like(self.magnitude)
+        parts = map(np.multiply.outer, (scale, relative, additive), units)
+        return np.sqrt(sum(part**2 for part in parts))
+
+    def sigma_at(self, state: Array, station: int) -> Array:
+        scale, relative, additive = (state[self._at(key)] for key in ("scale", *ADDED_ERRORS))
+        error, magnitude = (np.atleast_2d(v)[station] for v in (self.data.error, self.magnitude))
+        return np.hypot(scale * error, np.hypot(relative * magnitude, additive))
 
     def _at(self, name: str) -> int:
         return noise_index(self.index, name)
 
 
-def correlated_noise(law: str, r: float, count: int, rng: np.random.Generator) -> Array:
+def correlated_noise(
+    law: str, r: float, count: int, rng: np.random.Generator, tails: float | None = None
+) -> Array:
     """One series of noise at unit scale, under the same laws that the likelihood has."""
-    noise = rng.standard_normal(count)
+    noise = rng.standard_t(tails, count) if tails else rng.standard_normal(count)
     if law == "gaussian":
         values, vectors = gaussian_modes(r, count)
         return vectors @ (np.sqrt(np.maximum(values, 0)) * (vectors.T @ noise))

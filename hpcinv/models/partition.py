@@ -12,8 +12,14 @@ from hpcinv.physics.properties import PROPERTIES, LayerProperty
 
 @dataclass(frozen=True)
 class Partition:
-    """The layer count is uniform. Given it, the sorted positions are uniform in depth or in its
-    logarithm, over all arrangements that keep `min_gap` between them and from the surface.
+    """The layer count n is uniform, or falls as 1 / n. Given it, the sorted positions are uniform
+    in depth or in its logarithm, over all arrangements that keep `min_gap` between them and from
+    the surface.
+
+    Values are drawn from the top down, each within its bounds and no lower than its least share of
+    the highest value above. They are uniform there, unless the property is stepped. Then the first
+    one's log10 is uniform, and each later one's is a step (steps.pxd) from the one above.
+    A downward step has the scale of an upward one times the property's fall.
     """
 
     layers: tuple[int, int]
@@ -24,11 +30,26 @@ class Partition:
     bounds: dict[str, tuple[float, float]]
     voronoi: bool = False  # the positions are nuclei, not interfaces
     depth_bounds: Arrays = field(default_factory=dict)  # rows of depths, lows and highs
+    falling: bool = False
+    stepped: tuple[str, ...] = ()
+    falls: dict[str, float] = field(default_factory=dict)
+    least_shares: dict[str, float] = field(default_factory=dict)
 
     @property
     def properties(self) -> list[LayerProperty]:
         """In the order of their slots in a cell."""
         return [PROPERTIES[name] for name in self.bounds]
+
+    @cached_property
+    def log_count_weights(self) -> Array:
+        """The log of the prior on the layer count, by that count and up to a constant."""
+        return -np.log(np.maximum(np.arange(self.layers[1] + 1), 1)) * self.falling
+
+    @property
+    def count_probabilities(self) -> Array:
+        """Of each layer count from the fewest to the most."""
+        weights = np.exp(self.log_count_weights[self.layers[0] :])
+        return weights / weights.sum()
 
     def positions(self, layers: int) -> int:
         """How many positions a model of so many layers has."""
@@ -81,9 +102,46 @@ class Partition:
             positions = (positions + np.r_[positions[1:], positions[-1]]) / 2
         return np.interp(positions, depth, low), np.interp(positions, depth, high)
 
+    def draw_values(
+        self, name: str, positions: Array, scale: float, rng: np.random.Generator
+    ) -> Array:
+        """An exact draw, for cells at these positions and at this step scale."""
+        lows, highs = self.value_bounds(name, positions)
+        share = self.least_shares.get(name, 0.0)
+        if not share and name not in self.stepped:
+            return rng.uniform(lows, highs)
+        values: list[float] = []
+        for low, high in zip(lows, highs, strict=True):
+            ends = np.array([max(low, share * max(values)) if share and values else low, high])
+            if name in self.stepped:
+                scales = scale, self.falls.get(name, 1.0)
+                values.append(_stepped_value(PROPERTIES[name], values[-1:], ends, *scales, rng))
+            else:
+                values.append(rng.uniform(*ends))
+        return np.array(values)
+
     def draw_positions(self, layers: int, rng: np.random.Generator) -> Array:
         """Positions inside the prior; an exact draw, unless it is logarithmic and has a gap."""
         count = self.positions(layers)
         shares, top, bottom = np.sort(rng.random(count)), self.top, self.bottom(count)
         free = top * (bottom / top) ** shares if self.log_depth else top + (bottom - top) * shares
         return free + self.min_gap * np.arange(count)
+
+
+def _stepped_value(
+    own: LayerProperty,
+    above: list[float],
+    ends: Array,
+    scale: float,
+    fall: float,
+    rng: np.random.Generator,
+) -> float:
+    """By inverting the distribution function of a step; steps.pxd has the formulas."""
+    ends = own.level_of(ends)
+    if not above:
+        return own.value_of(rng.uniform(*ends))
+    x = (ends - (level := own.level_of(above[0]))) / scale
+    mass = rng.uniform(*(x / np.sqrt(2 + np.where(x < 0, x / fall, x) ** 2)))  # from 0, doubled
+    return own.value_of(
+        level + scale * mass * np.sqrt(2 / (1 - (mass / fall if mass < 0 else mass) ** 2))
+    )

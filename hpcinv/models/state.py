@@ -21,3 +21,7 @@ def noise_index(data_set: int, name: str) -> int:
 def draw_uniform(prior: float | tuple[float, ...], rng: np.random.Generator) -> float:
     """A draw from [low, high], or the fixed value."""
     return rng.uniform(prior[0], prior[1]) if isinstance(prior, tuple) else prior
+
+
+def draw_log_uniform(prior: float | tuple[float, ...], rng: np.random.Generator) -> float:
+    return np.exp(rng.uniform(*np.log(prior))) if isinstance(prior, tuple) else prior

@@ -12,6 +12,8 @@ _BAR = {"ncols": 79, "nrows": 24, "leave": False}  # under mpirun the screen has
 
 
 class Progress:
+    """A `total` of 0 means that the end is not known."""
+
     def __init__(
         self, done: int, total: int, unit: str, visible: bool, listener: Callable[[int], None]
     ) -> None:
@@ -23,7 +25,7 @@ class Progress:
         if visible and output_is_terminal():
             from tqdm import tqdm
 
-            counts = {"total": total, "initial": done, "unit_scale": total > 9999}
+            counts = {"total": total or None, "initial": done, "unit_scale": not 0 < total <= 9999}
             self._bar = tqdm(unit=f" {unit}", file=sys.stdout, **counts, **_BAR)
 
     def show(self, done: int) -> None:

@@ -47,7 +47,7 @@ class DataSet(Struct, Generic[Settings]):
         return bool((self.error != 1).any())
 
     def noise_variable(self, parameter: str) -> str:
-        """The name in posterior.h5 of its noise's "scale" or "correlation"."""
+        """The name in posterior.h5 of a parameter of its noise, such as "scale"."""
         return f"{self.name}_noise_{parameter}"
 
     @property

@@ -13,6 +13,7 @@ from hpcinv._native.solver import Solver
 from hpcinv.base.arrays import Array, Arrays
 from hpcinv.base.errors import InputError
 from hpcinv.config.schema import AnyModel, Settings, Simulation
+from hpcinv.physics.choice import Choices
 from hpcinv.physics.dataset import DataSet
 from hpcinv.physics.earth import Earth
 from hpcinv.physics.properties import LayerProperty
@@ -87,11 +88,18 @@ class Method(ABC, Generic[Settings]):
     suffixes: tuple[str, ...] = ()  # of the files that make a folder a survey
     comes_in_lines = False  # whether one file holds many soundings, in the order of a track
     has_many_optima = False  # whether chains should start from a best fit
+    runs_user_code = False  # if so, no solver is made from a stored run
+    takes_any_table = False  # whether recognises() would accept bare numbers of another kind
+    confines_depth = False  # whether its depth range is that of any study that it is part of
     properties: tuple[LayerProperty, ...]
     axis_label: str  # of Series.axis, with its unit in brackets
     log_axis: bool
     falling_axis = False
     step_seconds: float  # the rough cost of a step, which sets the default length of a run
+
+    @property
+    def axis_unit(self) -> str:
+        return self.axis_label.rpartition("(")[2].rstrip(")")
 
     @property
     def kind(self) -> str:
@@ -130,9 +138,34 @@ class Method(ABC, Generic[Settings]):
     @abstractmethod
     def sensed_range(self, data: DataSet[Settings]) -> SensedRange: ...
 
+    def recognises(self, path: Path) -> bool:
+        """Whether the file's content is of this kind, even if it is faulty."""
+        return False
+
+    def rescue(self) -> Choices:
+        """Keys that `init` tries when a file cannot be loaded without them."""
+        return {}
+
+    def choices(self, stations: list[DataSet[Settings]], depth: float) -> Choices:
+        """The keys that `init` writes for these data, of one station or of several.
+
+        `depth` is that to which other data confine the study, in metres; it may be infinite.
+        """
+        return {}
+
+    def informed_range(self, data: DataSet[Settings]) -> SensedRange:
+        """As sensed_range(), which old run files rest on, but for `init`: from the points that
+        carry information, and with bounds that suit a prior on the steps between layers.
+        """
+        return self.sensed_range(data)
+
     def image(self, data: DataSet[Settings], depth: Array) -> Array:
         """A quick picture of log10 resistivity as (sounding, depth); NaN if there is none."""
         return np.full((1, len(depth)), np.nan)
+
+    def magnitude(self, data: DataSet[Settings]) -> Array:
+        """What a relative error is a share of, in the unit of each datum."""
+        return abs(data.observed)
 
     def footprint(self, data: DataSet[Settings]) -> float:
         """The width, in metres, of the ground that one sounding of a line averages over."""
@@ -165,14 +198,9 @@ class Method(ABC, Generic[Settings]):
         """Noisy data, as the named columns of a table that load() reads."""
 
 
-def in_band(axis: Array, band: tuple[float, ...] | None, unit: str, path: Path) -> Array:
-    """Which of a file's frequencies or periods the user has chosen."""
-    low, high = band or (0.0, np.inf)
-    slack = 1 + 1e-6  # files round 10 Hz to 9.999999
-    inside = (axis * slack >= low) & (axis <= high * slack)
-    if not inside.any():
-        raise InputError(
-            f"{path}: the band {low:g} to {high:g} {unit} is empty; the file covers "
-            f"{axis.min():g} to {axis.max():g} {unit}"
-        )
-    return inside
+def joined(ranges: list[SensedRange]) -> SensedRange:
+    bounds: dict[str, tuple[float, float] | None] = {}
+    for name in dict.fromkeys(name for sensed in ranges for name in sensed.bounds):
+        ends = [end for sensed in ranges for end in sensed.bounds.get(name) or ()]
+        bounds[name] = (min(ends), max(ends)) if ends else None
+    return SensedRange(min(r.shallowest for r in ranges), max(r.deepest for r in ranges), bounds)

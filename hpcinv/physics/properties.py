@@ -1,7 +1,9 @@
 """The properties of a layer that data can sense. [model] has a key of the same name for each."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from hpcinv.physics.earth import ROWS
 
@@ -18,6 +20,9 @@ class MoveWeights(NamedTuple):
     rescale: float
     birth_anew: float
     birth_local: float
+    birth_stepped: float = 0
+    lift: float = 0
+    regrow: float = 0
 
 
 @dataclass(frozen=True)
@@ -28,12 +33,23 @@ class LayerProperty:
     label: str  # of an axis of that quantity
     short: str
     integral: str  # thickness over the quantity, which data fix far better than either
+    step_key: str  # in [model], of the scale of its steps between layers
+    notable_change: float  # in log10; the depth of investigation asks whether data would see it
+    step_scales: tuple[float, float]  # the range that `init` gives that key
     weights: MoveWeights
+    stepped_weights: MoveWeights  # under a prior on its steps
 
     @property
     def row(self) -> int:
         """Its place in a table of layers."""
         return ROWS.index(self.name)
+
+    def level_of(self, value: Any) -> Any:
+        """The log10 of the quantity."""
+        return value if self.logarithmic else np.log10(value)
+
+    def value_of(self, level: Any) -> Any:
+        return level if self.logarithmic else 10**level
 
     @property
     def reference_key(self) -> str:
@@ -47,7 +63,11 @@ RESISTIVITY = LayerProperty(
     label="Resistivity (\u03a9 m)",
     short="resistivity",
     integral="conductance",
+    step_key="resistivity_step",
+    notable_change=0.5,
+    step_scales=(0.12, 0.4),
     weights=MoveWeights(3, 5, 5, 14, 24, 12, 0, 8, 10),
+    stepped_weights=MoveWeights(4, 0, 8, 12, 8, 3, 0, 1, 0, 14, 8, 7),
 )
 VS = LayerProperty(
     name="vs",
@@ -56,6 +76,10 @@ VS = LayerProperty(
     label="Vs (km/s)",
     short="Vs",
     integral="travel time",
+    step_key="vs_step",
+    notable_change=0.05,
+    step_scales=(0.015, 0.08),
     weights=MoveWeights(8, 30, 14, 8, 8, 4, 5, 2, 16),
+    stepped_weights=MoveWeights(8, 30, 10, 8, 8, 2, 5, 1, 0, 18, 8, 6),
 )
 PROPERTIES = {each.name: each for each in (RESISTIVITY, VS)}

@@ -11,7 +11,7 @@ from hpcinv.physics.custom.method import Custom
 from hpcinv.physics.dataset import DataSet
 from hpcinv.physics.dispersion.method import Dispersion
 from hpcinv.physics.fdem.method import FDEM
-from hpcinv.physics.method import Method
+from hpcinv.physics.method import Method, SensedRange, joined
 from hpcinv.physics.mt.method import MT
 from hpcinv.physics.rf.method import ReceiverFunction
 
@@ -41,3 +41,7 @@ def solvers_of(data: Iterable[DataSet]) -> list[Solver]:
 def with_kinds(generic: Any) -> Any:
     """A struct that is generic in the keys of a data set, for those of any registered kind."""
     return generic[reduce(operator.or_, (method.keys for method in METHODS.values()))]
+
+
+def joint_range(data: list[DataSet]) -> SensedRange:
+    return joined([method_of(d.settings).sensed_range(d) for d in data])

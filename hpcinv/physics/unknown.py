@@ -16,3 +16,5 @@ class Unknown:
     prior: tuple[float, ...] | float | Array
     label: str = ""  # of its move, if that is not `name`
     weight: float = 5.0  # of its move, where those of the earth add up to about 100
+    log_uniform: bool = False
+    changes_response: bool = True

@@ -18,14 +18,20 @@ def log_problem(problem: Problem, ranks: int) -> None:
             log.info(f"{data.name}: {note}")
         for warning in data.warnings:
             log.warning(f"{data.name}: {warning}")
-    schedule = problem.schedule
     log.info(f"prior: {model_of(problem).describe()}")
     if problem.run.sampler.prior_only:
         log.warning("prior_only is set: the data are not used")
-    log.info(
-        f"{RankLayout.of(problem, ranks).describe()}; {schedule.steps:,} steps each, "
-        f"burn-in {schedule.burn_in:,}, one draw in {schedule.thin:,}"
-    )
+    if problem.advice:
+        log.info(problem.advice)
+    schedule, length = problem.schedule, _open_length(problem)
+    if not problem.finds_length:
+        length = f"{problem.ceiling:,} steps each, burn-in {schedule.burn_in:,}, "
+        length += f"one draw in {schedule.thin:,}"
+    log.info(f"{RankLayout.of(problem, ranks).describe()}; {length}")
+
+
+def _open_length(problem: Problem) -> str:
+    return f"they run until they have converged, for at most {problem.ceiling:,} steps each"
 
 
 def log_survey(plan: Problem, left: int, ranks: int) -> None:
@@ -36,7 +42,10 @@ def log_survey(plan: Problem, left: int, ranks: int) -> None:
         f"on {counted(ranks, 'rank')}"
     )
     log.info(f"prior: {plan.run.model.kind} to {plan.max_depth:,.10g} m{''.join(bounds)}")
-    log.info(f"each station: {counted(schedule.chains, 'chain')} of up to {schedule.steps:,} steps")
+    if plan.advice:
+        log.info(plan.advice)
+    length = f"; {_open_length(plan)}" if plan.finds_length else f" of up to {plan.ceiling:,} steps"
+    log.info(f"each station: {counted(schedule.chains, 'chain')}{length}")
 
 
 def data_table(data: DataSet) -> str:

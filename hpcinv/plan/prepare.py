@@ -15,14 +15,16 @@ from hpcinv.models.base import finest_depth
 from hpcinv.models.noise import resolve_noise
 from hpcinv.physics.dataset import DataSet
 from hpcinv.physics.method import SensedRange
-from hpcinv.physics.registry import method_of
-from hpcinv.plan.sampler_defaults import resolve_sampler
+from hpcinv.physics.registry import joint_range, method_of
+from hpcinv.plan.advice import advice_line
+from hpcinv.plan.sampler_defaults import with_sampler
 from hpcinv.problem import Problem
 
 
 def prepare(run: Run, folder: Path, ranks: int = 1) -> Problem:
     data = [method_of(settings).load(settings, folder) for settings in named(run.data)]
-    return assemble(run, data, ranks)
+    problem = assemble(run, data, ranks)
+    return replace(problem, advice=advice_line(run, problem.run, [data]))
 
 
 def assemble(
@@ -57,25 +59,29 @@ def assemble(
         model=model,
         results=replace(run.results, depth_scale=depth_scale or "linear"),
     )
-    problem = Problem(resolved, data, shallowest)
-    resolved.sampler = resolve_sampler(problem, ranks)
-    return problem
+    return with_sampler(Problem(resolved, data, shallowest), ranks)
+
+
+def default_names(given: list[tuple[str, str]]) -> list[str]:
+    """From each data set's kind and name. With no name it is the kind, then such as mt2."""
+    twins = [sum(kind == other for other, _ in given[:i]) for i, (kind, _) in enumerate(given)]
+    return [
+        name or kind + (str(count + 1) if count else "")
+        for (kind, name), count in zip(given, twins, strict=True)
+    ]
 
 
 def named(data: list[Data]) -> list[Data]:
-    """Give each data set a name of its own: by default its kind, then such as mt2."""
-    names: list[str] = []
-    for i, settings in enumerate(data):
-        twins = sum(earlier.kind == settings.kind for earlier in data[:i])
-        name = settings.name or settings.kind + (str(twins + 1) if twins else "")
+    """Give each data set a name of its own."""
+    names = default_names([(settings.kind, settings.name) for settings in data])
+    for i, name in enumerate(names):
         if not re.fullmatch(r"\w[\w.-]{0,59}", name):
             raise InputError(
                 f"data[{i}].name: '{name}' becomes part of variable and file names, so it may hold "
                 "up to 60 letters, digits, and _ . - only; free text goes in title"
             )
-        if name in names:
+        if name in names[:i]:
             raise InputError(f"data[{i}].name: two data sets are named '{name}'")
-        names.append(name)
     return [replace(settings, name=name) for settings, name in zip(data, names, strict=True)]
 
 
@@ -105,12 +111,3 @@ def _check_depth(max_depth: float, sensed: SensedRange) -> None:
             f"model.max_depth is {max_depth:g} m, but the data see to about "
             f'{rounded(sensed.deepest)} m. If km were meant, write "{max_depth:g} km"'
         )
-
-
-def joint_range(data: list[DataSet]) -> SensedRange:
-    ranges = [method_of(d.settings).sensed_range(d) for d in data]
-    bounds: dict[str, tuple[float, float] | None] = {}
-    for name in dict.fromkeys(name for sensed in ranges for name in sensed.bounds):
-        ends = [end for sensed in ranges for end in sensed.bounds.get(name) or ()]
-        bounds[name] = (min(ends), max(ends)) if ends else None
-    return SensedRange(min(r.shallowest for r in ranges), max(r.deepest for r in ranges), bounds)

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from hpcinv.analysis.diagnostics import diagnose
+from hpcinv.analysis.findings import Findings
 from hpcinv.analysis.posterior import Posterior
-from hpcinv.analysis.residuals import Fit, noise_facts
+from hpcinv.analysis.residuals import noise_facts
 from hpcinv.base.errors import InputError
 from hpcinv.report.figures import style
 from hpcinv.report.figures.comparison import overlay_figure
@@ -19,7 +19,8 @@ def write_comparison(first: Posterior, second: Posterior) -> Path:
         raise InputError("only runs of one sounding that share a property can be compared")
     runs = {f"{mark}: {p.path.parent.name}": p for mark, p in (("A", first), ("B", second))}
     page = Page("Two runs compared", first.path.parent)
-    facts = [_facts(posterior) for posterior in runs.values()]
+    findings = {label: Findings(posterior) for label, posterior in runs.items()}
+    facts = [_facts(runs[label], findings[label]) for label in runs]
     topics = facts[0] | facts[1]
     page.table(["", *runs], [[topic, *(f.get(topic, "") for f in facts)] for topic in topics])
     with style.styled():
@@ -29,16 +30,21 @@ def write_comparison(first: Posterior, second: Posterior) -> Path:
             page.figure(f"comparison_{name}", figure, "Medians and 95 % intervals.")
             with page.side_by_side():
                 for label, posterior in runs.items():
-                    figure = profile_figure(posterior, name)
+                    figure = profile_figure(
+                        posterior, name, float(findings[label].investigated[name])
+                    )
                     page.figure(f"comparison_{name}_{label[0]}", figure, label)
     return page.write("comparison.html")
 
 
-def _facts(posterior: Posterior) -> dict[str, str]:
-    facts = {"title": posterior.problem.run.title, "verdict": diagnose(posterior).grade}
+def _facts(posterior: Posterior, findings: Findings) -> dict[str, str]:
+    facts = {"title": posterior.problem.run.title, "verdict": findings.diagnostics.grade}
+    facts |= {
+        f"check of {n}": "passed" if c.passed else "FAILED" for n, c in findings.checks.items()
+    }
     if "n_layers" in posterior.variables:
         facts["mean layer count"] = f"{posterior.pooled('n_layers').mean():.1f}"
-    for data in posterior.problem.fitted:
-        found = noise_facts(posterior, Fit(posterior, data))
-        facts |= {f"{data.name}: {topic}": value for topic, value in found.items()}
+    for fit in findings.fits:
+        found = noise_facts(posterior, fit)
+        facts |= {f"{fit.data.name}: {topic}": value for topic, value in found.items()}
     return facts

@@ -30,7 +30,7 @@ def add_sampling(page: Page, posterior: Posterior, diagnostics: Diagnostics) -> 
     else:
         _add_two_thirds(page, posterior)
     _add_moves(page, posterior)
-    if posterior.problem.rungs > 1:
+    if posterior.group("tempering"):
         _add_tempering(page, posterior)
 
 

@@ -4,16 +4,15 @@ from pathlib import Path
 
 import numpy as np
 
-from hpcinv.analysis.diagnostics import Diagnostics, stuck_chains
+from hpcinv.analysis.diagnostics import stuck_chains
+from hpcinv.analysis.findings import Findings
 from hpcinv.analysis.interface import main_step
-from hpcinv.analysis.investigation import depth_of_investigation
 from hpcinv.analysis.posterior import Posterior
 from hpcinv.analysis.residuals import Fit, noise_facts
 from hpcinv.analysis.summary import median_and_interval, summarise, write_summary
-from hpcinv.base.arrays import spread_over
+from hpcinv.base.arrays import Arrays, spread_over
 from hpcinv.base.phrases import rounded
 from hpcinv.models.layers import Layers
-from hpcinv.physics.dataset import DataSet
 from hpcinv.physics.properties import PROPERTIES
 from hpcinv.physics.registry import method_of
 from hpcinv.report.figures import style
@@ -30,11 +29,13 @@ TABLE_ROWS = 11
 MOST_PANELS = 4
 
 
-def write_report(posterior: Posterior, diagnostics: Diagnostics) -> Path:
+def write_report(posterior: Posterior, findings: Findings) -> Path:
     folder, run = posterior.path.parent, posterior.problem.run
     write_summary(posterior, folder / "summary.csv")
     page = Page(run.title, folder)
-    page.banner(diagnostics.verdict, diagnostics.converged)
+    page.banner(findings.headline, findings.trusted)
+    for check in findings.checks.values():
+        page.banner(check.message, check.passed)
     for warning in stuck_chains(posterior, posterior.variables["chain"].tolist()):
         page.banner(f"Warning: {warning}.", good=False)
     if run.sampler.prior_only:
@@ -43,29 +44,31 @@ def write_report(posterior: Posterior, diagnostics: Diagnostics) -> Path:
         f"{posterior.chains} chains of {posterior.draws:,} draws. "
         f"Prior: {posterior.model.describe()}."
     )
+    if posterior.problem.advice:
+        page.paragraph(posterior.problem.advice)
     with style.styled():
-        _add_earth(page, posterior)
-        for data in posterior.problem.fitted:
-            _add_fit(page, posterior, data)
-        add_sampling(page, posterior, diagnostics)
+        _add_earth(page, posterior, findings.investigated)
+        for fit in findings.fits:
+            _add_fit(page, posterior, fit)
+        add_sampling(page, posterior, findings.diagnostics)
     page.run_listing(run)
     return page.write("report.html")
 
 
-def _add_earth(page: Page, posterior: Posterior) -> None:
+def _add_earth(page: Page, posterior: Posterior, investigated: Arrays) -> None:
     page.heading("The earth")
     if section := _section_of(posterior):
-        _add_section(page, posterior, section)
+        _add_section(page, posterior, section, investigated)
     for name in [] if section else posterior.model.properties:
         page.figure(
             f"profile_{name}",
-            profile_figure(posterior, name),
-            "Posterior density at each depth. Where it spreads over the whole prior, the data "
-            "say nothing. The median and the mean are summaries, not models that fit the data.",
+            profile_figure(posterior, name, float(investigated[name])),
+            "Posterior density at each depth. Below the depth of investigation it shows mostly "
+            "the prior. The median and the mean are summaries, not models that fit the data.",
         )
         _add_depth_table(page, posterior, name)
     if isinstance(posterior.model, Layers):
-        figure = layer_count_figure(posterior, posterior.model.prior.layers)
+        figure = layer_count_figure(posterior, posterior.model.prior)
         page.figure("layers", figure, "The number of layers, against its prior.")
         _add_tradeoffs(page, posterior)
     for name in posterior.scalars():
@@ -77,7 +80,7 @@ def _section_of(posterior: Posterior) -> Section | None:
     return None if posterior.distance is None else Section(posterior.distance, posterior.depth)
 
 
-def _add_section(page: Page, posterior: Posterior, section: Section) -> None:
+def _add_section(page: Page, posterior: Posterior, section: Section, investigated: Arrays) -> None:
     name, reference = posterior.model.properties[0], posterior.problem.run.reference
     known = [np.cumsum(station.thickness) for station in reference.stations] if reference else []
     page.figure(
@@ -85,11 +88,11 @@ def _add_section(page: Page, posterior: Posterior, section: Section) -> None:
         section_figure(
             section,
             posterior.pooled(name),
-            depth_of_investigation(posterior, name),
+            investigated[name],
             np.array(known) if len(known) == len(section.distance) else None,
         ),
-        "Below the depth of investigation the data remove less than half of the prior's "
-        "variance, so the section shows mostly the prior. summary.csv has every cell.",
+        "Below the depth of investigation the data would not notice a threefold change, so the "
+        "section shows mostly the prior. summary.csv has every cell.",
     )
 
 
@@ -133,14 +136,14 @@ def _add_depth_table(page: Page, posterior: Posterior, name: str) -> None:
     page.table(["depth (m)", mean, "mode", "median", "68 %", "95 %"], rows)
 
 
-def _add_fit(page: Page, posterior: Posterior, data: DataSet) -> None:
+def _add_fit(page: Page, posterior: Posterior, fit: Fit) -> None:
+    data = fit.data
     page.heading(f"Data: {data.name}")
     page.paragraph(f"{method_of(data.settings).describe(data)}.")
     for note in data.notes:
         page.paragraph(f"Note: {note}.")
     for warning in data.warnings:
         page.banner(f"Warning: {warning}.", good=False)
-    fit = Fit(posterior, data)
     page.table(["", "posterior"], noise_facts(posterior, fit).items())
     if section := _section_of(posterior):
         caption = "Data with their errors, and the median and 95 % of the responses."
@@ -150,8 +153,8 @@ def _add_fit(page: Page, posterior: Posterior, data: DataSet) -> None:
     page.figure(
         f"noise_{data.name}",
         noise_figure(posterior, fit),
-        "If the noise model is right, the residuals are Gaussian and, with their correlation "
-        "removed, uncorrelated.",
+        "If the noise model is right, the residuals follow the curve and, with their "
+        "correlation removed, are uncorrelated.",
     )
 
 
@@ -161,7 +164,7 @@ def _add_curves(page: Page, fit: Fit) -> None:
         f"fit_{data.name}",
         fit_figure(fit),
         f"The data, and the responses of {len(fit.predicted)} draws. About 95 % of the data "
-        "should lie in the wide band. Error bars include the median noise scale.",
+        "should lie in the wide band. Error bars include the noise that the run found.",
     )
     page.figure(
         f"residuals_{data.name}",

@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from hpcinv.analysis.check import Check
 from hpcinv.analysis.diagnostics import Diagnostics
 from hpcinv.analysis.findings import Findings
 from hpcinv.analysis.posterior import Posterior
@@ -35,6 +36,16 @@ class Ensemble:
     def converged(self) -> bool:
         return self.diagnostics.converged
 
+    @property
+    def checks(self) -> dict[str, Check]:
+        """The verdict on "convergence", "fit" and "prior". Each has `passed` and a `message`."""
+        return self._findings.checks
+
+    @property
+    def trusted(self) -> bool:
+        """Whether all three checks pass."""
+        return self._findings.trusted
+
     def summary(self, name: str | None = None) -> Arrays:
         """Mean, std, mode, median and the 68 % and 95 % intervals of a property, by depth."""
         known = self._file.model.properties
@@ -46,4 +57,4 @@ class Ensemble:
         """Write report.html, figures/ and summary.csv beside the posterior."""
         from hpcinv.report.single import write_report  # brings in matplotlib
 
-        return write_report(self._file, self.diagnostics)
+        return write_report(self._file, self._findings)

@@ -1,6 +1,8 @@
 """A whole job: prepare, sample or go on sampling, merge, and report."""
 
+import os
 import time
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -33,6 +35,8 @@ def invert(
     report: bool = False,
     force: bool = False,
     max_time: str | float | None = None,
+    seed: int | None = None,
+    output: str | os.PathLike[str] | None = None,
 ) -> "Ensemble | Survey":
     """Sample the posterior of a run file, or of a dict of the same shape.
 
@@ -43,7 +47,7 @@ def invert(
     from hpcinv.run.loading import load
 
     with stoppable(None if max_time is None else seconds_in(max_time)):
-        return load(Job(run_file_or_dict, report, force).run())
+        return load(Job(run_file_or_dict, report, force, seed, output).run())
 
 
 Work = SingleWork | SurveyWork
@@ -51,11 +55,11 @@ Work = SingleWork | SurveyWork
 
 @dataclass
 class Job:
-    source: RunSource
+    source: RunSource | Callable[[], RunSource]  # a function is called on rank 0 alone
     report: bool
     force: bool
     seed: int | None = None  # these two replace the run file's
-    output: str | None = None
+    output: str | os.PathLike[str] | None = None
     _lock: FolderLock | None = None  # on rank 0 alone
 
     def run(self) -> Path:
@@ -69,11 +73,11 @@ class Job:
 
     def _open(self, ranks: int, held: ExitStack) -> tuple[Work, int]:
         """Nothing is written until the input has passed its checks."""
-        run, home = read_run(self.source)
+        run, home = read_run(self.source() if callable(self.source) else self.source)
         run = run if self.seed is None else replace(run, seed=self.seed)
         folder = OutputFolder(Path(self.output).absolute() if self.output else home / run.output)
         earlier = None if self.force else folder.earlier_problem()
-        run = inheriting(run, earlier.run) if earlier else run
+        run = inheriting(run, earlier) if earlier else run
         stages = SurveyWork if is_survey(run, home) else SingleWork
         work = stages(run, home, folder, ranks, earlier)
         if earlier and (changes := differences(earlier, work.problem)):

@@ -15,6 +15,7 @@ from hpcinv.sampling.keepers import InSegments
 from hpcinv.sampling.master import sample
 from hpcinv.sampling.trial import trial_chain
 from hpcinv.sampling.workers import serve
+from hpcinv.storage.compatibility import in_stage_of
 from hpcinv.storage.folder import OutputFolder
 from hpcinv.storage.history import Checkpoint, read_history, step_reached
 from hpcinv.storage.merge import merge
@@ -29,6 +30,8 @@ class SingleWork:
     ) -> None:
         self.folder = folder
         self.problem = prepare(run, home, ranks)
+        if earlier:
+            self.problem = in_stage_of(earlier, self.problem, run.sampler)
         self._last: list[Checkpoint] = [[]] * self.problem.schedule.chains
         trial_chain(self.problem)
 
@@ -39,7 +42,7 @@ class SingleWork:
         for path in history.damaged:
             log.warning(f"{path} is damaged; its steps will be made again where they are missing")
         if any(history.steps):
-            log.info(f"resuming from step {min(history.steps):,}")
+            log.info(f"resuming from step {self.problem.counted(min(history.steps)):,}")
         self._last = [checkpoints[-1] if checkpoints else [] for checkpoints in history.chains]
 
     def sample(self, ranks: Ranks, start: int, on_progress: Callable[[int], None]) -> bool:
@@ -50,7 +53,8 @@ class SingleWork:
             serve(problem, group)
         else:
             writer = SegmentWriter(self.folder.segments, start, ranks.rank)
-            counts = step_reached(self._last), problem.schedule.steps
+            end_in_sight = 0 if problem.finds_length else problem.ceiling
+            counts = problem.counted(step_reached(self._last)), end_in_sight
             with Progress(*counts, "steps", ranks.rank == 0, on_progress) as progress:
                 keeper = InSegments(problem, self.folder, writer, progress)
                 end = sample(keeper, group, masters, self._last)

@@ -20,13 +20,21 @@ class Keeper(ABC):
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self._findings: dict[int, Findings] = {}
+        self._findings: dict[tuple[int, int], Findings] = {}
 
     @abstractmethod
     def save(self, pieces: list[Piece]) -> None: ...
 
     @abstractmethod
     def _draws(self, step: int) -> Draws: ...
+
+    @abstractmethod
+    def record_stage(self) -> None:
+        """The problem has a new stage. Called on the first master alone, as is origins()."""
+
+    @abstractmethod
+    def origins(self) -> dict[int, Arrays]:
+        """By chain, the state in which the stage before ended."""
 
     @abstractmethod
     def note_step(self, step: int) -> None:
@@ -38,10 +46,10 @@ class Keeper(ABC):
 
     def findings(self, step: int) -> Findings:
         """Of all chains up to `step`, which each has saved."""
-        if step not in self._findings:
+        if (key := (self.problem.stage_number, step)) not in self._findings:
             self._findings.clear()
-            self._findings[step] = Findings(self._draws(step))
-        return self._findings[step]
+            self._findings[key] = Findings(self._draws(step))
+        return self._findings[key]
 
 
 class InSegments(Keeper):
@@ -55,14 +63,22 @@ class InSegments(Keeper):
 
     def save(self, pieces: list[Piece]) -> None:
         self._findings.clear()
-        self._writer.write(pieces)
+        self._writer.write(pieces, self.problem.stage_number)
 
     def _draws(self, step: int) -> Draws:
         history = read_history(self._folder, self.problem)
         return DrawsInMemory.from_history(self.problem, history, step)
 
+    def record_stage(self) -> None:
+        start = self._folder.last_start()
+        self._folder.record_start(self.problem, start.ranks, start.instruction_set)
+
+    def origins(self) -> dict[int, Arrays]:
+        entries = read_history(self._folder, self.problem).origins
+        return {chain: entry.snapshot(self.problem).state for chain, entry in entries.items()}
+
     def note_step(self, step: int) -> None:
-        self._progress.show(step)
+        self._progress.show(self.problem.counted(step))
 
     def note(self, line: str) -> None:
         log.info(line)
@@ -77,10 +93,19 @@ class InMemory(Keeper):
         super().__init__(problem)
         self._between_blocks = between_blocks
         self._chains: list[list[Arrays]] = [[] for _ in range(problem.schedule.chains)]
+        self._states: dict[int, Arrays] = {}
 
     def save(self, pieces: list[Piece]) -> None:
         for piece in pieces:
             self._chains[piece.chain] += [piece.draws] if piece.draws else []
+            if piece.rung == 0:
+                self._states[piece.chain] = piece.snapshot.state
+
+    def record_stage(self) -> None:
+        self._chains = [[] for _ in self._chains]
+
+    def origins(self) -> dict[int, Arrays]:
+        return dict(self._states)
 
     def _draws(self, step: int) -> Draws:
         return DrawsInMemory(self.problem, list(self._chains), self.problem.schedule.draws_by(step))

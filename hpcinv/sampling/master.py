@@ -5,12 +5,16 @@ import time
 from functools import partial
 
 import numpy as np
+from msgspec.structs import replace
 
+from hpcinv._native.solver import Solver
 from hpcinv.base.stopping import request_stop, stop_requested
 from hpcinv.parallel.mpi import BackgroundMaximum, Ranks
+from hpcinv.problem import Stage
 from hpcinv.sampling.keepers import Keeper
 from hpcinv.sampling.replica_group import ReplicaGroup
-from hpcinv.sampling.rounds import goals, next_block
+from hpcinv.sampling.rounds import CHECK_GROWTH, first_goal, next_block, next_goal
+from hpcinv.sampling.stages import announcement, growth_needed, is_done, next_stage
 from hpcinv.sampling.workers import shared_solvers
 from hpcinv.storage.history import Checkpoint, step_reached
 
@@ -28,31 +32,62 @@ def sample(
 
     Every master calls this, while the other ranks of its `group` serve it.
     """
+    with shared_solvers(keeper.problem, group) as solvers:
+        while isinstance(outcome := _sample_stage(keeper, solvers, masters, resume_from), Stage):
+            keeper.problem, resume_from = replace(keeper.problem, stage=outcome), None
+            masters.from_first(keeper.record_stage)
+    return outcome
+
+
+def _sample_stage(
+    keeper: Keeper, solvers: list[Solver], masters: Ranks, resume_from: list[Checkpoint] | None
+) -> int | Stage | None:
+    """The last step, or the stage to go on with, or None if told to stop."""
     problem = keeper.problem
     last = resume_from or [[]] * problem.schedule.chains
-    with shared_solvers(problem, group) as solvers:
-        replicas = ReplicaGroup(problem, solvers, masters)
-        is_exact = replicas.begin(last)
-        if any(last) and not all(masters.gather_all(is_exact)) and masters.rank == 0:
-            keeper.note(RETUNED)
-        master = _Master(keeper, replicas, BackgroundMaximum(masters))
-        for goal in goals(problem, step_reached(last)):
-            if not master.run_to(goal):
-                return None
-            is_check = goal < problem.schedule.steps
-            if is_check and masters.from_first(partial(_targets_met, keeper, goal)):
-                break
-    return goal
+    origins = masters.from_first(keeper.origins) if problem.stage_number else {}
+    replicas = ReplicaGroup(problem, solvers, masters)
+    is_exact = replicas.begin(last, origins)
+    if any(last) and not all(masters.gather_all(is_exact)) and masters.rank == 0:
+        keeper.note(RETUNED)
+    master = _Master(keeper, replicas, BackgroundMaximum(masters))
+    goal, reached = first_goal(problem), step_reached(last)
+    while goal < reached and goal < problem.schedule.steps:  # as an unbroken run would have chosen
+        goal = masters.from_first(partial(_goal_after, keeper, goal))
+    while master.run_to(goal):
+        if goal == problem.schedule.steps:
+            return goal
+        if outcome := masters.from_first(partial(_checked, keeper, goal)):
+            return outcome
+        goal = masters.from_first(partial(_goal_after, keeper, goal))
+    return None
 
 
-def _targets_met(keeper: Keeper, step: int) -> bool:
-    diagnostics = keeper.findings(step).diagnostics
-    met = diagnostics.meets(keeper.problem.run.sampler)
-    keeper.note(
-        f"step {step:,}: R-hat {diagnostics.max_rhat:.3f}, ESS {diagnostics.min_ess:,.0f}"
-        + ("; the targets are met" if met else "")
+def _goal_after(keeper: Keeper, goal: int) -> int:
+    growth = growth_needed(keeper.findings(goal)) if keeper.problem.finds_length else CHECK_GROWTH
+    return next_goal(keeper.problem.schedule, goal, growth)
+
+
+def _checked(keeper: Keeper, step: int) -> int | Stage | None:
+    """`step` if the run may end there, or a new stage, or None to go on."""
+    problem, findings = keeper.problem, keeper.findings(step)
+    if problem.finds_length:
+        done = is_done(findings)
+        figures = findings.diagnostics if done else findings.glance
+    else:
+        figures = findings.diagnostics
+        done = figures.meets(problem.run.sampler)
+    line = (
+        f"step {problem.counted(step):,}: R-hat {figures.max_rhat:.3f}, ESS {figures.min_ess:,.0f}"
     )
-    return met
+    if done:
+        keeper.note(f"{line}; the targets are met")
+        return step
+    stage = next_stage(findings, step) if problem.finds_length else None
+    keeper.note(
+        f"{line}; {announcement(problem.stage, stage)}" if problem.stage and stage else line
+    )
+    return stage
 
 
 class _Master:

@@ -36,8 +36,9 @@ class Replica:
         self.model, self.solvers = model, solvers
         self.index, self.rung = index, rung
         self.schedule = model.problem.schedule
-        seed = np.random.SeedSequence(model.problem.run.seed, spawn_key=(index, rung))
-        chain_seed, self._start_seed = seed.spawn(2)
+        # The chains of a superchain are one and the same until they part, half-way through burn-in.
+        self.leader = index % (model.problem.run.sampler.superchains or index + 1)
+        chain_seed, self._start_seed = self._seeds(self.leader)
         self.chain = model.chain(solvers, chain_seed)
         self.state = self.chain.target.state
         self.ladder = np.zeros(len(LADDER_FIELDS))
@@ -48,14 +49,29 @@ class Replica:
         self._packed: list[Arrays] = []
         self._saved_tuning: int | None = None  # its checksum
 
+    def _seeds(self, index: int) -> list[np.random.SeedSequence]:
+        problem = self.model.problem
+        key = (index, self.rung, *filter(None, [problem.stage_number]))
+        return np.random.SeedSequence(problem.run.seed, spawn_key=key).spawn(2)
+
+    def part_from_leader(self) -> None:
+        if self.leader != self.index:
+            self.chain.random_state[:] = self._seeds(self.index)[0].generate_state(4, np.uint64)
+
     def set_beta(self, beta: float) -> None:
         self.ladder[BETA] = self.chain.beta = beta
 
-    def start(self) -> None:
-        rng = np.random.default_rng(self._start_seed)
-        self.model.start(self.chain, rng)
-        self.model.improve_start(self.chain, self.solvers, rng)
+    def start(self, origin: Arrays | None = None) -> None:
+        """From the state in which an earlier stage ended, or else from the prior."""
+        if origin:
+            self._take_state(origin | {"heading": np.zeros(1)})
+        else:
+            rng = np.random.default_rng(self._start_seed)
+            self.model.start(self.chain, rng)
+            self.model.improve_start(self.chain, self.solvers, rng)
         self.retune()
+        if self.schedule.burn_in < 2:
+            self.part_from_leader()
 
     def restore(self, entry: Entry) -> bool:
         """Go on from a checkpoint. False if it was made with other moves or unknowns."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from hpcinv._native.solver import Solver
+from hpcinv.base.arrays import Arrays
 from hpcinv.models import model_of
 from hpcinv.parallel.layout import RankLayout
 from hpcinv.parallel.mpi import Ranks
@@ -26,10 +27,11 @@ class ReplicaGroup:
         self.step = 0
         self._sampler, self._burn_in = problem.run.sampler, problem.schedule.burn_in
         self._swap_every = self._sampler.swap_every if problem.rungs > 1 else None
+        self._ladder_is_tuned = isinstance(problem.temperatures, int)
         self._ladders = Ladders(layout, masters)
         self._marks = tuning_steps(self._burn_in)
 
-    def begin(self, last: list[Checkpoint]) -> bool:
+    def begin(self, last: list[Checkpoint], origins: dict[int, Arrays]) -> bool:
         """Start each chain, or restore it from its last checkpoint. They may be at any steps.
 
         False if a chain had to be tuned afresh.
@@ -39,7 +41,7 @@ class ReplicaGroup:
             if checkpoint := last[replica.index]:
                 is_exact &= replica.restore(checkpoint[replica.rung])
             else:
-                replica.start()
+                replica.start(origins.get(replica.leader))
         behind = min((replica.chain.step for replica in self.replicas), default=0)
         self.step = -int(self.team.maximum(np.array([-behind]))[0])
         return is_exact
@@ -62,10 +64,12 @@ class ReplicaGroup:
 
     def _retune(self, replicas: list[Replica], step: int) -> None:
         for replica in replicas:
+            if step == self._burn_in // 2:
+                replica.part_from_leader()
             if step == self._burn_in:
                 replica.ladder[TRIED:] = 0
             else:
                 replica.retune()
-        is_tuned = self._swap_every and isinstance(self._sampler.temperatures, int)
+        is_tuned = self._swap_every and self._ladder_is_tuned
         if is_tuned and step < self._burn_in:
             tune_ladders(replicas, self.team, self._sampler.max_temperature)

@@ -1,9 +1,8 @@
 """Where sampling pauses: after short blocks of steps, and at the goals that all chains share."""
 
 import math
-from collections.abc import Iterator
 
-from hpcinv.problem import Problem
+from hpcinv.problem import Problem, Schedule
 
 FIRST_CHECK_DRAWS, CHECK_GROWTH = 100, 1.3
 TUNING_TIMES = (1 / 32, 1 / 16, 1 / 8, 1 / 4, 3 / 8, 1 / 2, 5 / 8, 3 / 4, 7 / 8)  # of burn-in
@@ -14,17 +13,17 @@ def tuning_steps(burn_in: int) -> list[int]:
     return sorted({int(burn_in * share) for share in (*TUNING_TIMES, 1)})
 
 
-def goals(problem: Problem, reached: int) -> Iterator[int]:
-    """The steps at which all chains pause: for each check of the targets, and at the end.
-
-    They follow from burn-in and thinning alone, so a run stops at the same step on any layout.
-    """
+def first_goal(problem: Problem) -> int:
+    """The step at which all chains first pause: for a check of the draws, or at the end."""
     schedule, draws = problem.schedule, FIRST_CHECK_DRAWS
-    while problem.has_targets and (step := schedule.step_of(draws)) < schedule.steps:
-        if step >= reached:
-            yield step
-        draws = math.ceil(CHECK_GROWTH * draws)
-    yield schedule.steps
+    if problem.finds_length and problem.run.sampler.burn_in is None:
+        draws = max(2 * schedule.burn_in // schedule.thin, FIRST_CHECK_DRAWS // 2)
+    return min(schedule.step_of(draws), schedule.steps) if problem.has_targets else schedule.steps
+
+
+def next_goal(schedule: Schedule, goal: int, growth: float) -> int:
+    """With so many times the draws."""
+    return min(schedule.step_of(math.ceil(growth * schedule.draws_by(goal))), schedule.steps)
 
 
 def next_block(steps: int, took: float, wanted: float) -> int:

@@ -13,6 +13,7 @@ from hpcinv.physics.registry import solvers_of
 from hpcinv.problem import Problem
 
 TRIAL_SECONDS = 1.0
+USUAL_DRAWS = 4000  # of each chain, when a run finds its own length
 MESSAGE_SECONDS = 5e-5  # to send a model to a worker, and take back its response
 
 
@@ -41,9 +42,11 @@ def log_cost(problem: Problem, ranks: int, rounds: int = 1) -> None:
     target = chain.target
     packed = model_of(problem).pack(target.state[None], chain)
     draw_bytes = 8 * target.model_start + sum(array.nbytes for array in packed.values())
-    megabytes = 3e-6 * draw_bytes * schedule.chains * schedule.draws
+    draws = min(schedule.draws, USUAL_DRAWS) if problem.finds_length else schedule.draws
+    megabytes = 3e-6 * draw_bytes * schedule.chains * draws
+    time_taken = duration(rounds * len(layout.held_by(0)) * schedule.steps * shared)
+    extent = "at most about" if problem.finds_length else "about"
     log.info(
-        f"expect about {duration(rounds * len(layout.held_by(0)) * schedule.steps * shared)} "
-        f"with a core for each rank ({1 / shared:,.0f} steps/s here), "
+        f"expect {extent} {time_taken} with a core for each rank ({1 / shared:,.0f} steps/s here), "
         f"and {megabytes + 1:,.0f} MB of disk"
     )

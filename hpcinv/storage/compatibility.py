@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from hpcinv.base.arrays import Arrays
 from hpcinv.base.errors import InputError
 from hpcinv.base.phrases import listed
-from hpcinv.config.schema import Run, filled_from
+from hpcinv.config.schema import Run, Sampler, filled_from
 from hpcinv.physics.dataset import DataSet
 from hpcinv.physics.registry import method_of
 from hpcinv.problem import Problem
@@ -19,14 +19,34 @@ from hpcinv.problem import Problem
 # Keys that may change between starts; a data file is compared by its values, not its name.
 FREE = {
     "title", "output", "results", "reference", "survey", "file", "simulate",
-    "steps", "checkpoint_seconds", "workers", "target_rhat", "target_ess",
+    "steps", "max_steps", "checkpoint_seconds", "workers", "target_rhat", "target_ess",
 }  # fmt: skip
-FIXED_AT_FIRST_START = ("chains", "steps", "burn_in", "thin", "swap_every")
+FIXED_AT_FIRST_START = ("chains", "steps", "burn_in", "thin", "swap_every", "max_steps")
 
 
-def inheriting(run: Run, earlier: Run) -> Run:
+def inheriting(run: Run, earlier: Problem) -> Run:
     """Defaults that depend on the rank count or on `steps` stay as they first were."""
-    return replace(run, sampler=filled_from(run.sampler, earlier.sampler, FIXED_AT_FIRST_START))
+    sampler = filled_from(run.sampler, earlier.run.sampler, FIXED_AT_FIRST_START)
+    if sampler.superchains is None:
+        sampler = replace(sampler, superchains=earlier.run.sampler.superchains or 0)
+    if run.sampler.max_steps and not run.sampler.steps and not earlier.stage:
+        raise InputError("the stored run has a fixed length, so give steps and not max_steps")
+    return replace(run, sampler=sampler)
+
+
+def in_stage_of(earlier: Problem, problem: Problem, given: Sampler) -> Problem:
+    """A run that began with no `steps` goes on in its last stage, even if it now has them."""
+    if not earlier.stage:
+        return problem
+    keys = {key: getattr(given, key) for key in ("burn_in", "thin", "temperatures")}
+    run = replace(problem.run, sampler=replace(problem.run.sampler, **keys))
+    problem = replace(problem, run=run, stage=earlier.stage)
+    if not problem.schedule.draws:
+        needed = problem.counted(problem.schedule.step_of(1))
+        raise InputError(
+            f"sampler: the stored run keeps its first draw at step {needed:,}; raise the steps"
+        )
+    return problem
 
 
 def differences(old: Problem, new: Problem, also_free: tuple[str, ...] = ()) -> list[str]:
@@ -35,6 +55,10 @@ def differences(old: Problem, new: Problem, also_free: tuple[str, ...] = ()) -> 
     free = FREE.union(also_free, *(method_of(keys).free_keys for keys in new.run.data))
     if old.is_survey:  # which keeps no draws, only their summaries on the depth grid
         free = free - {"results"} | {"interface"}
+    if (old.is_survey or "seed" in free) and (old.stage or new.stage):  # no chain is continued
+        free |= {"burn_in", "thin", "temperatures"}
+    if not (old.run.sampler.superchains or new.run.sampler.superchains):  # 0.1.0 had no such key
+        free |= {"superchains"}
     trees = (msgspec.json.decode(msgspec.json.encode(p.portable().run)) for p in (old, new))
     found = list(_changed_keys(*trees, key="", free=free))
     for before, after in zip(old.data, new.data, strict=False):

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from hpcinv.base.arrays import Arrays
 from hpcinv.base.phrases import listed
@@ -22,6 +23,7 @@ Checkpoint = list[Entry]  # one entry for each temperature, the cold one first
 class History:
     chains: list[list[Checkpoint]]
     damaged: list[Path]
+    origins: dict[int, Entry]  # by chain: the cold replica at the end of the stage before
 
     @property
     def steps(self) -> list[int]:
@@ -51,13 +53,17 @@ def pieces_of(checkpoints: list[Checkpoint], problem: Problem, draws: int) -> It
 
 def read_history(folder: OutputFolder, problem: Problem) -> History:
     found: dict[tuple[int, int, int, int], dict[int, Entry]] = defaultdict(dict)
-    history = History([[] for _ in range(problem.schedule.chains)], [])
+    history = History([[] for _ in range(problem.schedule.chains)], [], {})
+    stage, origin = problem.stage_number, problem.stage.origin if problem.stage else 0
     for start, path in folder.segment_files():
         if not is_intact(path):
             history.damaged.append(path)
             continue
         for entry in read_entries(path):
-            found[entry.chain, start, entry.start, entry.end][entry.rung] = entry
+            if entry.stage == stage:
+                found[entry.chain, start, entry.start, entry.end][entry.rung] = entry
+            elif (entry.stage, entry.rung, entry.end) == (stage - 1, 0, origin):
+                history.origins[entry.chain] = entry
     for (chain, _, first_step, _), entries in sorted(found.items()):
         if len(entries) != problem.rungs or chain >= len(history.chains):
             continue
@@ -80,3 +86,18 @@ def _inheriting(checkpoint: Checkpoint, before: Checkpoint) -> Checkpoint:
 def step_reached(last: list[Checkpoint]) -> int:
     """By the slowest of the chains whose last checkpoints these are."""
     return min(checkpoint[0].end if checkpoint else 0 for checkpoint in last)
+
+
+class StoredChain(NamedTuple):
+    """Pooled runs may have ended in different stages, so each chain comes with its problem."""
+
+    problem: Problem
+    checkpoints: list[Checkpoint]
+
+    @property
+    def step(self) -> int:
+        return self.problem.counted(self.checkpoints[-1][0].end)
+
+    @property
+    def draws(self) -> int:
+        return self.problem.schedule.draws_by(self.checkpoints[-1][0].end)

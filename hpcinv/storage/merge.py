@@ -12,7 +12,7 @@ from hpcinv.base.phrases import listed
 from hpcinv.problem import Problem
 from hpcinv.storage.compatibility import differences
 from hpcinv.storage.folder import OutputFolder
-from hpcinv.storage.history import Checkpoint, read_history
+from hpcinv.storage.history import StoredChain, read_history
 from hpcinv.storage.netcdf import writing_netcdf
 from hpcinv.storage.posterior_file import PosteriorWriter, write_sampler
 from hpcinv.storage.segments import prediction_stride
@@ -22,31 +22,32 @@ def merge(folders: list[OutputFolder], target: Path, drop: Collection[int] = ())
     """Pool the chains of one run or several, numbered on from run to run, but for `drop`."""
     problems = [folder.problem() for folder in folders]
     _check_poolable(folders, problems)
-    problem, chains, total = problems[0], dict[int, list[Checkpoint]](), 0
+    chains, total = dict[int, StoredChain](), 0
     for folder, own in zip(folders, problems, strict=True):
         history = read_history(folder, own)
         for gap in history.gaps(own):
             log.warning(f"{folder.path}: {gap}" if len(folders) > 1 else gap)
-        chains |= {total + chain: history.chains[chain] for chain in history.with_draws(own)}
+        chains |= {total + c: StoredChain(own, history.chains[c]) for c in history.with_draws(own)}
         total += own.schedule.chains
     if unknown := [chain for chain in drop if not 0 <= chain < total]:
         raise InputError(f"there is no chain {unknown[0]} to drop; they are 0 to {total - 1}")
     chains = {number: chain for number, chain in chains.items() if number not in drop}
     if not chains:
         raise InputError(f"{folders[0].path}: no chain to merge has saved a draw yet")
-    step = min(chain[-1][0].end for chain in chains.values())
-    planned = max(own.schedule.steps for own in problems)
-    if step < planned and not problem.has_targets:
-        log.warning(f"unfinished: all chains are merged up to step {step:,} of {planned:,}")
-    draws = problem.schedule.draws_by(step)
+    shortest = min(chains.values(), key=lambda chain: (chain.draws, chain.step))
+    draws, planned = shortest.draws, max(own.ceiling for own in problems)
+    if draws < max(own.schedule.draws for own in problems) and not shortest.problem.has_targets:
+        log.warning(
+            f"unfinished: all chains are merged up to step {shortest.step:,} of {planned:,}"
+        )
     stride = max(int(prediction_stride(np.array(draws - 1), p.schedule.chains)) for p in problems)
     with writing_netcdf(target, "posterior") as file:
         file.attrs["seeds"] = [own.run.seed for own in problems]
         file.attrs["dropped_chains"] = json.dumps(sorted(drop))
-        writer = PosteriorWriter(file, problem, list(chains), draws, stride)
-        for row, checkpoints in enumerate(chains.values()):
-            writer.add_chain(row, checkpoints)
-        write_sampler(file, problem, {number: chain[-1] for number, chain in chains.items()})
+        writer = PosteriorWriter(file, problems[0], list(chains), draws, stride)
+        for row, chain in enumerate(chains.values()):
+            writer.add_chain(row, chain)
+        write_sampler(file, chains)
     return target
 
 
@@ -55,7 +56,9 @@ def _check_poolable(folders: list[OutputFolder], problems: list[Problem]) -> Non
     for folder, problem in zip(folders, problems, strict=True):
         if problem.is_survey:
             raise InputError(f"{folder.path}: is a survey, which cannot be pooled or lose chains")
-        if changes := differences(problems[0], problem, also_free=("seed", "chains")):
+        if changes := differences(
+            problems[0], problem, also_free=("seed", "chains", "superchains")
+        ):
             first, found = folders[0].path, listed(changes, 5, "; ")
             raise InputError(f"{folder.path} is not the problem of {first}: {found}")
         if problem.run.seed in seeds:

@@ -11,7 +11,7 @@ from hpcinv.models import model_of
 from hpcinv.physics.dataset import DataSet
 from hpcinv.physics.registry import method_of
 from hpcinv.problem import Problem
-from hpcinv.storage.history import Checkpoint, pieces_of
+from hpcinv.storage.history import StoredChain, pieces_of
 from hpcinv.storage.netcdf import Group
 
 
@@ -40,9 +40,9 @@ class PosteriorWriter:
                 dimensions = ("chain", "draw", *_describe_data(self.predictive, data))
                 self.predictive.empty(data.name, dimensions, float)
 
-    def add_chain(self, row: int, checkpoints: list[Checkpoint]) -> None:
+    def add_chain(self, row: int, chain: StoredChain) -> None:
         written: Counter[str] = Counter()
-        for piece in pieces_of(checkpoints, self.problem, self.draws):
+        for piece in pieces_of(chain.checkpoints, chain.problem, self.draws):
             if "predicted" in piece:
                 self._put_predictions(row, piece)
             for batch in self.model.variables(piece):
@@ -92,9 +92,9 @@ def _describe_data(group: Group, data: DataSet) -> tuple[str, ...]:
     return ("station", dimension) if is_section else (dimension,)
 
 
-def write_sampler(file: h5py.File, problem: Problem, chains: dict[int, Checkpoint]) -> None:
+def write_sampler(file: h5py.File, chains: dict[int, StoredChain]) -> None:
     """Counts after burn-in: for each move of the cold replicas, and for swaps."""
-    last = [[entry.snapshot(problem) for entry in checkpoint] for checkpoint in chains.values()]
+    last = [[entry.snapshot(c.problem) for entry in c.checkpoints[-1]] for c in chains.values()]
     tallies = [cold.moves for cold, *_ in last]
     names = list(dict.fromkeys(name for moves in tallies for name in moves))  # releases may differ
     group = Group(file, "moves")
@@ -103,7 +103,7 @@ def write_sampler(file: h5py.File, problem: Problem, chains: dict[int, Checkpoin
     for count in ("proposed", "accepted", "unsolved"):
         rows = [[moves.get(name, {}).get(count, 0) for name in names] for moves in tallies]
         group.variable(count, ("chain", "move"), np.array(rows, np.int64))
-    if len(last[0]) == 1:
+    if len(last[0]) == 1 or len(set(map(len, last))) > 1:
         return
     beta, tried, swapped, round_trips = (
         np.array([[rung.ladder[name] for rung in rungs] for rungs in last])

@@ -42,6 +42,7 @@ class Entry:
     start: int
     end: int
     tuning_path: Path | None  # this segment, or the last one before it that holds the tuning
+    stage: int
 
     @contextmanager
     def _group(self, path: Path) -> Iterator[h5py.Group]:
@@ -99,8 +100,9 @@ class SegmentWriter:
         content = image.getbuffer()
         write_file(Path(f"{self._stem}-{self._count:05d}-{zlib.crc32(content):08x}.h5"), content)
 
-    def write(self, pieces: list[Piece]) -> None:
+    def write(self, pieces: list[Piece], stage: int = 0) -> None:
         with self.segment("segment") as file:
+            file.attrs["stage"] = stage
             file["pieces"] = np.array([(p.chain, p.rung, p.start, p.end) for p in pieces])
             for piece in pieces:
                 group = file.create_group(f"{piece.chain}.{piece.rung}")
@@ -122,8 +124,8 @@ def is_intact(path: Path) -> bool:
 def read_entries(path: Path) -> list[Entry]:
     """A segment's table of contents."""
     with open_hdf5(path, "segment") as file:
-        entries = []
+        entries, stage = [], int(file.attrs.get("stage", 0))
         for chain, rung, start, end in file["pieces"][()].tolist():
             tuned = _is_format_1(file) or "tuning" in file[f"{chain}.{rung}"]
-            entries.append(Entry(path, chain, rung, start, end, path if tuned else None))
+            entries.append(Entry(path, chain, rung, start, end, path if tuned else None, stage))
         return entries

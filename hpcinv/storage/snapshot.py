@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from urllib.parse import quote, unquote
 
 import h5py
+import numpy as np
 
 from hpcinv.base.arrays import Array, Arrays
 from hpcinv.storage.netcdf import GZIP
@@ -20,14 +21,17 @@ class Snapshot:
     ladder: dict[str, float]  # its beta, and its swaps with the next hotter rung
 
     def write(self, group: h5py.Group) -> None:
-        group.create_group("state").update(self.state)
+        parts = [(name, float, values.shape) for name, values in self.state.items()]
+        group["state"] = np.concatenate(list(self.state.values())).view(parts)
         group["random"] = self.random
         group.attrs.update(moves=json.dumps(self.moves), ladder=json.dumps(self.ladder))
 
     @classmethod
     def read(cls, group: h5py.Group) -> "Snapshot":
         moves, ladder = (json.loads(group.attrs[name]) for name in ("moves", "ladder"))
-        return cls(arrays_in(group["state"]), group["random"][()], moves, ladder)
+        record = group["state"][0]
+        state = {name: record[name] for name in record.dtype.names}
+        return cls(state, group["random"][()], moves, ladder)
 
 
 def write_tuning(group: h5py.Group, tuning: Tuning) -> None:

@@ -30,9 +30,19 @@ def line_figure(survey: Variables, name: str, chosen: Array, log_depth: bool) ->
     width = survey[f"{name}_high95"][chosen] - survey[f"{name}_low95"][chosen]
     section.draw_spread(spread, width, style.width_label(name))
     section.draw_line(spread, reach, "w--", None)
-    x, converged = section.distance / section.unit, survey["converged"][chosen] == 1
+    x, good = (
+        section.distance / section.unit,
+        survey.get("trusted", survey["converged"])[chosen] == 1,
+    )
     for panel, (key, label) in zip(fits, misfits.items(), strict=True):
-        _draw_misfit(panel, x, survey[key][chosen], converged, label)
+        _draw_misfit(
+            panel,
+            x,
+            survey[key][chosen],
+            good,
+            label,
+            "trusted" if "trusted" in survey else "converged",
+        )
     section.label(axes[-1, 0])
     if not placed:
         axes[-1, 0].set_xlabel("Station, as listed (no positions are known)")
@@ -44,8 +54,8 @@ def line_figure(survey: Variables, name: str, chosen: Array, log_depth: bool) ->
     return figure
 
 
-def _draw_misfit(axes: Axes, x: Array, misfit: Array, converged: Array, label: str) -> None:
+def _draw_misfit(axes: Axes, x: Array, misfit: Array, good: Array, label: str, word: str) -> None:
     axes.plot(x, misfit, color=style.GREY, linewidth=0.6)
-    axes.plot(x[converged], misfit[converged], ".", color=style.BLUE, label="converged")
-    axes.plot(x[~converged], misfit[~converged], "x", color=style.RED, ms=4, label="not converged")
+    axes.plot(x[good], misfit[good], ".", color=style.BLUE, label=word)
+    axes.plot(x[~good], misfit[~good], "x", color=style.RED, ms=4, label=f"not {word}")
     axes.set(ylabel=textwrap.fill(label, 16), ylim=(0, 1.15 * misfit.max() or 1))

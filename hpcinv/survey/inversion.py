@@ -55,6 +55,9 @@ def _without_folders(message: str, station: Station) -> str:
 def _filled(record: Record, findings: Findings) -> Record:
     record.converged = findings.diagnostics.converged
     record.warnings = [warning for data in findings.problem.data for warning in data.warnings]
+    record.doubts = {name: c.message for name, c in findings.checks.items() if not c.passed}
+    if findings.draws.draws == findings.problem.schedule.draws:
+        record.ceiling = findings.problem.ceiling
     record.numbers = findings.numbers()
     profiles = [findings.profile(name) for name in findings.draws.model.properties]
     record.profiles = np.array([[p[key] for key in STATISTICS] for p in profiles], "<f4").tobytes()

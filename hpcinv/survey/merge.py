@@ -50,6 +50,12 @@ def _write_stations(group: Group, records: list[Record], distance: Array) -> Non
     put("converged", np.array([record.converged for record in records], np.int8))
     for name in dict.fromkeys(name for record in records for name in record.numbers):
         put(name, [record.numbers.get(name, np.nan) for record in records])
+    if any(record.doubts is not None for record in records):  # 0.1.0 made no such checks
+        put("trusted", np.array([record.doubts == {} for record in records], np.int8))
+        for name in ("fit", "prior"):
+            passed = [r.doubts is not None and name not in r.doubts for r in records]
+            put(f"{name}_passed", np.array(passed, np.int8))
+        put("doubts", ["\n".join((record.doubts or {}).values()) for record in records])
     put("failure", [record.failure for record in records])
     put("warnings", ["\n".join(record.warnings) for record in records])
 

@@ -11,7 +11,9 @@ from hpcinv.config.schema import FieldModel, Run, Survey, filled_from
 from hpcinv.physics.dataset import DataSet
 from hpcinv.physics.method import SensedRange
 from hpcinv.physics.properties import RESISTIVITY
-from hpcinv.plan.prepare import assemble, joint_range, named
+from hpcinv.physics.registry import joint_range
+from hpcinv.plan.advice import advice_line
+from hpcinv.plan.prepare import assemble, named
 from hpcinv.problem import Problem
 from hpcinv.survey.stations import Station
 
@@ -21,10 +23,11 @@ DRAWS = 1000  # of each chain, by default
 
 def plan_survey(run: Run, stations: list[Station], earlier: Problem | None) -> Problem:
     """A problem without data. Defaults suit a sample of the stations, and stay once started."""
+    given = run
     if earlier and earlier.run.model.kind == run.model.kind:
         model = filled_from(run.model, earlier.run.model)
         run = replace(run, model=model, results=filled_from(run.results, earlier.run.results))
-    probes = _probe(stations)
+    probes = probed(stations)
     deepest = float(np.quantile([joint_range(probe).deepest for probe in probes], 0.9))
     joint = joint_range([data for probe in probes for data in probe])
     sensed = SensedRange(joint.shallowest, deepest, joint.bounds)
@@ -32,15 +35,19 @@ def plan_survey(run: Run, stations: list[Station], earlier: Problem | None) -> P
     model, sampler = sample.run.model, sample.run.sampler
     if isinstance(model, FieldModel) and isinstance(run.model, FieldModel):
         model = replace(model, prior=run.model.prior)  # each station images its own data
-    kept_steps = sample.schedule.steps - sample.schedule.burn_in
-    sampler = replace(sampler, thin=run.sampler.thin or max(1, kept_steps // DRAWS))
+    if not sample.finds_length:
+        kept_steps = sample.schedule.steps - sample.schedule.burn_in
+        sampler = replace(sampler, thin=run.sampler.thin or max(1, kept_steps // DRAWS))
     shared = replace(sample.run, data=named(run.data), model=model, sampler=sampler)
     shared.title, shared.survey = run.title or "Survey", run.survey or Survey()
+    advice = advice_line(given, sample.run, probes)
     shallowest = earlier.shallowest if earlier else sample.shallowest
-    return Problem(shared, [], shallowest, [station.key for station in stations])
+    return Problem(
+        shared, [], shallowest, [station.key for station in stations], sample.stage, advice
+    )
 
 
-def _probe(stations: list[Station]) -> list[list[DataSet]]:
+def probed(stations: list[Station]) -> list[list[DataSet]]:
     """The data of some stations spread over the survey, or else of the first that can be read."""
     probes: list[list[DataSet]] = []
     spread, first_fault = spread_over(len(stations), PROBED_STATIONS), None

@@ -8,8 +8,9 @@ import numpy as np
 from msgspec import Struct
 from msgspec.structs import replace
 
+from hpcinv.analysis.diagnostics import meets_targets
 from hpcinv.base.arrays import Array
-from hpcinv.problem import Problem, meets_targets
+from hpcinv.problem import Problem
 from hpcinv.storage.files import open_hdf5
 from hpcinv.storage.folder import OutputFolder
 from hpcinv.storage.segments import SegmentWriter, is_intact
@@ -40,14 +41,18 @@ class Record(Struct):
     converged: bool = False
     numbers: dict[str, float] = {}  # misfit, convergence and the like
     profiles: bytes = b""  # float32 (property, STATISTICS, depth)
+    ceiling: int = 0  # on its steps, if it ran up to that with no `steps` given
+    doubts: dict[str, str] | None = None  # the message of each check that it failed
 
     def is_final(self, plan: Problem) -> bool:
         """False if the station fell short, and the plan now allows it more steps."""
-        if plan.schedule.draws_by(int(self.numbers["steps"])) >= plan.schedule.draws:
+        sampler, steps = plan.run.sampler, int(self.numbers["steps"])
+        if plan.finds_length and self.ceiling >= plan.ceiling:
             return True
-        if plan.has_targets:
-            rhat, ess = self.numbers["max_rhat"], self.numbers["min_ess"]
-            return meets_targets(plan.run.sampler, rhat, ess)
+        if not plan.finds_length and plan.schedule.draws_by(steps) >= plan.schedule.draws:
+            return True
+        if sampler.target_rhat or sampler.target_ess:
+            return meets_targets(sampler, self.numbers["max_rhat"], self.numbers["min_ess"])
         return self.converged
 
     def statistics(self, properties: int) -> Array:

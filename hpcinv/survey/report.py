@@ -33,8 +33,8 @@ def write_survey_report(survey: Variables, run: Run, folder: Path) -> Path:
                 page.figure(
                     f"section_{n}_{name}",
                     figure,
-                    "Each station is inverted by itself. Below the dashed line the data remove "
-                    "less than half of the prior's variance, and the median is greyed out.",
+                    "Each station is inverted by itself. The dashed line is the depth of "
+                    "investigation, below which the median is greyed out.",
                 )
     if len(lines) > MOST_LINES:
         page.paragraph(f"survey.h5 holds {len(lines) - MOST_LINES} more lines.")
@@ -48,8 +48,10 @@ def _add_stations(page: Page, survey: Variables) -> None:
     names, failure, converged = survey["name"], survey["failure"], survey["converged"]
     labels = misfits_in(survey) | {"max_rhat": "largest R-hat", "min_ess": "smallest ESS"}
     table, rows = np.column_stack([survey[name] for name in labels]), []
-    for i in np.lexsort([converged, failure == ""])[:MOST_ROWS]:
-        state = failure[i] or ("converged" if converged[i] else "not converged")
+    trusted, doubts = survey.get("trusted", converged), survey.get("doubts", failure)
+    for i in np.lexsort([trusted, converged, failure == ""])[:MOST_ROWS]:
+        state = "trusted" if "trusted" in survey and trusted[i] else "converged"
+        state = failure[i] or doubts[i] or (state if converged[i] else "not converged")
         rows.append([names[i], *map(_cell, table[i]), state])
     page.paragraph(f"Those that need a look come first. survey.csv has all {len(names):,}.")
     page.table(["station", *labels.values(), ""], rows)

@@ -14,7 +14,7 @@ from hpcinv.physics.registry import with_kinds
 from hpcinv.storage.files import open_hdf5
 from hpcinv.survey.summary import verdict, write_table
 
-LISTED_FAILURES = 20
+LISTED_FAILURES, LISTED_DOUBTS = 20, 3
 
 
 class Survey(Variables):
@@ -41,12 +41,15 @@ class Survey(Variables):
 
 def conclude_survey(path: Path, report: bool) -> None:
     survey = Survey(path)
+    text, well = verdict(survey)
+    (log.info if well else log.warning)(text)
     write_table(survey, path.with_suffix(".csv"))
     log.info(f"survey: {path}, and as a table {path.with_suffix('.csv')}")
     failures = [pair for pair in zip(survey["name"], survey["failure"], strict=True) if pair[1]]
     for name, failure in failures[:LISTED_FAILURES]:
         log.warning(f"station {name}: {failure}")
-    text, well = verdict(survey)
-    (log.info if well else log.warning)(text)
+    doubts = zip(survey["name"], survey.get("doubts", ()), strict=False)
+    for name, doubt in [pair for pair in doubts if pair[1]][:LISTED_DOUBTS]:
+        log.warning(f"station {name}: {' '.join(doubt.splitlines())}")
     if report:
         log.info(f"report: {survey.report()}")

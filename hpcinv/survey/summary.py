@@ -11,7 +11,7 @@ from hpcinv.base.phrases import counted
 from hpcinv.physics.properties import PROPERTIES
 from hpcinv.storage.csv_file import write_csv
 
-_NOT_IN_TABLE = ("station", "depth", "warnings")
+_NOT_IN_TABLE = ("station", "depth", "warnings", "doubts")
 
 
 def properties_in(survey: Variables) -> list[str]:
@@ -29,14 +29,21 @@ def misfits_in(survey: Variables) -> dict[str, str]:
 
 
 def verdict(survey: Variables) -> tuple[str, bool]:
-    """A sentence, and whether all is well."""
-    total, failed = len(survey["name"]), np.count_nonzero(survey["failure"] != "")
-    unconverged = total - failed - survey["converged"].sum()
-    text = f"{total - failed:,} of {counted(total, 'station')} inverted"
-    if unconverged:
-        worst = np.nanmax(np.r_[1, survey["max_rhat"]])
-        text += f"; {unconverged:,} NOT CONVERGED (largest R-hat {worst:.3f}), so raise steps"
-    return text + ("." if unconverged else ", and these converged."), not (failed or unconverged)
+    """A few sentences, and whether all is well."""
+    done = survey["failure"] == ""
+    text = f"{done.sum():,} of {counted(len(done), 'station')} inverted"
+    if "trusted" in survey:
+        text += f", and {survey['trusted'].sum():,} trusted"
+    worst, faults = np.nanmax(np.r_[1, survey["max_rhat"]]), []
+    complaints = {
+        "converged": f"NOT CONVERGED (largest R-hat {worst:.3f}): allow more steps",
+        "fit_passed": "with a POOR FIT: look at the errors and the noise model",
+        "prior_passed": "that LEAN ON THE PRIOR: widen it",
+    }
+    for name, complaint in complaints.items():
+        if name in survey and (count := np.sum(done & (survey[name] == 0))):
+            faults.append(f" {count:,} {complaint}.")
+    return f"{text}.{''.join(faults) or ' All of them converged.'}", done.all() and not faults
 
 
 def write_table(survey: Variables, path: Path) -> None:

@@ -12,11 +12,13 @@ from hpcinv.physics.custom.solver import CheckedSolver, SolverName, find_functio
 from hpcinv.physics.dataset import DataSet, Series
 from hpcinv.physics.method import Experiment, Method, SensedRange
 from hpcinv.physics.properties import PROPERTIES, LayerProperty
+from hpcinv.physics.selection import unmasked
 from hpcinv.tables.text import read_text
 
 
 class Custom(Method[CustomData]):
     keys = CustomData
+    runs_user_code = True
     path_keys = ("file", "solver")
     axis_label = "Frequency (Hz)"
     log_axis = True
@@ -25,8 +27,11 @@ class Custom(Method[CustomData]):
 
     def load(self, settings: CustomData, folder: Path) -> DataSet[CustomData]:
         found = read_channels(folder / settings.file, settings.complex)
-        series = [Series(label, "", found.frequency) for label in found.labels]
-        data = DataSet(settings, found.values.ravel(), found.errors.ravel(), series, found.notes)
+        warnings: list[str] = []
+        kept = unmasked(found.frequency, settings.mask, "Hz", folder / settings.file, warnings)
+        series = [Series(label, "", found.frequency[kept]) for label in found.labels]
+        values, errors = found.values[:, kept].ravel(), found.errors[:, kept].ravel()
+        data = DataSet(settings, values, errors, series, found.notes, warnings)
         data.source, data.folder = _source(settings, folder), str(folder)
         return data
 

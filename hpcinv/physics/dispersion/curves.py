@@ -28,12 +28,16 @@ class CurveKind(NamedTuple):
 
 
 def curve_solver(
-    curves: Sequence[tuple[CurveKind, Array]], spherical: bool, gaps: bool, nodes: int | None = None
+    curves: Sequence[tuple[CurveKind, Array]],
+    spherical: bool,
+    gaps: bool,
+    nodes: int | None = None,
+    at_surface: bool = False,
 ) -> DispersionSolver:
     """Predicts the curves, each given by its periods, end to end.
 
     With `nodes`, a mode that is needed at more periods than that is solved at so many, evenly
-    spaced in log period, and interpolated.
+    spaced in log period, and interpolated. With `at_surface`, a mode trapped at depth is absent.
     """
     branches, listed = [], 0
     stencils: dict[int, tuple[Array, Array]] = {}
@@ -52,7 +56,7 @@ def curve_solver(
             stencils[i] = index + listed + (len(solved) if kind.velocity == "group" else 0), weight
         equation = _native.secular.Love if wave == "love" else _native.secular.Rayleigh
         capacity = max(len(solved), 3 * group_count)  # a group velocity takes three points
-        branches.append(Branch(equation(capacity), mode, solved, group_count))
+        branches.append(Branch(equation(capacity), mode, solved, group_count, at_surface))
         listed += len(solved) + group_count
     index, weight = (np.concatenate([stencils[i][k] for i in sorted(stencils)]) for k in (0, 1))
     if nodes is None:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from msgspec import Meta
 
 from hpcinv.base import limits
-from hpcinv.config.schema import Band, Data
+from hpcinv.config.schema import Band, Data, Mask
 
 
 class DispersionData(Data, tag="dispersion"):
@@ -13,7 +13,9 @@ class DispersionData(Data, tag="dispersion"):
     velocity: Literal["phase", "group"] | None = None
     mode: Annotated[int, Meta(ge=0, le=limits.MODE)] | None = None
     periods: Band | None = None
+    mask: Mask | None = None
     error_floor: Annotated[float, Meta(ge=0, lt=5)] = 0.0
     units: Literal["km/s", "m/s"] = "km/s"
     spherical: bool = False
+    surface_modes: bool = False
     interpolate: Annotated[int, Meta(ge=8)] | None = None

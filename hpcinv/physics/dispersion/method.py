@@ -11,19 +11,23 @@ from hpcinv.base import limits
 from hpcinv.base.arrays import Array, Arrays
 from hpcinv.base.errors import InputError
 from hpcinv.base.phrases import significant
+from hpcinv.physics.choice import Choices
 from hpcinv.physics.dataset import DataSet, Series
+from hpcinv.physics.dispersion.advice import dispersion_choices, range_of
 from hpcinv.physics.dispersion.curves import CurveKind, curve_solver
 from hpcinv.physics.dispersion.keys import DispersionData
 from hpcinv.physics.dispersion.reader import Measurements, read_dispersion
 from hpcinv.physics.dispersion.solver import dispersion
-from hpcinv.physics.method import Experiment, Method, SensedRange, in_band
+from hpcinv.physics.method import Experiment, Method, SensedRange
 from hpcinv.physics.properties import VS
+from hpcinv.physics.selection import in_band, unmasked
 from hpcinv.tables.table import distinct
 
 
 class Dispersion(Method[DispersionData]):
     keys = DispersionData
     free_keys = ("units",)
+    takes_any_table = True
     has_many_optima = True
     properties = (VS,)
     axis_label = "Period (s)"
@@ -63,10 +67,20 @@ class Dispersion(Method[DispersionData]):
         high = min(significant(1.4 * data.observed.max(), 2), limits.VELOCITY[1])
         return SensedRange(wavelength.min() / 30, wavelength.max() / 2, {"vs": (low, high)})
 
+    def recognises(self, path: Path) -> bool:
+        return len(read_dispersion(path).period) > 0
+
+    def choices(self, stations: list[DataSet[DispersionData]], depth: float) -> Choices:
+        return dispersion_choices(stations, depth)
+
+    def informed_range(self, data: DataSet[DispersionData]) -> SensedRange:
+        return range_of(data)
+
     def solver(self, data: DataSet[DispersionData]) -> Solver:
         settings = data.settings
         curves = [(CurveKind.from_label(s.label), s.axis) for s in data.series if len(s.axis)]
-        return curve_solver(curves, settings.spherical, gaps=False, nodes=settings.interpolate)
+        nodes, at_surface = settings.interpolate, settings.surface_modes
+        return curve_solver(curves, settings.spherical, False, nodes, at_surface)
 
     def simulate(self, settings: DispersionData, experiment: Experiment) -> Arrays:
         if not (settings.wave and settings.velocity):
@@ -110,6 +124,7 @@ def _wanted(found: Measurements, settings: DispersionData, path: Path) -> Array:
             wanted &= getattr(found, key) == value
             if not wanted.any():
                 raise InputError(f"{path}: has no values with {key} = {value!r} in the band")
+    wanted[wanted] = unmasked(found.period[wanted], settings.mask, "s", path, found.warnings)
     if wanted.sum() > limits.DATA_PER_SET:
         raise InputError(f"{path}: more than {limits.DATA_PER_SET:,} values")
     return wanted

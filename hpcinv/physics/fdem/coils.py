@@ -1,10 +1,13 @@
 """The coil pairs of an airborne system, from a system file and the run file."""
 
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 from msgspec.structs import replace
 
 from hpcinv.base import limits
+from hpcinv.base.arrays import Array
 from hpcinv.base.errors import InputError
 from hpcinv.physics.fdem.keys import Coil, FDEMData
 from hpcinv.physics.fdem.stm import read_system
@@ -40,3 +43,17 @@ def resolved_coils(settings: FDEMData, folder: Path) -> list[Coil]:
                 f"{shortest:g} to {longest:g} metres, and at most {limits.FREQUENCY[1]:g} Hz"
             )
     return coils
+
+
+def channel_errors(settings: FDEMData) -> Array:
+    """The relative errors and the floors in ppm, of each in-phase and then each quadrature."""
+    tables: list[list[Any]] = [[coil.errors] for coil in settings.coils]
+    tables += [[coil.quadrature_errors, coil.errors] for coil in settings.coils]
+
+    def first_given(key: str, own: list[Any]) -> float:
+        values = (getattr(table, key, None) for table in (*own, settings.errors))
+        return next(value for value in values if value is not None)
+
+    return np.array(
+        [[first_given(key, own) for own in tables] for key in ("relative", "floor_ppm")]
+    )

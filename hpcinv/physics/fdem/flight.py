@@ -13,6 +13,7 @@ from hpcinv.base.phrases import listed
 from hpcinv.physics.fdem.coils import resolved_coils
 from hpcinv.physics.fdem.keys import Coil, FDEMData
 from hpcinv.physics.flight_lines import read_airborne
+from hpcinv.tables.columns import simplified
 from hpcinv.tables.table import Table
 from hpcinv.tables.text import number
 
@@ -48,6 +49,15 @@ class Flight:
     def distance(self) -> Array:
         """Along the track, in the unit of x and y."""
         return np.r_[0, np.hypot(np.diff(self.x), np.diff(np.nan_to_num(self.y))).cumsum()]
+
+
+def holds_flight(path: Path) -> bool:
+    """A table with columns named like in-phase and quadrature, or a file of ASEG-GDF2."""
+    names = [simplified(name) for name in read_airborne(path).names]
+    is_gdf2 = path.suffix.lower() in (".dat", ".dfn") and any(re.search("east", n) for n in names)
+    return is_gdf2 or any(
+        re.fullmatch(r"(c[px])?(q|qp|quad|quadrature|imag)\d.*", n) for n in names
+    )
 
 
 def read_flight(settings: FDEMData, folder: Path) -> tuple[FDEMData, Flight]:

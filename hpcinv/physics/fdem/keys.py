@@ -8,6 +8,18 @@ from hpcinv.base import limits
 from hpcinv.config.schema import Count, Data, Frequency, Length, LengthOrZero, Pair, Share, Table
 
 
+class Errors(Table):
+    relative: Share = 0.05
+    floor_ppm: Annotated[float, Meta(ge=0, le=1e6)] = 5.0
+
+
+class CoilErrors(Table):
+    """What is left out is as for the other coils."""
+
+    relative: Share | None = None
+    floor_ppm: Annotated[float, Meta(ge=0, le=1e6)] | None = None
+
+
 class Coil(Table):
     frequency: Frequency
     orientation: Literal["HCP", "VCP", "VCX"] | None = None
@@ -15,17 +27,14 @@ class Coil(Table):
     columns: Annotated[list[str], Meta(min_length=2, max_length=2)] | None = None
     scale: Annotated[float, Meta(ge=-1e9, le=1e9)] = 1.0
     exclude: bool = False
+    errors: CoilErrors | None = None
+    quadrature_errors: CoilErrors | None = None
 
     @property
     def geometry(self) -> tuple[str, float]:
         """Orientation and separation, once they are resolved."""
         assert self.orientation and self.separation
         return self.orientation, self.separation
-
-
-class Errors(Table):
-    relative: Share = 0.05
-    floor_ppm: Annotated[float, Meta(ge=0, le=1e6)] = 5.0
 
 
 class FDEMData(Data, tag="fdem"):

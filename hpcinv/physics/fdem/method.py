@@ -12,12 +12,13 @@ from hpcinv.base import limits
 from hpcinv.base.arrays import Array, Arrays, spread_over
 from hpcinv.base.constants import EPSILON0, LIGHT_SPEED
 from hpcinv.base.errors import InputError
-from hpcinv.base.phrases import listed
+from hpcinv.base.phrases import listed, significant
 from hpcinv.config.schema import AnyModel
+from hpcinv.physics.choice import HEAVY_TAILS, Choice, Choices
 from hpcinv.physics.dataset import DataSet, Series
 from hpcinv.physics.earth import Earth
-from hpcinv.physics.fdem.coils import resolved_coils
-from hpcinv.physics.fdem.flight import Flight, read_flight
+from hpcinv.physics.fdem.coils import channel_errors, resolved_coils
+from hpcinv.physics.fdem.flight import Flight, holds_flight, read_flight
 from hpcinv.physics.fdem.half_space import half_space
 from hpcinv.physics.fdem.hankel import hankel_rule
 from hpcinv.physics.fdem.keys import Coil, FDEMData
@@ -59,7 +60,8 @@ class FDEM(Method[FDEMData]):
                 f"m; expected metres above the ground, from {settings.height_uncertainty:g} to "
                 f"{limits.HEIGHT:g}"
             )
-        error = np.hypot(settings.errors.relative * flight.ppm, settings.errors.floor_ppm)
+        relative, floor = channel_errors(settings)
+        error = np.hypot(relative * flight.ppm, floor)
         if not error.all():
             raise InputError(f"{path}: some errors come to zero; set errors.floor_ppm")
         frequency = np.array([coil.frequency for coil in settings.coils])
@@ -102,6 +104,8 @@ class FDEM(Method[FDEMData]):
             where = f"{len(heights)} soundings over {data.distance[-1]:,.0f} m, "
             where += f"at {heights.min():g} to {heights.max():g} m"
         errors = f"{100 * settings.errors.relative:g} % and {settings.errors.floor_ppm:g} ppm"
+        if any(coil.errors or coil.quadrature_errors for coil in settings.coils):
+            errors += ", or the coil's own"
         return f"{settings.file}, {where}; {coils}; errors {errors}"
 
     def half_spaces(self, data: DataSet[FDEMData], soundings: Array) -> Array:
@@ -125,6 +129,23 @@ class FDEM(Method[FDEMData]):
         return SensedRange(
             0.5, float(np.clip(deepest, 30, 300)), {"log10_resistivity": (-1.0, 4.0)}
         )
+
+    def recognises(self, path: Path) -> bool:
+        return holds_flight(path)
+
+    def choices(self, stations: list[DataSet[FDEMData]], depth: float) -> Choices:
+        typical = float(np.median([np.median(abs(data.observed)) for data in stations]))
+        floors = [max(significant(typical / 1000, 1), 0.5), max(significant(typical / 4, 1), 100)]
+        return {
+            "noise.tails": HEAVY_TAILS,
+            "noise.relative": Choice([0.003, 0.3], "an error of calibration, if the data show one"),
+            "noise.additive": Choice(floors, "in ppm: an error of levelling, if the data show one"),
+        }
+
+    def informed_range(self, data: DataSet[FDEMData]) -> SensedRange:
+        """From brine to fresh rock. The top metre hardly differs from a change of height."""
+        deepest = self.sensed_range(data).deepest
+        return SensedRange(max(deepest / 150, 0.7), deepest, {RESISTIVITY.name: (-1.0, 4.5)})
 
     def check_model(self, data: DataSet[FDEMData], model: AnyModel) -> None:
         if data.settings.height_uncertainty and model.kind == "field":

@@ -2,13 +2,14 @@
 
 from typing import Literal
 
-from hpcinv.config.schema import Band, Data, Positive, Share
+from hpcinv.config.schema import Band, Data, Mask, Positive, Share
 
 
 class MTData(Data, tag="mt"):
     mode: Literal["average", "xy", "yx", "det"] | None = None
     fit: Literal["impedance", "rho_phase"] | None = None
     frequencies: Band | None = None
+    mask: Mask | None = None
     error_floor: Share | None = None
     max_skew: Positive | None = None
     max_ellipticity: Positive | None = None

@@ -11,16 +11,19 @@ from hpcinv.base import limits
 from hpcinv.base.arrays import Array, Arrays
 from hpcinv.base.errors import InputError
 from hpcinv.base.phrases import listed
+from hpcinv.physics.choice import Choice, Choices
 from hpcinv.physics.dataset import DataSet, Series
 from hpcinv.physics.imaging import image, skin_depth
-from hpcinv.physics.method import Curve, Experiment, Method, SensedRange, in_band
+from hpcinv.physics.method import Curve, Experiment, Method, SensedRange
+from hpcinv.physics.mt.advice import mt_choices, range_of
 from hpcinv.physics.mt.dimensionality import one_dimensional_part
 from hpcinv.physics.mt.impedance import layered_impedance
 from hpcinv.physics.mt.keys import MTData
-from hpcinv.physics.mt.reader import read_mt
+from hpcinv.physics.mt.reader import holds_mt, read_mt
 from hpcinv.physics.mt.solver import mt
 from hpcinv.physics.mt.sounding import Sounding, apparent_resistivity
 from hpcinv.physics.properties import RESISTIVITY
+from hpcinv.physics.selection import in_band, unmasked
 
 PROCESSED_FILE_FLOOR = 0.05
 LOG10_RHO_PER_RELATIVE_Z = 2 / np.log(10)
@@ -43,7 +46,8 @@ class MT(Method[MTData]):
         if len(sounding.sites) > 1 and settings.station is None:
             raise InputError(f"{path}: set station to one of {listed(sounding.sites)}")
         sounding = sounding.rows(in_band(sounding.frequency, settings.frequencies, "Hz", path))
-        sounding = one_dimensional_part(sounding, settings, path)
+        kept = unmasked(sounding.frequency, settings.mask, "Hz", path, sounding.warnings)
+        sounding = one_dimensional_part(sounding.rows(kept), settings, path)
         sounding, z, error = layered_impedance(sounding, settings, path)
         observed, errors, series = _as_fitted(z, error, sounding, settings)
         errors = _complete(errors, settings, path)
@@ -74,6 +78,13 @@ class MT(Method[MTData]):
             Curve("Phase (degrees)", frequency, second, errors[1]),
         ]
 
+    def magnitude(self, data: DataSet[MTData]) -> Array:
+        """A relative error is one of |Z|."""
+        first, second = np.split(data.observed, 2)
+        if data.settings.fit == "impedance":
+            return np.tile(np.hypot(first, second), 2)
+        return np.repeat([LOG10_RHO_PER_RELATIVE_Z, np.degrees(1)], len(first))
+
     def _apparent(self, data: DataSet[MTData]) -> tuple[Array, Array]:
         """The observed apparent resistivities, and their skin depths."""
         rho = 10 ** self.curves(data, data.observed, data.error)[0].values
@@ -84,6 +95,19 @@ class MT(Method[MTData]):
         low = max(float(np.floor(np.log10(rho.min()))) - 1, limits.LOG10_RESISTIVITY[0])
         high = min(float(np.ceil(np.log10(rho.max()))) + 2, limits.LOG10_RESISTIVITY[1])
         return SensedRange(depth.min() / 10, 2 * depth.max(), {"log10_resistivity": (low, high)})
+
+    def recognises(self, path: Path) -> bool:
+        return holds_mt(path)
+
+    def rescue(self) -> Choices:
+        return {"error_floor": Choice(PROCESSED_FILE_FLOOR, "some values have no error", True)}
+
+    def choices(self, stations: list[DataSet[MTData]], depth: float) -> Choices:
+        return mt_choices(stations)
+
+    def informed_range(self, data: DataSet[MTData]) -> SensedRange:
+        error = data.error if data.states_errors else 0 * data.error
+        return range_of(*self.curves(data, data.observed, error))
 
     def image(self, data: DataSet[MTData], depth: Array) -> Array:
         """Apparent resistivity at the Niblett-Bostick depth, sqrt(rho_a / (omega mu0))."""

@@ -12,7 +12,7 @@ from hpcinv.physics.mt.emtf_xml import parse_emtf_xml
 from hpcinv.physics.mt.jfile import parse_jfile
 from hpcinv.physics.mt.modem import parse_modem
 from hpcinv.physics.mt.sounding import Sounding
-from hpcinv.physics.mt.table import parse_mt_table
+from hpcinv.physics.mt.table import is_mt_table, parse_mt_table
 from hpcinv.physics.mt.zfile import parse_zfile
 from hpcinv.tables.text import read_text
 
@@ -46,3 +46,11 @@ def read_mt(path: str | os.PathLike[str], station: str | None = None) -> Soundin
             raise InputError(f"{path}: holds one site; 'station' is for ModEM files")
         parse = next(parse for signature, parse in _SIGNATURES if has(signature))
         return parse(path, text).finished(path)
+
+
+def holds_mt(path: Path) -> bool:
+    text = read_text(path)
+    signatures = [_MODEM, *(signature for signature, _ in _SIGNATURES if signature)]
+    if any(re.search(each, text, re.IGNORECASE | re.MULTILINE) for each in signatures):
+        return True
+    return is_mt_table(path, text)

@@ -34,6 +34,12 @@ _EXPECTED = (
 )
 
 
+def is_mt_table(path: Path, text: str) -> bool:
+    table = parse_table(path, text, "|".join(_COLUMNS.values()))
+    found = {key for key, pattern in _COLUMNS.items() if table.find(pattern) is not None}
+    return {"re", "im"} <= found or ("phase" in found and bool(found & {"rho", "log_rho"}))
+
+
 def parse_mt_table(path: Path, text: str) -> Sounding:
     table = parse_table(path, text, "|".join(_COLUMNS.values()))
     found = {k: i for k, pattern in _COLUMNS.items() if (i := table.find(pattern)) is not None}

@@ -13,16 +13,17 @@ from hpcinv.base.arrays import Array, Arrays
 from hpcinv.base.errors import InputError
 from hpcinv.base.phrases import significant
 from hpcinv.config.schema import AnyModel, Noise, Simulation
+from hpcinv.physics.choice import Choice, Choices
 from hpcinv.physics.dataset import DataSet, Series
 from hpcinv.physics.method import Experiment, Method, SensedRange
 from hpcinv.physics.properties import VS
+from hpcinv.physics.rf.advice import WINDOW, rf_choices, velocity_bounds
 from hpcinv.physics.rf.keys import RFData
-from hpcinv.physics.rf.reader import read_rf
+from hpcinv.physics.rf.reader import holds_rf, read_rf
 from hpcinv.physics.rf.solver import check_slowness, pulse_scale, receiver_function
 from hpcinv.physics.rf.synthesis import FAST_CUT, evenly_sampled, span
 from hpcinv.physics.rf.trace import Trace
 
-SAC_WINDOW = (-5.0, 30.0)  # s
 METRES_PER_SECOND_OF_DELAY = 2500.0  # for the last multiple of an interface, in a typical crust
 _MEANINGS = {
     "slowness": "slowness, in s/km",
@@ -35,6 +36,7 @@ _MEANINGS = {
 class ReceiverFunction(Method[RFData]):
     keys = RFData
     station_keys = ("slowness", "gauss")
+    confines_depth = True
     has_many_optima = True
     properties = (VS,)
     axis_label = "Time (s)"
@@ -45,7 +47,7 @@ class ReceiverFunction(Method[RFData]):
         path = folder / settings.file
         trace = read_rf(path)
         settings = _with_conventions(settings, trace, path)
-        start, end = settings.time or (SAC_WINDOW if trace.writer else (-np.inf, np.inf))
+        start, end = settings.time or (WINDOW if trace.writer else (-np.inf, np.inf))
         slack = 0.01 * (trace.time[1] - trace.time[0])
         kept = np.flatnonzero((trace.time > start - slack) & (trace.time < end + slack))
         kept = kept[:: settings.decimate]
@@ -84,6 +86,19 @@ class ReceiverFunction(Method[RFData]):
     def sensed_range(self, data: DataSet[RFData]) -> SensedRange:
         finest = METRES_PER_SECOND_OF_DELAY / (4 * _gauss(data.settings))
         return SensedRange(finest, METRES_PER_SECOND_OF_DELAY * data.axis[-1], {"vs": (2.0, 5.0)})
+
+    def recognises(self, path: Path) -> bool:
+        return holds_rf(path)
+
+    def rescue(self) -> Choices:
+        return {"time": Choice(list(WINDOW), "the whole trace is too long to fit", True)}
+
+    def choices(self, stations: list[DataSet[RFData]], depth: float) -> Choices:
+        return rf_choices(stations)
+
+    def informed_range(self, data: DataSet[RFData]) -> SensedRange:
+        sensed, bounds = self.sensed_range(data), velocity_bounds(data.settings)
+        return SensedRange(sensed.shallowest, sensed.deepest, {VS.name: bounds})
 
     def check_model(self, data: DataSet[RFData], model: AnyModel) -> None:
         fastest = max(model.bounds.get("vs", [0])) * np.max(getattr(model, "vp_vs", 0))

@@ -31,6 +31,11 @@ def read_rf(path: Path) -> Trace:
     return trace
 
 
+def holds_rf(path: Path) -> bool:
+    """A SAC file, or an evenly sampled table that starts at or before 0 s."""
+    return bool(byte_order(read_bytes(path))) or read_rf(path).time[0] <= 0
+
+
 def _from_table(path: Path, text: str) -> Trace:
     table = parse_table(path, text, "|".join(_COLUMNS))
     places = table.in_order(_COLUMNS, "time (s), amplitude")

@@ -6,19 +6,21 @@ from matplotlib.ticker import MaxNLocator
 
 from hpcinv.analysis.posterior import Posterior
 from hpcinv.base.phrases import rounded
+from hpcinv.models.partition import Partition
 from hpcinv.report.figures import style
 
 TRACE_POINTS = 1000
 
 
-def layer_count_figure(posterior: Posterior, bounds: tuple[int, int]) -> Figure:
+def layer_count_figure(posterior: Posterior, prior: Partition) -> Figure:
     figure, ((axes,),) = style.new_figure(1, 1, 2.8)
-    counts, (fewest, most) = posterior.pooled("n_layers"), bounds
+    counts, (fewest, most) = posterior.pooled("n_layers"), prior.layers
     layers = np.arange(fewest, min(most, counts.max() + 3) + 1)
     share = np.bincount(counts, minlength=most + 1)[layers] / len(counts)
     axes.bar(layers, share, color=style.BLUE, label="posterior")
-    prior = f"prior: uniform, {fewest} to {most}"
-    axes.axhline(1 / (most - fewest + 1), color=style.ORANGE, label=prior)
+    label = f"prior: {'falling' if prior.falling else 'uniform'}, {fewest} to {most}"
+    edges, expected = np.r_[layers, layers[-1] + 1] - 0.5, prior.count_probabilities[: len(layers)]
+    axes.stairs(expected, edges, baseline=None, color=style.ORANGE, linewidth=1.3, label=label)
     if reference := posterior.problem.run.reference:
         layer_count = len(reference.thickness) + 1
         axes.axvline(
@@ -43,7 +45,10 @@ def trace_figure(posterior: Posterior) -> Figure:
     traces[label] = profile if profile.ndim == 2 else profile[..., profile.shape[2] // 2]
     figure, axes = style.new_figure(len(traces), 1, 0.9 + 1.25 * len(traces), sharex=True)
     schedule, drawn = posterior.problem.schedule, min(posterior.chains, len(style.PALETTE))
-    steps = [schedule.step_of(draw + 1) for draw in range(0, posterior.draws, posterior.stride)]
+    steps = [
+        posterior.problem.counted(schedule.step_of(draw + 1))
+        for draw in range(0, posterior.draws, posterior.stride)
+    ]
     every = max(1, len(steps) // TRACE_POINTS)
     for (panel,), (label, values) in zip(axes, traces.items(), strict=True):
         for chain, colour in enumerate(style.PALETTE[:drawn]):

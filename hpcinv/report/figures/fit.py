@@ -53,7 +53,7 @@ def _draw_curve(axes: Axes, seen: Curve, responses: Array, noisy: Array, as_poin
 
 def fit_figure(fit: Fit) -> Figure:
     data, method = fit.data, method_of(fit.data.settings)
-    error = data.error * np.median(fit.scale)
+    error = fit.typical_sigma
     observed = method.curves(data, data.observed, error)
     predicted = method.curves(data, fit.predicted, error)
     noisy = method.curves(data, fit.replicated(), error)

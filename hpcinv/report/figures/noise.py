@@ -1,5 +1,7 @@
 """Checks on the noise model."""
 
+import math
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -7,35 +9,56 @@ from matplotlib.figure import Figure
 from hpcinv.analysis.posterior import Posterior
 from hpcinv.analysis.residuals import Fit, autocorrelation
 from hpcinv.analysis.summary import middle_95
+from hpcinv.models.noise import POINTWISE
 from hpcinv.report.figures import style
 
 MOST_LAGS = 30
+LABELS = {
+    "scale": "Noise scale",
+    "correlation": "Correlation r",
+    "relative": "Added relative error",
+    "tails": "Degrees of freedom of the noise",
+    "additive": "Added error, in the unit of the data",
+}
 
 
 def noise_figure(posterior: Posterior, fit: Fit) -> Figure:
     """Density and autocorrelation of the innovations, then each noise parameter that is sampled."""
     sampled = posterior.noise(fit.data)
-    rows = 2 if sampled else 1
+    rows = 1 + (len(sampled) + 1) // 2
     figure, axes = style.new_figure(rows, 2, 2.7 * rows)
     _draw_density(axes[0, 0], fit)
     _draw_autocorrelation(axes[0, 1], fit)
-    for panel, (name, values) in zip(axes[-1], sampled.items(), strict=False):
-        label = "Noise scale" if name == "scale" else "Correlation r"
+    for panel, (name, values) in zip(axes[1:].flat, sampled.items(), strict=False):
+        label = LABELS[name]
         if name == "correlation" and fit.data.settings.noise.switch:
             label += f", in the {np.mean(values != 0):.0%} of draws with it on"
             values = values[values != 0]
-        panel.hist(values, 50, density=len(values) > 0, color=style.BLUE)
-        panel.set(xlabel=label, ylabel="Probability density")
-    if len(sampled) == 1:
-        axes[1, 1].remove()
+        if name in POINTWISE:  # whose prior is level on this axis
+            low, high = getattr(fit.data.settings.noise, name)
+            edges = np.geomspace(low, high, 41).tolist()
+            panel.hist(
+                values, edges, weights=np.full(len(values), 1 / len(values)), color=style.BLUE
+            )
+            panel.set(xscale="log", xlabel=label, ylabel="Probability")
+            style.plain_log_ticks(panel.xaxis)
+        else:
+            panel.hist(values, 50, density=len(values) > 0, color=style.BLUE)
+            panel.set(xlabel=label, ylabel="Probability density")
+    if len(sampled) % 2:
+        axes[-1, 1].remove()
     return figure
 
 
 def _draw_density(axes: Axes, fit: Fit) -> None:
     values = fit.innovations.ravel()
-    x = np.linspace(-1, 1, 201) * max(4.0, float(np.quantile(abs(values), 0.999)))
+    x = np.linspace(-1, 1, 201) * np.clip(np.quantile(abs(values), 0.999), 4, 10)
     axes.hist(values, x[::5].tolist(), density=True, color=style.BLUE, label="all draws")
-    axes.plot(x, np.exp(-(x**2) / 2) / np.sqrt(2 * np.pi), color=style.ORANGE, label="N(0, 1)")
+    density, label = np.exp(-(x**2) / 2) / np.sqrt(2 * np.pi), "N(0, 1)"
+    if nu := float(np.median(fit.tails)):
+        peak = math.exp(math.lgamma((nu + 1) / 2) - math.lgamma(nu / 2)) / math.sqrt(nu * math.pi)
+        density, label = peak * (1 + x**2 / nu) ** (-(nu + 1) / 2), f"Student's t, {nu:.2g} d.f."
+    axes.plot(x, density, color=style.ORANGE, label=label)
     axes.set(xlabel="Standardised residual, correlation removed", ylabel="Probability density")
     axes.legend()
 

@@ -1,6 +1,6 @@
 """The posterior by depth."""
 
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,7 +8,6 @@ from matplotlib.collections import QuadMesh
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 
-from hpcinv.analysis.investigation import depth_of_investigation
 from hpcinv.analysis.posterior import Posterior
 from hpcinv.analysis.summary import summarise
 from hpcinv.base.arrays import Array
@@ -19,7 +18,7 @@ from hpcinv.report.figures import style
 VALUE_BINS = 120
 
 
-def profile_figure(posterior: Posterior, name: str) -> Figure:
+def profile_figure(posterior: Posterior, name: str, investigated: float) -> Figure:
     layered = "interface_depth" in posterior.variables
     ratios = [3, 1] if layered else [1]
     figure, (panels,) = style.new_figure(1, len(ratios), 5.8, sharey=True, width_ratios=ratios)
@@ -32,9 +31,16 @@ def profile_figure(posterior: Posterior, name: str) -> Figure:
     draw_reference(axes, posterior.problem.run.reference, name, depth, unit)
     if layered:
         _draw_interfaces(panels[1], posterior, unit)
-    elif posterior.problem.fitted:
-        reach = depth_of_investigation(posterior, name) / unit
-        axes.axhline(float(reach), color=style.PURPLE, linestyle="-.", label="investigated")
+    if posterior.problem.fitted:
+        level, bottom = investigated / unit, depth[-1] / unit
+        axes.axhspan(level, bottom, color="white", alpha=0.45, linewidth=0, zorder=2.5)
+        look: dict[str, Any] = {
+            "color": style.PURPLE,
+            "linestyle": "-.",
+            "clip_on": False,
+            "zorder": 3,
+        }
+        axes.axhline(level, label="depth of investigation", **look)
     style.legend_below(figure, axes)
     return figure
 

@@ -98,7 +98,7 @@ def rhat_figure(section: Section, rhat: Array) -> Figure:
 def line_fit_figure(section: Section, fit: Fit) -> Figure:
     data, x = fit.data, section.distance / section.unit
     figure, (*panels, misfit) = _stacked(len(data.series) + 1)
-    unit = method_of(data.settings).axis_label.rpartition("(")[2].rstrip(")")
+    unit = method_of(data.settings).axis_unit
     low, median, high = middle_95(fit.predicted)
     for axes, series, span in zip(panels, data.series, data.spans(), strict=True):
         for k, i in enumerate(range(span.start, span.stop)):

@@ -79,7 +79,7 @@ def test_sengpiel_half_spaces():
         ppm = forward.fdem(*earth("paper3"), frequency)[0]
         found = half_space(frequency, "HCP", 8.0, 30.0, (ppm.real, ppm.imag))
         assert found == pytest.approx(pair, rel=2e-3)
-    assert np.isnan(half_space(320, "HCP", 8.0, 30.0, np.array([-3.0, 40]))).all()
+    assert np.isnan(half_space(320, "HCP", 8.0, 30.0, (-3.0, 40))).all()
 
 
 @pytest.mark.parametrize("bad", [{"height": -1}, {"separation": 0}, {"orientation": "PRP"}])

@@ -1,0 +1,113 @@
+"""Does the result lean on a limit of the prior, where the data would have gone further?"""
+
+import numpy as np
+
+from hpcinv.analysis.check import Check
+from hpcinv.analysis.investigation import standardised
+from hpcinv.analysis.posterior import Draws
+from hpcinv.base.arrays import Array, Arrays
+from hpcinv.base.phrases import rounded
+from hpcinv.models.layers import Layers
+from hpcinv.models.partition import Partition
+from hpcinv.physics.properties import PROPERTIES
+
+NEAR_BOUND = 0.18  # of a range, within which nine draws in ten lie when the data push them there
+RISING = 1.1  # density next to the bound, over that a little way in
+FEWEST_DEPTHS = 0.02  # share of the grid
+BOTTOM = 0.08  # the last share of the prior on an interface's depth
+FAR_OUT = 3.5  # standard deviations of a Gaussian prior
+
+
+def check_prior(draws: Draws, investigated: Arrays) -> Check:
+    """`investigated` holds each property's depth of investigation."""
+    faults, model = [], draws.model
+    for name in model.properties if draws.problem.fitted else ():
+        bounded = name in draws.problem.run.model.bounds
+        faults += _at_bounds(draws, name) if bounded else _in_the_tails(draws, name)
+    for unknown, (low, high) in model.declared.sampled if draws.problem.fitted else ():
+        if unknown.changes_response and unknown.name in draws.scalars():
+            values = draws.pooled(unknown.name)
+            shares = (values[np.isfinite(values)] - low) / (high - low)
+            if _is_pushed(shares) or _is_pushed(1 - shares):
+                faults.append(f"{unknown.name} lies against an end of its range; widen that.")
+    if isinstance(model, Layers) and draws.problem.fitted:
+        sees_bottom = max(investigated.values()) > 0.9 * model.prior.max_depth
+        faults += _too_few_layers(draws, model.prior) + _at_reversal_limit(draws, model.prior)
+        faults += _too_shallow(draws, model.prior) if sees_bottom else []
+    return Check.of(faults, "LEANS ON THE PRIOR", "No limit of the prior holds the result back.")
+
+
+def _is_pushed(distance: Array) -> Array:
+    """Whether draws, as shares of the range from a bound, crowd it and grow denser towards it."""
+    extent = np.quantile(distance, 0.9, axis=0)
+    nearest, both = (np.mean(distance <= part * extent, axis=0) for part in (0.25, 0.5))
+    return (extent < NEAR_BOUND) & (nearest > np.maximum(RISING * (both - nearest), 0.25))
+
+
+def _at_bounds(draws: Draws, name: str) -> list[str]:
+    own, settings = PROPERTIES[name], draws.problem.run.model
+    values, (low, high), key = draws.pooled(name), settings.bounds[name], name
+    ends = np.array([[low], [high]])
+    if isinstance(draws.model, Layers):
+        if (table := draws.model.prior.depth_bounds.get(name)) is not None:
+            ends = np.array([np.interp(draws.depth, table[0], row) for row in table[1:]])
+            key = "depth_bounds"
+        if name in draws.model.prior.stepped:
+            values, ends = own.level_of(values), own.level_of(ends)
+    shares, faults = (values - ends[0]) / (ends[1] - ends[0]), []
+    for side, distance in (("lower", shares), ("upper", 1 - shares)):
+        pushed = np.atleast_2d(_is_pushed(distance))
+        if pushed.mean() >= FEWEST_DEPTHS:
+            faults.append(
+                f"{own.short} lies against its {side} bound {_where(draws, pushed)}; "
+                f"widen model.{key}."
+            )
+    return faults
+
+
+def _in_the_tails(draws: Draws, name: str) -> list[str]:
+    far = abs(np.median(standardised(draws, name), axis=0)) > FAR_OUT
+    if far.mean() < FEWEST_DEPTHS:
+        return []
+    return [
+        f"{PROPERTIES[name].short} lies far out in the prior's tail "
+        f"{_where(draws, np.atleast_2d(far))}; raise model.prior.sill, or move its mean."
+    ]
+
+
+def _where(draws: Draws, marked: Array) -> str:
+    depths = draws.depth[marked.any(axis=0)]
+    return f"from {rounded(depths[0])} to {rounded(depths[-1])} m"
+
+
+def _too_few_layers(draws: Draws, prior: Partition) -> list[str]:
+    counts, (fewest, most) = draws.pooled("n_layers"), prior.layers
+    at_most, one_fewer = np.mean(counts == most), np.mean(counts == most - 1)
+    if fewest == most or at_most < max(2.5 * prior.count_probabilities[-1], one_fewer, 0.15):
+        return []
+    return [f"{at_most:.0%} of the draws have all {most} layers allowed; raise model.layers."]
+
+
+def _at_reversal_limit(draws: Draws, prior: Partition) -> list[str]:
+    for name, least in prior.least_shares.items():
+        values = draws.pooled(name)
+        lowest = (values / np.maximum.accumulate(values, axis=1)).min(axis=1)
+        if least < 1 and _is_pushed((lowest - least) / (1 - least)):
+            return ["the data ask for a stronger low-velocity zone; raise model.max_reversal."]
+    return []
+
+
+def _too_shallow(draws: Draws, prior: Partition) -> list[str]:
+    """The deepest interface crowds the bottom, as it does when the structure lies below that."""
+    depth, deepest = draws.depth, 0.0 * draws.pooled("n_layers")
+    for name in draws.model.properties:
+        changes = np.diff(draws.pooled(name), axis=1) != 0
+        deepest = np.maximum(deepest, (changes * depth[1:]).max(axis=1))
+    top, bottom = prior.min_depth, prior.max_depth
+    edge = (
+        bottom * (top / bottom) ** BOTTOM if prior.log_depth else bottom - BOTTOM * (bottom - top)
+    )
+    by_chance = np.mean(1 - (1 - BOTTOM) ** (draws.pooled("n_layers") - 1.0))
+    if np.mean(deepest > edge) < 1 - (1 - by_chance) / 5:
+        return []
+    return [f"interfaces crowd the model's bottom at {rounded(bottom)} m; raise model.max_depth."]

@@ -1,0 +1,14 @@
+"""A setting that `hpcinv init` makes, with its reason."""
+
+from typing import Any, NamedTuple
+
+
+class Choice(NamedTuple):
+    value: Any
+    reason: str
+    is_urgent: bool = False  # whether these very data would go wrong under the default
+
+
+Choices = dict[str, Choice]  # by key, such as "time" or "noise.tails"
+
+HEAVY_TAILS = Choice([1, 30], "heavy if need be, so that a wild point costs little and is named")

@@ -1,0 +1,69 @@
+"""From bare data files to the [[data]] tables of a run."""
+
+import glob
+import re
+from contextlib import suppress
+from itertools import takewhile
+from pathlib import Path
+from typing import Any
+
+from hpcinv.base import limits
+from hpcinv.base.errors import InputError
+from hpcinv.physics.registry import METHODS
+from hpcinv.tables.text import read_bytes, read_text, reading_once
+
+
+def is_run_file(path: Path) -> bool:
+    """A run file may have any name. A missing file counts as one, for read_run() to name."""
+    if path.suffix.lower() == ".toml" or not (path.exists() or "*" in str(path)):
+        return True
+    with suppress(InputError):
+        text = read_text(path, limits.RUN_FILE_BYTES)
+        return bool(
+            re.search(r"^[ \t]*(\[\[?[ \t]*data[ \t]*\]|data[ \t]*=[ \t]*\[)", text, re.I | re.M)
+        )
+    return False
+
+
+def kind_of_data(file: str, folder: Path) -> str:
+    """Of a file, a folder of files or a pattern."""
+    path = folder / file
+    if path.is_dir():
+        suffixes = {child.suffix.lower() for child in path.iterdir()}
+        if kind := next((k for k, m in METHODS.items() if suffixes & set(m.suffixes)), None):
+            return kind
+        raise InputError(f'{path}: holds no station files; name them by a pattern, such as "*.csv"')
+    if "*" in file and not path.exists():
+        path = folder / min(glob.glob(file, root_dir=folder), default=file)
+    read_bytes(path)
+    # A plain table of numbers could pass for several kinds, so the least exacting comes last.
+    for method in sorted(METHODS.values(), key=lambda method: method.takes_any_table):
+        with suppress(InputError), reading_once():
+            if method.recognises(path):
+                return method.kind
+    raise InputError(
+        f"{path}: cannot tell what kind of data it holds; set kind to one of {', '.join(METHODS)}"
+    )
+
+
+def data_tables(files: list[str], folder: Path, kind: str | None) -> list[dict[str, Any]]:
+    """One for each file; but files of a kind that has one for each station make a survey."""
+    tables = [{"kind": kind or kind_of_data(file, folder), "file": file} for file in files]
+    kinds = {table["kind"] for table in tables}
+    method = METHODS.get(tables[0]["kind"])
+    if len(files) == 1 or len(kinds) > 1 or not (method and method.suffixes):
+        return tables
+    ending = _common_start([file[::-1] for file in files])[::-1]
+    start = _common_start([file.removesuffix(ending) for file in files])
+    pattern = f"{glob.escape(start)}*{glob.escape(ending)}"
+    if sorted(glob.glob(pattern, root_dir=folder)) != sorted(files):
+        raise InputError(
+            f"these {len(files)} stations make a survey, which needs a folder or a pattern that "
+            "names them and no others; put them in a folder of their own"
+        )
+    return [tables[0] | {"file": pattern}]
+
+
+def _common_start(texts: list[str]) -> str:
+    columns = takewhile(lambda letters: len(set(letters)) == 1, zip(*texts, strict=False))
+    return "".join(letters[0] for letters in columns)

@@ -1,0 +1,134 @@
+"""A whole run file from bare data, or from one that leaves things open."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from hpcinv.base.errors import InputError
+from hpcinv.base.log import log
+from hpcinv.config.parse import converted
+from hpcinv.config.schema import LayersModel, Run
+from hpcinv.config.toml import read_toml
+from hpcinv.config.writing import run_file_text
+from hpcinv.physics.choice import Choices
+from hpcinv.physics.registry import METHODS, joint_range, method_of, with_kinds
+from hpcinv.plan.advice import Stations, data_choices, model_choices
+from hpcinv.plan.overrides import put_key
+from hpcinv.plan.partial_run import Source, partial_run
+from hpcinv.plan.prepare import assemble, named
+from hpcinv.plan.run_file import read_run
+from hpcinv.storage.files import write_file
+from hpcinv.survey.listing import is_survey, list_stations
+from hpcinv.survey.plan import probed
+from hpcinv.tables.text import read_bytes
+
+HEADING = (
+    "Written by hpcinv init, with the reason for each choice. Any key may be edited.\n"
+    "With no [sampler] steps, the run goes on until it has converged."
+)
+
+
+def suggest(source: Source) -> dict[str, Any]:
+    """The run that `hpcinv init` would write, as a dict for `invert`.
+
+    `source` is a data file, a list of them, a run file, or a dict of the same shape. Keys that it
+    sets are kept. Paths in the result are relative to the working directory.
+
+    >>> run = hpcinv.suggest("site.edi")
+    >>> run["model"]["max_depth"] = "5 km"
+    >>> ensemble = hpcinv.invert(run)
+    """
+    return Suggestion(partial_run(source, Path.cwd()), Path.cwd()).run
+
+
+class Suggestion:
+    """`run` is completed in place, and `reasons` says why for each key that was added."""
+
+    def __init__(self, run: dict[str, Any], home: Path) -> None:
+        self.run, self._home = run, home
+        self.reasons: dict[str, str] = {}
+        self._choose_survey()
+        try:
+            stations = self._stations()
+        except InputError as error:
+            stations = self._rescued(error)
+        for i, choices in enumerate(data_choices(stations)):
+            self._take(choices, i)
+        self._take(model_choices(stations := self._stations(), self._parsed().model))
+        self._check(stations)
+
+    def text(self) -> str:
+        return run_file_text(self.run, self.reasons, HEADING)
+
+    def _parsed(self) -> Run:
+        return converted(self.run, with_kinds(Run), "run")
+
+    def _stations(self) -> Stations:
+        if is_survey(run := self._parsed(), self._home):
+            return probed(list_stations(run, self._home))
+        return [[method_of(keys).load(keys, self._home) for keys in named(run.data)]]
+
+    def _choose_survey(self) -> None:
+        run = self._parsed()
+        first, method = run.data[0], method_of(run.data[0])
+        is_open = (
+            method.comes_in_lines and run.survey is None and isinstance(run.model, LayersModel)
+        )
+        if is_open and (count := len(method.line_points(first, self._home))) > 1:
+            self.run["survey"] = {}
+            self.reasons["survey"] = f"each of the {count:,} soundings is inverted by itself"
+
+    def _rescued(self, fault: InputError) -> Stations:
+        for i, table in enumerate(self.run["data"]):
+            self._take(METHODS[table["kind"]].rescue(), i)
+        try:
+            return self._stations()
+        except InputError:
+            raise fault from None
+
+    def _take(self, choices: Choices, data_set: int | None = None) -> None:
+        table = self.run if data_set is None else self.run["data"][data_set]
+        prefix = "" if data_set is None else f"data[{data_set}]."
+        for key, choice in choices.items():
+            if put_key(table, key.split("."), choice.value, overwrite=False):
+                self.reasons[prefix + key] = choice.reason
+
+    def _check(self, stations: Stations) -> None:
+        run = self._parsed()
+        sensed = joint_range([data for each in stations for data in each])
+        assemble(run, stations[0], run.sampler.workers + 1, sensed)
+
+
+def write_run_file(files: list[str], path: Path, settings: Sequence[str], force: bool) -> str:
+    """Returns its text."""
+    home = path.absolute().parent
+    text = Suggestion(partial_run(files, home, settings), home).text()
+    if path.exists() and not force and read_bytes(path) != text.encode():
+        raise InputError(f"{path}: exists and differs; name another with --output, or use --force")
+    write_file(path, text.encode())
+    return text
+
+
+def ensure_run_file(files: list[str], path: Path, settings: Sequence[str]) -> None:
+    """Write one for these data, unless they have it already."""
+    if not path.exists():
+        write_run_file(files, path, settings, force=False)
+        log.info(f"wrote {path}, with the reason for each choice; it may be edited")
+        return
+    run, home = read_run(path)
+    wanted = [table["file"] for table in partial_run(files, home, settings)["data"]]
+    places = [
+        {(home / file).resolve() for file in each} for each in (wanted, [d.file for d in run.data])
+    ]
+    if places[0] != places[1]:
+        raise InputError(
+            f"{path}: exists, and is for other data. Work in another folder, or write a second run "
+            "file with 'hpcinv init FILE --output NAME.toml --set output=NAME'"
+        )
+    if _altered(read_toml(path), settings):
+        raise InputError(f"{path}: exists already, so --set cannot apply; edit that file")
+    log.info(f"using {path}, which exists already")
+
+
+def _altered(run: dict[str, Any], settings: Sequence[str]) -> bool:
+    return partial_run(run, Path.cwd(), settings) != partial_run(run, Path.cwd())

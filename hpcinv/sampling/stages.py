@@ -1,0 +1,72 @@
+"""How a run with no `steps` finds its own length.
+
+It checks its draws at growing intervals. While they only lack length, it goes on. When they show
+that burn-in was too short, it sets them aside and begins a new stage from the chains' last states,
+with a longer burn-in and, if the chains have stayed apart, with tempering. Each decision follows
+from the draws alone, so it is the same on any layout and after any stop.
+"""
+
+import numpy as np
+
+from hpcinv.analysis.diagnostics import APART, EARLIER_SHARE
+from hpcinv.analysis.findings import Findings
+from hpcinv.problem import Problem, Stage
+
+FEWEST_DRAWS = 2000  # in all, for figures
+USUAL_ESS = 450  # at which R-hat comes to pass
+TIMES_IN_BURN_IN = 5  # autocorrelation times that a burn-in must last
+NEARLY_THERE = 70  # effective samples in each chain; starting again would then cost more
+LADDERS = (5, 9)
+
+
+def is_done(findings: Findings) -> bool:
+    """Converged, and already so a while ago: a run must not stop on one lucky check."""
+    draws, sampler = findings.draws, findings.problem.run.sampler
+    if draws.chains * draws.draws < FEWEST_DRAWS:
+        return False
+    return findings.glance.would_converge(sampler) and findings.diagnostics.suffices(sampler)
+
+
+def growth_needed(findings: Findings) -> float:
+    """By how much the draws should grow before the next check. It errs on the short side."""
+    draws, glance, sampler = findings.draws, findings.glance, findings.problem.run.sampler
+    shortfall = max(USUAL_ESS / glance.min_ess, FEWEST_DRAWS / (draws.chains * draws.draws))
+    if sampler.target_ess and shortfall < 1:
+        shortfall = sampler.target_ess / findings.diagnostics.min_ess
+    return float(np.clip(np.nan_to_num(shortfall), 1.25, 2.5))
+
+
+def next_stage(findings: Findings, step: int) -> Stage | None:
+    """None if the present one should go on."""
+    problem, glance = findings.problem, findings.glance
+    stage, sampler = problem.stage, problem.run.sampler
+    assert stage
+    effective = glance.min_ess / problem.schedule.chains
+    time = EARLIER_SHARE * (step - stage.burn_in) / effective  # of autocorrelation, in steps
+    is_short = time > stage.burn_in / TIMES_IN_BURN_IN and effective < NEARLY_THERE
+    if sampler.burn_in is not None or not is_short:
+        return None
+    growth, rungs = (
+        min(max(2 * TIMES_IN_BURN_IN * time / stage.burn_in, 2.5), 8),
+        stage.temperatures,
+    )
+    if glance.max_rhat > APART and stage.number and _may_temper(problem) and rungs < LADDERS[-1]:
+        growth, rungs = 1, next(count for count in LADDERS if count > rungs)
+    room = (problem.ceiling - stage.counted(step)) // rungs
+    burn_in = min(round(growth * stage.burn_in), room // 5)
+    if burn_in * rungs < 1.5 * stage.burn_in * stage.temperatures:
+        return None
+    thin = sampler.thin or max(1, stage.thin * burn_in // stage.burn_in)
+    return Stage(burn_in, thin, rungs, stage.number + 1, stage.counted(step), step)
+
+
+def _may_temper(problem: Problem) -> bool:
+    """A section has so many data that neighbouring temperatures would hardly differ."""
+    is_sounding = len(problem.data[0].distance) == 1
+    return problem.run.sampler.temperatures is None and is_sounding and bool(problem.fitted)
+
+
+def announcement(before: Stage, stage: Stage) -> str:
+    if stage.temperatures > before.temperatures:
+        return f"the chains stay apart, so they go on with {stage.temperatures} temperatures"
+    return f"burn-in was too short, so the chains tune for {stage.burn_in:,} more steps"

@@ -1,0 +1,1 @@
+"""The earths and surveys of scripts/blind_test.py."""
