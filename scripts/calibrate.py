@@ -25,6 +25,7 @@ from hpcinv.base.arrays import Array, Arrays
 from hpcinv.models import model_of
 from hpcinv.models.layers import Layers
 from hpcinv.models.noise import correlated_noise
+from hpcinv.models.partition import Partition
 from hpcinv.models.state import noise_index
 from hpcinv.parallel.mpi import Ranks
 from hpcinv.physics.registry import solvers_of
@@ -32,7 +33,9 @@ from hpcinv.plan.prepare import prepare
 from hpcinv.plan.run_file import read_run
 from hpcinv.problem import Problem
 from hpcinv.report.figures import style
-from hpcinv.sampling.replica_group import ReplicaGroup
+from hpcinv.sampling.keepers import InMemory
+from hpcinv.sampling.master import sample
+from hpcinv.sampling.replica import Replica
 
 DRAWS = 99
 LEVEL = 1e-3  # for each test; a case makes a dozen or so
@@ -99,19 +102,56 @@ coils = [
 burn_in = 8000
 thin = 400
 """
+# These two have the priors and the noise that `init` chooses, and find their own length.
+STEPPED_MT = """
+[model]
+max_depth = 2000
+min_depth = 20
+depth_prior = "log"
+layers = [1, 8]
+layer_prior = "falling"
+log10_resistivity = [0.5, 3]
+resistivity_step = [0.12, 0.6]
+[[data]]
+kind = "mt"
+noise = { tails = [1, 30], relative = [0.01, 0.3], additive = [0.01, 0.3] }
+"""
+STEPPED_VS = """
+[model]
+max_depth = "40 km"
+layers = [2, 5]
+layer_prior = "falling"
+vs = [2, 4.8]
+vs_step = [0.015, 0.08]
+vs_fall = 0.4
+max_reversal = 0.2
+[[data]]
+kind = "dispersion"
+wave = "rayleigh"
+velocity = "phase"
+surface_modes = true
+noise = { tails = [1, 30], additive = [0.02, 0.3] }
+"""
 CASES = {"MT": MT, "seismic": SEISMIC, "airborne": AIRBORNE}
+CASES |= {"stepped MT": STEPPED_MT, "stepped Vs": STEPPED_VS}
 
 
 @functools.cache
 def problem_for(case: str) -> Problem:
     run = tomllib.loads(CASES[case]) | {"results": {"depth_points": 20}}
-    sampler = run["sampler"]
-    sampler |= {"chains": 1, "steps": sampler["burn_in"] + DRAWS * sampler["thin"]}
+    if sampler := run.get("sampler"):
+        sampler |= {"chains": 1, "steps": sampler["burn_in"] + DRAWS * sampler["thin"]}
     with tempfile.TemporaryDirectory() as folder:
         for kind, text in FILES.items():
             Path(folder, kind).write_text(text)
         data = [keys | {"file": Path(folder, keys["kind"])} for keys in run["data"]]
         return prepare(*read_run(run | {"data": data}))
+
+
+def draw_layer_count(prior: Partition, rng: np.random.Generator) -> int:
+    if not prior.falling:
+        return int(rng.integers(*prior.layers, endpoint=True))
+    return prior.layers[0] + rng.choice(len(shares := prior.count_probabilities), p=shares)
 
 
 def simulated(problem: Problem, rng: np.random.Generator, broken: bool) -> tuple[Problem, Array]:
@@ -120,17 +160,19 @@ def simulated(problem: Problem, rng: np.random.Generator, broken: bool) -> tuple
     chain = model.chain(solvers_of(problem.data), np.random.SeedSequence(0))
     while True:  # an earth with no response has no likelihood, so it is drawn again whole
         if isinstance(model, Layers):
-            state = model.draw_state(chain, rng, rng.integers(*model.prior.layers, endpoint=True))
+            state = model.draw_state(chain, rng, draw_layer_count(model.prior, rng))
         else:
             state = model.draw_state(chain, rng)
         if chain.target.start(state):
             break
     truth, data, start = chain.target.state, [], chain.target.predicted_start
     for i, old in enumerate(problem.data):
-        scale, r = (truth[noise_index(i, name)] for name in ("scale", "correlation"))
+        r, tails = (truth[noise_index(i, name)] for name in ("correlation", "tails"))
         law = str(old.settings.noise.correlation)
-        noise = np.concatenate([correlated_noise(law, r, len(s.axis), rng) for s in old.series])
-        observed = truth[start : start + len(noise)] + scale * old.error * noise
+        noise = np.concatenate(
+            [correlated_noise(law, r, len(s.axis), rng, tails) for s in old.series]
+        )
+        observed = truth[start : start + len(noise)] + model.noise[i].sigma_at(truth, 0) * noise
         data.append(replace(old, observed=observed, error=old.error * (0.6 if broken else 1)))
         start += len(noise)
     run = replace(problem.run, seed=int(rng.integers(2**62)))
@@ -140,25 +182,24 @@ def simulated(problem: Problem, rng: np.random.Generator, broken: bool) -> tuple
 def ranks_of_truth(case: str, broken: bool, replicate: int) -> dict[str, int]:
     rng = np.random.default_rng([list(CASES).index(case), replicate])
     problem, truth = simulated(problem_for(case), rng, broken)
-    local = ReplicaGroup(problem, solvers_of(problem.data), Ranks())
-    local.begin([[]], {})
-    local.advance(problem.schedule.steps)
-    cold = local.replicas[0]
-    draws = cold.take_piece().draws
-    cold.chain.target.start(truth)
-    true = cold.pack(cold.state[None], 0)
-
-    def quantities(packed: Arrays) -> Arrays:
-        found = {k: v for batch in cold.model.variables(packed) for k, v in batch.items()}
-        name, depth = cold.model.properties[0], cold.model.coordinates()["depth"]
-        probes = {f"{name} at {depth[i]:.0f} m": found[name][:, i] for i in (2, 9)}
-        return {k: v for k, v in found.items() if v.ndim == 1 and "chi2" not in k} | probes
-
-    sample = quantities(draws)
-    return {
-        name: np.sum(sample[name] < value) + rng.integers(np.sum(sample[name] == value) + 1)
-        for name, value in quantities(true).items()
+    keeper = InMemory(problem, lambda: None)
+    draws = keeper.findings(sample(keeper, Ranks(), Ranks())).draws
+    replica = Replica(draws.model, solvers_of(problem.data), 0)
+    replica.chain.target.start(truth)
+    true = {
+        k: v[0]
+        for part in draws.model.variables(replica.pack(replica.state[None], 0))
+        for k, v in part.items()
     }
+
+    def rank(name: str, *place: int) -> int:
+        values, value = draws.pooled(name)[:, *place], true[name][place]
+        values = values[np.linspace(0, len(values) - 1, DRAWS).astype(int)]
+        return np.sum(values < value) + rng.integers(np.sum(values == value) + 1)
+
+    scalars = [name for name in true if name == "log_likelihood" or name in draws.scalars()]
+    ranks, name = {name: rank(name) for name in scalars}, draws.model.properties[0]
+    return ranks | {f"{name} at {draws.depth[i]:.0f} m": rank(name, i) for i in (2, 9)}
 
 
 def calibrate(case: str, replicates: int, broken: bool = False, mapper: Any = map) -> Arrays:
@@ -195,11 +236,15 @@ def draw(results: dict[str, Arrays], path: str) -> None:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--replicates", type=int, default=500)
+    parser.add_argument("--cases", nargs="+", choices=CASES, default=list(CASES))
     parser.add_argument("--figure", help="where to save the rank histograms")
     arguments = parser.parse_args()
     results, as_expected = {}, True
+    trials = [(case, False) for case in arguments.cases] + [("MT", True)] * (
+        "MT" in arguments.cases
+    )
     with Pool() as pool:
-        for case, broken in [*((case, False) for case in CASES), ("MT", True)]:
+        for case, broken in trials:
             label = f"{case}, broken" if broken else case
             results[label] = calibrate(case, arguments.replicates, broken, pool.map)
             verdicts = {name: judged(ranks) for name, ranks in results[label].items()}

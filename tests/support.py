@@ -165,3 +165,21 @@ def edi_text(thickness, resistivity, longitude=0.0):
     blocks = {"FREQ": frequency, "ZXYR": z.real, "ZXYI": z.imag, "ZYXR": -z.real, "ZYXI": -z.imag}
     body = "".join(f">{k} //13\n{' '.join(f'{x:.6e}' for x in v)}\n" for k, v in blocks.items())
     return f">HEAD\nLAT=0\nLONG={longitude}\n{body}>END\n"
+
+
+def case(name, **changes):
+    """A bare run of tests/reference/cases, as a dict with no [sampler] or [survey]."""
+    run = tomllib.loads((REFERENCE / "cases" / f"{name}.toml").read_text())
+    return {
+        "data": [run["data"][0] | {"file": str(REFERENCE / "cases" / run["data"][0]["file"])}]
+    } | changes
+
+
+def mt_table(thickness, resistivity, noise=0.0, stated=0.03, path="mt.csv", spoil=1.0):
+    """The [[data]] of a sounding from 1000 to 0.1 Hz. `spoil` multiplies its impedances."""
+    frequency, rng = np.geomspace(1000, 0.1, 25), np.random.default_rng(0)
+    z = hpcinv.forward.mt(thickness, resistivity, frequency) * spoil
+    noisy = z + noise * abs(z) * (rng.normal(size=25) + 1j * rng.normal(size=25))
+    columns = np.c_[frequency, noisy.real, noisy.imag, stated * abs(z)]
+    np.savetxt(path, columns, delimiter=",", header="f,re,im,error", comments="")
+    return {"kind": "mt", "file": path}

@@ -18,7 +18,7 @@ from hpcinv.base.constants import EARTH_RADIUS
 cdef double RADIUS = EARTH_RADIUS
 cdef double WIDTH = 2e-6  # of a final bracket, over c; interpolation then gives about its square
 cdef double NUDGE = 1e-7  # for derivatives
-cdef double FAINTEST = 1e-3  # excitation of a mode that can be recorded; a half-space gives 0.3
+cdef double FAINTEST = 1e-4  # excitation of a mode that can be recorded; a half-space gives 0.3
 cdef double NO_STEP = 1e30  # km/s; the size of the steps before the first
 
 cdef enum:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from itertools import compress
 
 import numpy as np
-from msgspec.structs import replace
 
 from hpcinv.analysis.mixing import rhat_and_ess, tail_ess
 from hpcinv.analysis.posterior import Draws
@@ -56,11 +55,6 @@ class Diagnostics:
     def suffices(self, sampler: Sampler) -> bool:
         """To end a run that has no `steps`: its targets if it has any, or else convergence."""
         return self.meets(sampler) if sampler.target_rhat or sampler.target_ess else self.converged
-
-    def would_converge(self, sampler: Sampler) -> bool:
-        """The same for a glance, which has too few draws to show a large ESS."""
-        capped = sampler.target_ess and min(sampler.target_ess, GOOD_ESS)
-        return self.suffices(replace(sampler, target_ess=capped))
 
     @property
     def grade(self) -> str:

@@ -81,7 +81,7 @@ def model_choices(stations: Stations, given: AnyModel) -> Choices:
                 list(bounds), reason, change.max() > 3 * own.notable_change
             )
         reason = "in decades: most steps between layers are small, so thin extremes are rare"
-        choices[f"model.{own.step_key}"] = Choice(list(own.step_scales), reason)
+        choices[f"model.{own.step_key}"] = Choice(list(own.step_scales), reason, True)
     if (velocities := sensed.bounds.get(VS.name)) and not given.depth_bounds:
         choices["model.vs_fall"] = Choice(0.4, "Vs falls with depth by smaller steps than it rises")
         limit = 0.5 if velocities[0] < SOIL and deepest < 1000 else 0.3

@@ -17,8 +17,8 @@ from hpcinv.plan.run_file import RunSource
 Source = RunSource | Sequence[str | os.PathLike[str]]
 
 
-def partial_run(source: Source, home: Path, settings: Sequence[str] = ()) -> dict[str, Any]:
-    """With the kind of each data set, paths that start from `home`, and --set `settings`."""
+def partial_run(source: Source, settings: Sequence[str] = ()) -> dict[str, Any]:
+    """With the kind of each data set, paths from the working directory, and --set `settings`."""
     overrides = [parsed_setting(text) for text in settings]
     if isinstance(source, Mapping):
         run, origin = dict(source), Path.cwd()
@@ -31,7 +31,7 @@ def partial_run(source: Source, home: Path, settings: Sequence[str] = ()) -> dic
         if "kind" not in table and "file" in table:
             table["kind"] = kind_of_data(os.fspath(table["file"]).replace("{name}", "*"), origin)
     run = _checked(run)
-    _move_paths(run, origin, home)
+    move_paths(run, origin, Path.cwd())
     for path, value in overrides:
         apply_setting(run, path, value)
     return _checked(run)
@@ -55,7 +55,8 @@ def _checked(run: dict[str, Any]) -> dict[str, Any]:
     return tidied(run, with_kinds(Run), "run")
 
 
-def _move_paths(run: dict[str, Any], origin: Path, home: Path) -> None:
+def move_paths(run: dict[str, Any], origin: Path, home: Path) -> None:
+    """Make those that start from the folder `origin` start from `home`."""
     places = [(table, key) for table in run["data"] for key in METHODS[table["kind"]].path_keys]
     for table, key in [*places, (run.get("survey", {}), "stations"), (run, "output")]:
         path = table.get(key)

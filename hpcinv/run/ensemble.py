@@ -12,7 +12,19 @@ from hpcinv.base.errors import InputError, suggestion
 
 
 class Ensemble:
-    """The posterior of one run. Its groups map variable names to NumPy arrays."""
+    """The posterior of one run. Its groups map variable names to NumPy arrays.
+
+    posterior: draws as (chain, draw, ...), such as "log10_resistivity" (ohm m) or "vs" (km/s) by
+        depth, "n_layers", "interface_depth" (m), and each sampled parameter of the noise.
+    sample_stats: "log_likelihood", and each data set's chi-squared.
+    observed_data, posterior_predictive: the data as fitted, and the responses of some draws.
+    depth: the depths of the profiles, in metres.
+
+    Look at `trusted` and `checks` before using a result.
+
+    >>> for name, check in ensemble.checks.items():
+    ...     print(name, check.passed, check.message)
+    """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self._file = Posterior(Path(path))
@@ -34,6 +46,7 @@ class Ensemble:
 
     @property
     def converged(self) -> bool:
+        """Whether R-hat is under 1.01 and the ESS at least 400. It says nothing of the fit."""
         return self.diagnostics.converged
 
     @property
@@ -47,7 +60,13 @@ class Ensemble:
         return self._findings.trusted
 
     def summary(self, name: str | None = None) -> Arrays:
-        """Mean, std, mode, median and the 68 % and 95 % intervals of a property, by depth."""
+        """The statistics of a property by depth, each as one array.
+
+        `name` is "log10_resistivity" or "vs"; by default the first that the run has. The keys are
+        depth (m), mean, std, mode, median, low68, high68, low95 and high95.
+
+        >>> ohm_m = 10 ** ensemble.summary("log10_resistivity")["median"]
+        """
         known = self._file.model.properties
         if name is not None and name not in known:
             raise InputError(f"no property '{name}'; {suggestion(name, known)}")

@@ -38,11 +38,19 @@ def invert(
     seed: int | None = None,
     output: str | os.PathLike[str] | None = None,
 ) -> "Ensemble | Survey":
-    """Sample the posterior of a run file, or of a dict of the same shape.
+    """Sample the posterior of a run, and return an Ensemble, or for a survey a Survey.
 
-    The same call resumes; `force` starts again. A signal, or `max_time` (seconds, or such as
-    "2h"), saves the run and raises Stopped. Under mpirun every rank calls this and gets the
-    result. Paths in a dict are relative to the working directory.
+    run_file_or_dict: a TOML run file, or a dict of the same shape, such as suggest() gives. Paths
+        in a dict are relative to the working directory.
+    report: also write report.html and its figures.
+    force: discard earlier results in the output folder. Without it, the same call resumes.
+    max_time: seconds, or such as "2h". The run is then saved and Stopped is raised, as on a signal.
+    seed, output: replace the run's own.
+
+    Bad input raises InputError. Under mpirun every rank calls this, and gets the result.
+
+    >>> ensemble = hpcinv.invert(hpcinv.suggest("site.edi"))
+    >>> ensemble.trusted, ensemble.summary()["median"]
     """
     from hpcinv.run.loading import load
 

@@ -11,7 +11,12 @@ from hpcinv.survey.result import Survey
 
 
 def load(output_or_file: str | os.PathLike[str]) -> Ensemble | Survey:
-    """Open a run's output folder, its posterior.h5, or a survey's survey.h5."""
+    """Open a run's output folder, its posterior.h5, or a survey's survey.h5.
+
+    Returns an Ensemble, or for a survey a Survey. No input file is needed.
+
+    >>> hpcinv.load("out").posterior["n_layers"].mean()
+    """
     path = Path(output_or_file)
     if path.is_dir():
         folder = OutputFolder(path)

@@ -14,7 +14,7 @@ from hpcinv.physics.choice import Choices
 from hpcinv.physics.registry import METHODS, joint_range, method_of, with_kinds
 from hpcinv.plan.advice import Stations, data_choices, model_choices
 from hpcinv.plan.overrides import put_key
-from hpcinv.plan.partial_run import Source, partial_run
+from hpcinv.plan.partial_run import Source, move_paths, partial_run
 from hpcinv.plan.prepare import assemble, named
 from hpcinv.plan.run_file import read_run
 from hpcinv.storage.files import write_file
@@ -38,14 +38,14 @@ def suggest(source: Source) -> dict[str, Any]:
     >>> run["model"]["max_depth"] = "5 km"
     >>> ensemble = hpcinv.invert(run)
     """
-    return Suggestion(partial_run(source, Path.cwd()), Path.cwd()).run
+    return Suggestion(partial_run(source)).run
 
 
 class Suggestion:
     """`run` is completed in place, and `reasons` says why for each key that was added."""
 
-    def __init__(self, run: dict[str, Any], home: Path) -> None:
-        self.run, self._home = run, home
+    def __init__(self, run: dict[str, Any]) -> None:
+        self.run, self._home = run, Path.cwd()
         self.reasons: dict[str, str] = {}
         self._choose_survey()
         try:
@@ -56,9 +56,6 @@ class Suggestion:
             self._take(choices, i)
         self._take(model_choices(stations := self._stations(), self._parsed().model))
         self._check(stations)
-
-    def text(self) -> str:
-        return run_file_text(self.run, self.reasons, HEADING)
 
     def _parsed(self) -> Run:
         return converted(self.run, with_kinds(Run), "run")
@@ -101,8 +98,9 @@ class Suggestion:
 
 def write_run_file(files: list[str], path: Path, settings: Sequence[str], force: bool) -> str:
     """Returns its text."""
-    home = path.absolute().parent
-    text = Suggestion(partial_run(files, home, settings), home).text()
+    suggestion = Suggestion(partial_run(files, settings))
+    move_paths(suggestion.run, Path.cwd(), path.absolute().parent)
+    text = run_file_text(suggestion.run, suggestion.reasons, HEADING)
     if path.exists() and not force and read_bytes(path) != text.encode():
         raise InputError(f"{path}: exists and differs; name another with --output, or use --force")
     write_file(path, text.encode())
@@ -116,7 +114,7 @@ def ensure_run_file(files: list[str], path: Path, settings: Sequence[str]) -> No
         log.info(f"wrote {path}, with the reason for each choice; it may be edited")
         return
     run, home = read_run(path)
-    wanted = [table["file"] for table in partial_run(files, home, settings)["data"]]
+    wanted = [table["file"] for table in partial_run(files, settings)["data"]]
     places = [
         {(home / file).resolve() for file in each} for each in (wanted, [d.file for d in run.data])
     ]
@@ -131,4 +129,4 @@ def ensure_run_file(files: list[str], path: Path, settings: Sequence[str]) -> No
 
 
 def _altered(run: dict[str, Any], settings: Sequence[str]) -> bool:
-    return partial_run(run, Path.cwd(), settings) != partial_run(run, Path.cwd())
+    return partial_run(run, settings) != partial_run(run)

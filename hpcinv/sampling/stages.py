@@ -8,23 +8,26 @@ from the draws alone, so it is the same on any layout and after any stop.
 
 import numpy as np
 
-from hpcinv.analysis.diagnostics import APART, EARLIER_SHARE
+from hpcinv.analysis.diagnostics import APART, EARLIER_SHARE, GOOD_ESS, GOOD_RHAT
 from hpcinv.analysis.findings import Findings
 from hpcinv.problem import Problem, Stage
 
 FEWEST_DRAWS = 2000  # in all, for figures
-USUAL_ESS = 450  # at which R-hat comes to pass
+USUAL_ESS = 380  # at which R-hat comes to pass
 TIMES_IN_BURN_IN = 5  # autocorrelation times that a burn-in must last
 NEARLY_THERE = 70  # effective samples in each chain; starting again would then cost more
 LADDERS = (5, 9)
 
 
 def is_done(findings: Findings) -> bool:
-    """Converged, and already so a while ago: a run must not stop on one lucky check."""
+    """Converged, and on course for that a while ago: a run must not stop on one lucky check."""
     draws, sampler = findings.draws, findings.problem.run.sampler
     if draws.chains * draws.draws < FEWEST_DRAWS:
         return False
-    return findings.glance.would_converge(sampler) and findings.diagnostics.suffices(sampler)
+    rhat = 1 + ((sampler.target_rhat or GOOD_RHAT) - 1) / EARLIER_SHARE  # it falls as 1 / draws
+    ess = EARLIER_SHARE * min(sampler.target_ess or GOOD_ESS, GOOD_ESS)
+    on_course = findings.glance.max_rhat < rhat and findings.glance.min_ess >= ess
+    return on_course and findings.diagnostics.suffices(sampler)
 
 
 def growth_needed(findings: Findings) -> float:

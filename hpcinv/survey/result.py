@@ -18,7 +18,13 @@ LISTED_FAILURES, LISTED_DOUBTS = 20, 3
 
 
 class Survey(Variables):
-    """The contents of survey.h5: a mapping from names to arrays, by station and depth."""
+    """The contents of survey.h5: a mapping from names to arrays, by station and depth.
+
+    "name", "trusted" and "converged" have a value for each station. Profiles such as
+    "log10_resistivity_median" are (station, depth), with "depth" in metres.
+
+    >>> doubtful = survey["name"][survey["trusted"] == 0]
+    """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path).absolute()

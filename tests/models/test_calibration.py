@@ -4,7 +4,10 @@ import pytest
 from calibrate import calibrate, judged
 
 
-@pytest.mark.parametrize(("case", "replicates"), [("MT", 40), ("seismic", 20), ("airborne", 25)])
+@pytest.mark.parametrize(
+    ("case", "replicates"),
+    [("MT", 40), ("seismic", 20), ("airborne", 25), ("stepped MT", 20), ("stepped Vs", 10)],
+)
 @pytest.mark.slow
 def test_ranks_are_uniform_and_intervals_cover(case, replicates):
     verdicts = {name: judged(ranks) for name, ranks in calibrate(case, replicates).items()}

@@ -5,6 +5,7 @@ fresh ones. The same comparison must fail when the move's ratio is left out.
 """
 
 import functools
+import re
 import tempfile
 from contextlib import chdir
 
@@ -16,6 +17,7 @@ from support import example, problem_of
 from hpcinv._native.chain import Chain
 from hpcinv.models import model_of
 from hpcinv.models.state import N_LAYERS
+from hpcinv.physics.properties import PROPERTIES
 from hpcinv.physics.registry import solvers_of
 
 DRAWS, STEPS, LEVEL = 4000, 70, 1e-5
@@ -23,7 +25,24 @@ SMALL = {"max_depth": 1000, "layers": [1, 6], "log10_resistivity": [0, 2]}
 NOISE = {"scale": [0.2, 5], "correlation": "ar1", "switch": True}
 CRUST = {"max_depth": 60_000, "layers": [1, 6], "vs": [0.2, 5]}
 NARROWING = [{"depth": 10_000, "vs": [2, 3]}, {"depth": 40_000, "vs": [2.5, 5]}]
+STEPPED = SMALL | {"layer_prior": "falling", "resistivity_step": [0.1, 1]}
+SOIL = {"vs_step": [0.05, 0.3], "vs_fall": 0.4, "max_reversal": 0.4, "layer_prior": "falling"}
+FIELD_NOISE = {"tails": [1, 30], "relative": [0.01, 0.3], "additive": [1e-4, 1e-2]}
 PRIORS = {
+    "steps": (
+        "mandolesi2",
+        {
+            "model": STEPPED | {"depth_prior": "log", "min_depth": 20},
+            "data": {"noise": FIELD_NOISE},
+        },
+    ),
+    "steps gap": (
+        "mandolesi2",
+        {"model": STEPPED | {"min_thickness": 40, "resistivity_step": 0.3}},
+    ),
+    "steps vs": ("bodin-rf", {"model": CRUST | SOIL | {"kind": "layers"}}),
+    "steps voronoi": ("bodin-rf", {"model": CRUST | SOIL | {"depth_bounds": NARROWING}}),
+    "reversal": ("bodin-rf", {"model": CRUST | {"kind": "layers", "max_reversal": 0.3}}),
     "voronoi": ("bodin-rf", {"model": CRUST | {"vp_vs": [1.6, 1.9]}}),
     "voronoi bounds": (
         "bodin-rf",
@@ -48,6 +67,15 @@ PRIORS = {
 }
 
 
+# Where a prior differs from another in what only some moves can feel.
+ONLY = {
+    "airborne": "^height",
+    "steps gap": "regrow|stepped",
+    "steps voronoi": "birth|lift|step",
+    "reversal": "^birth$|local|layer Vs",
+}
+
+
 @functools.cache
 def model_for(prior):
     name, changes = PRIORS[prior]
@@ -65,7 +93,7 @@ def kernels(prior):
     return [
         (name, name.replace("birth", "death")) if name.startswith("birth") else (name,)
         for name in names
-        if not name.startswith("death") and (prior != "airborne" or name == "height")
+        if not name.startswith("death") and re.search(ONLY.get(prior, ""), name)
     ]
 
 
@@ -80,18 +108,42 @@ def exact_positions(prior, count, rng):
             return z
 
 
+def exact_values(prior, name, lows, highs, scale, rng):
+    """From the top down, each by rejection until it lies within its own room."""
+    own, values, fall = PROPERTIES[name], [], prior.falls.get(name, 1)
+
+    def candidate(low, high):
+        if name not in prior.stepped:
+            return rng.uniform(low, high)
+        if not values:
+            return own.value_of(rng.uniform(own.level_of(low), own.level_of(high)))
+        size = abs(rng.standard_t(2)) * (1 if rng.random() < 1 / (1 + fall) else -fall)
+        return own.value_of(np.clip(own.level_of(values[-1]) + scale * size, -99, 99))
+
+    for low, high in zip(lows, highs, strict=True):
+        if values and name in prior.least_shares:
+            low = max(low, prior.least_shares[name] * max(values))
+        while not low <= (value := candidate(low, high)) <= high:
+            pass
+        values.append(value)
+    return values
+
+
 @functools.cache
 def exact_states(prior, seed):
     model, rng = model_for(prior), np.random.default_rng(seed)
     chain, states = full_chain(model), []
-    for layers in rng.integers(model.prior.layers[0], model.prior.layers[1] + 1, DRAWS):
+    counts = np.arange(model.prior.layers[0], model.prior.layers[1] + 1)
+    weights = 1 / counts if model.prior.falling else np.ones(len(counts))
+    for layers in rng.choice(counts, DRAWS, p=weights / weights.sum()):
         state = model.draw_state(chain, rng, layers)
         count = model.prior.positions(layers)
         cells = model.cells(state)
         cells[layers - count : layers, 0] = exact_positions(model.prior, count, rng)
         for name in model.properties:
             bounds = model.prior.value_bounds(name, cells[:layers, 0])
-            cells[:layers, 1 + model.properties.index(name)] = rng.uniform(*bounds)
+            scale = model.declared.values(state, -1, 0)[p := model.properties.index(name)]
+            cells[:layers, 1 + p] = exact_values(model.prior, name, *bounds, scale, rng)
         assert chain.target.start(state)
         states.append(chain.target.state.copy())
     return np.array(states)
@@ -137,7 +189,7 @@ def chain_of(prior, names):
     return chain
 
 
-QUICK = ("uniform", "voronoi", "airborne")
+QUICK = ("uniform", "voronoi", "airborne", "steps")
 CASES = [
     pytest.param(p, names, id=f"{p}: {names[0]}", marks=() if p in QUICK else pytest.mark.slow)
     for p in PRIORS
@@ -157,6 +209,10 @@ def test_move_keeps_the_prior(prior, names):
     assert p_value(prior, np.array(moved)) > LEVEL
 
 
+def is_for_steps(prior, names):
+    return prior in ("steps", "steps vs") and re.search("stepped|lift|regrow", names[0])
+
+
 def has_ratio(prior, names):
     chain = chain_of(prior, names)
     for state in exact_states(prior, 1)[:200]:
@@ -167,12 +223,14 @@ def has_ratio(prior, names):
 
 
 @pytest.mark.parametrize(
-    ("prior", "names"), [c for c in CASES if c.values[0] in ("uniform", "voronoi")]
+    ("prior", "names"),
+    [c for c in CASES if c.values[0] in ("uniform", "voronoi") or is_for_steps(*c.values)],
 )
 @pytest.mark.slow
 def test_the_check_fails_without_the_ratio(prior, names):
     if not has_ratio(prior, names):
-        assert "keeping" not in names[0] and "birth" not in names[0]
+        assert "keeping" not in names[0] and "birth" not in names[0] and names[0] != "lift Vs"
+        assert "regrow" not in names[0]
         return
     chain, moved = chain_of(prior, names), []
     for state in exact_states(prior, 1):
@@ -183,3 +241,26 @@ def test_the_check_fails_without_the_ratio(prior, names):
                 chain.target.adopt(candidate)
         moved.append(chain.target.state.copy())
     assert p_value(prior, np.array(moved)) < LEVEL
+
+
+@pytest.mark.parametrize("prior", ["steps", "steps vs", "reversal"])
+def test_starting_states_are_drawn_from_the_prior(prior):
+    model, rng = model_for(prior), np.random.default_rng(5)
+    chain, shares = full_chain(model), model.prior.count_probabilities
+    counts = model.prior.layers[0] + rng.choice(len(shares), DRAWS, p=shares)
+    assert p_value(prior, np.array([model.draw_state(chain, rng, n) for n in counts])) > LEVEL
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("prior", ["steps", "steps gap", "steps vs", "steps voronoi", "reversal"])
+def test_a_whole_chain_gives_the_declared_layer_count(prior):
+    """Bounds cut off most steps of this size, which must not favour few layers."""
+    model, rng = model_for(prior), np.random.default_rng(0)
+    chain, counts = full_chain(model), []
+    model.start(chain, rng)
+    for _ in range(3000):
+        chain.advance(chain.step + 1000)
+        counts.append(int(chain.target.state[N_LAYERS]))
+    weights = 1 / np.arange(1, 7) if model.prior.falling else np.ones(6)
+    expected = len(counts) * weights / weights.sum()
+    assert stats.chisquare(np.bincount(counts, minlength=7)[1:], expected).pvalue > 1e-4

@@ -9,9 +9,13 @@ import hpcinv
 from hpcinv.analysis.posterior import Posterior
 from hpcinv.analysis.residuals import Fit, passes_runs_test
 from hpcinv.cli import main
+from hpcinv.models import model_of
 from hpcinv.models.noise import NoiseModel, correlated_noise
+from hpcinv.models.state import LOG_LIKELIHOOD
+from hpcinv.physics.registry import solvers_of
 from hpcinv.plan.run_file import read_run
 from hpcinv.plan.simulate import simulate
+from hpcinv.sampling.replica import Replica
 
 
 def series_covariance(law, r, count):
@@ -91,9 +95,45 @@ def test_guo_eight_layers_with_and_without_correlation():
         ({"r": 0.5}, "need a law"),
         ({"correlation": "ar1", "r": 0.5, "switch": True}, "needs a range"),
         ({"correlation": "exponential", "r": 1}, "singular"),
+        ({"tails": 4, "scale": "implicit"}, "neither an implicit scale"),
         ({"scale": [0, 1]}, "noise.scale"),
     ],
 )
 def test_impossible_noise_models_are_refused(noise, cause, capsys):
     assert main(["check", write_run(example("mandolesi2", data={"noise": noise}))]) == 2
     assert cause in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("tails", [None, 1.0, 4.5])
+@pytest.mark.parametrize(("law", "r"), [("none", 0), ("ar1", 0.7), ("exponential", 0.6)])
+def test_pointwise_likelihood_matches_scipy(law, r, tails, simd):
+    noise = {"correlation": law, "tails": tails, "relative": [0.01, 1], "additive": [1e-5, 1]}
+    data = problem_of(example("mandolesi2", data={"noise": noise})).data[0]
+    predicted = data.observed + data.error * np.random.default_rng(0).standard_cauchy(82)
+    model, modulus = NoiseModel(data, 0), np.tile(np.hypot(*np.split(data.observed, 2)), 2)
+    likelihood, residuals = model.likelihood(), model.residuals()
+    for scale, relative, additive in ((1.3, 0.04, 0.002), (1.3, 0.1, 0.002)):
+        sigma = np.sqrt((scale * data.error) ** 2 + (relative * modulus) ** 2 + additive**2)
+        z = ((data.observed - predicted) / sigma).reshape(2, 41)
+        width = np.r_[1, np.full(40, np.sqrt(1 - r**2) if law == "exponential" else 1)]
+        innovations = z - r * np.c_[[0, 0], z[:, :-1]]
+        family = stats.t(tails, scale=width) if tails else stats.norm(scale=width)
+        wanted = family.logpdf(innovations).sum() - np.log(sigma).sum()
+        parameters = scale, r, relative, additive, tails or 0
+        assert likelihood.log_likelihood(residuals, predicted, *parameters) == pytest.approx(wanted)
+
+
+@pytest.mark.parametrize(("name", "model"), [("zhou-wedge", {"cells": 20}), ("mandolesi2", {})])
+def test_a_chain_keeps_the_likelihood_of_its_state_under_pointwise_noise(name, model):
+    """Noise moves make no solve, and a move of a section solves only some of its stations."""
+    noise = {"tails": [1, 30], "relative": [0.01, 0.3], "scale": [0.5, 2]}
+    if name == "zhou-wedge":
+        model = model | {"prior": {"mean": 2, "sill": 0.3, "range": 20, "lateral_range": 15}}
+    problem = problem_of(example(name, data={"noise": noise}, model=model))
+    replica = Replica(model_of(problem), solvers_of(problem.data), 0)
+    replica.start()
+    for step in range(100, 1000, 100):
+        replica.chain.advance(step)
+        kept = replica.state.copy()
+        replica.chain.target.start(kept)
+        assert replica.state[LOG_LIKELIHOOD] == pytest.approx(kept[LOG_LIKELIHOOD], rel=1e-9)

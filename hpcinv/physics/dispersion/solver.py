@@ -22,10 +22,16 @@ def dispersion(
     *,
     spherical: bool = False,
 ) -> Array:
-    """Phase or group velocity in km/s at periods in s; NaN where the mode is not trapped.
+    """Phase or group velocity in km/s at each period; NaN where the mode is not trapped.
 
-    Thickness is in metres, velocities in km/s, density in g/cm3. Mode 0 is the fundamental.
-    `spherical` applies the Earth-flattening transform.
+    thickness: m, from the top down and without the half-space.
+    vp, vs, density: km/s and g/cm3, each one more than the thicknesses.
+    period: s.
+    wave, velocity: "rayleigh" or "love"; "phase" or "group".
+    mode: 0 is the fundamental.
+    spherical: apply the Earth-flattening transform.
+
+    >>> c = hpcinv.forward.dispersion([35e3], [6.2, 7.8], [3.6, 4.5], [2.8, 3.3], [10, 20, 40])
     """
     layers = elastic_layers(thickness, vp, vs, density)
     seconds = checked("period", period, limits.PERIOD, "s")

@@ -145,7 +145,7 @@ class FDEM(Method[FDEMData]):
     def informed_range(self, data: DataSet[FDEMData]) -> SensedRange:
         """From brine to fresh rock. The top metre hardly differs from a change of height."""
         deepest = self.sensed_range(data).deepest
-        return SensedRange(max(deepest / 150, 0.7), deepest, {RESISTIVITY.name: (-1.0, 4.5)})
+        return SensedRange(max(deepest / 150, 0.7), deepest, {RESISTIVITY.name: (-1.5, 4.5)})
 
     def check_model(self, data: DataSet[FDEMData], model: AnyModel) -> None:
         if data.settings.height_uncertainty and model.kind == "field":

@@ -23,7 +23,13 @@ def fdem(
 ) -> Array:
     """The quasi-static secondary field of a coil pair, as in-phase + i quadrature in ppm.
 
-    `orientation` is "HCP", "VCP" or "VCX"; all are positive over a conductor at flying height.
+    thickness: m, from the top down and without the half-space.
+    resistivity: ohm m, one more than the thicknesses.
+    frequency: Hz.
+    height, separation: m; of both coils above the ground, and between them.
+    orientation: "HCP", "VCP" or "VCX". All are positive over a conductor at flying height.
+
+    >>> ppm = hpcinv.forward.fdem([8], [80, 8], [400, 8200], height=32, separation=7.9)
     """
     layers = resistive_layers(thickness, resistivity)
     hertz = checked("frequency", frequency, limits.FREQUENCY, "Hz")

@@ -32,6 +32,9 @@ def read_mt(path: str | os.PathLike[str], station: str | None = None) -> Soundin
     The result has `frequency` (Hz, falling), and `z` and `z_error` (n, 2, 2) in ohm, NaN where
     the file has no value. No rotation and no error floor are applied. A ModEM file gives the
     site `station`, by default its first; `sites` lists them all.
+
+    >>> sounding = hpcinv.read_mt("site.edi")
+    >>> phase = np.degrees(np.angle(sounding.z[:, 0, 1]))
     """
     path = Path(path)
     text = read_text(path)

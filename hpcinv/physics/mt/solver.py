@@ -10,9 +10,15 @@ from hpcinv.physics.earth import as_complex
 
 
 def mt(thickness: ArrayLike, resistivity: ArrayLike, frequency: ArrayLike) -> Array:
-    """The complex impedance Zxy = Ex/Hy in ohm, from metres, ohm m and Hz.
+    """The complex impedance Zxy = Ex/Hy of flat layers, in ohm, at each frequency.
 
-    Its phase over a half-space is +45 degrees, and Zyx = -Zxy.
+    thickness: m, from the top down and without the half-space.
+    resistivity: ohm m, one more than the thicknesses.
+    frequency: Hz.
+
+    The phase over a half-space is +45 degrees, and Zyx = -Zxy.
+
+    >>> z = hpcinv.forward.mt([500], [100, 10], [1000, 10, 0.1])
     """
     layers = resistive_layers(thickness, resistivity)
     hertz = checked("frequency", frequency, limits.FREQUENCY, "Hz")

@@ -31,10 +31,19 @@ def receiver_function(
     normalisation: str = "area",
     water_level: float = 0.0,
 ) -> Array:
-    """The P receiver function at any times, in s after the direct P, with all multiples.
+    """The P receiver function of flat layers, with all multiples.
 
-    Slowness is in s/km, and the filter is exp(-w^2 / (4 gauss^2)). `components` is "R/Z" or
-    "SV/P". `normalisation` gives the Gaussian pulse unit "area" or unit "peak".
+    thickness: m, from the top down and without the half-space.
+    vp, vs, density: km/s and g/cm3, each one more than the thicknesses.
+    time: s after the direct P; any times will do.
+    slowness: s/km.
+    gauss: the a of the filter exp(-w^2 / (4 a^2)), in 1/s.
+    components: "R/Z" or "SV/P".
+    normalisation: whether the Gaussian pulse has unit "area" or unit "peak".
+    water_level: a share of the largest power of the denominator.
+
+    >>> layers = [35e3], [6.2, 7.8], [3.6, 4.5], [2.8, 3.3]
+    >>> trace = hpcinv.forward.receiver_function(*layers, np.arange(-5, 30, 0.1))
     """
     layers = elastic_layers(thickness, vp, vs, density)
     earth = Earth.from_table(layers)
