@@ -14,7 +14,7 @@ from hpcinv.physics.registry import method_of
 RARE = 3.1  # a normal deviate that is exceeded once in a thousand
 LEAST_MISFIT = 1.5  # a mean square below this does no harm, however many data there are
 WILD = 4.5  # errors, from the median response
-MOST_WILD = 0.1  # share of the points, under heavy tails
+MOST_WILD = 0.1  # share of the points, under heavy tails; twice that at one or two places
 INFLATED = 2.0
 LEAST_PATTERN = 0.4  # mean product of neighbouring residuals, over their errors
 UNEXPLAINED = 0.7  # residuals over the data's own spread, where a file states no errors
@@ -59,7 +59,7 @@ def _wild_points(fit: Fit) -> tuple[str, bool]:
     text += f"{size.max():,.0f} errors from the fit"
     if data.settings.noise.tails is None:
         return f"{text}, and pull it. Leave them out, or set noise.tails = [1, 30].", True
-    if wild.mean() > MOST_WILD and len(places) > 2:
+    if wild.mean() > MOST_WILD * (1 if len(places) > 2 else 2):
         return f"{text}. They are too many to be chance; leave out that part of the data.", True
     return f"{text}, and have been given little weight.", False
 
@@ -78,7 +78,7 @@ def _inflation(fit: Fit) -> str:
         )
     scale = 1.0 if isinstance(noise.scale, str) else np.clip(1, *_ends(noise.scale))
     stated = NoiseModel(data, 0).sigma(scale, _ends(noise.relative)[0], _ends(noise.additive)[0])
-    factors = np.exp(np.log(fit.sigma / stated).reshape(len(fit.sigma), -1).mean(axis=1))
+    factors = np.sqrt(((fit.sigma / stated) ** 2).reshape(len(fit.sigma), -1).mean(axis=1))
     low, median = np.quantile(factors, [0.1, 0.5])
     if not (median > INFLATED and low > 0.75 * INFLATED):
         return ""

@@ -84,7 +84,7 @@ def _too_few_layers(draws: Draws, prior: Partition) -> list[str]:
     counts, (fewest, most) = draws.pooled("n_layers"), prior.layers
     at_most, one_fewer = np.mean(counts == most), np.mean(counts == most - 1)
     far_commoner = min(2.5 * prior.count_probabilities[-1], 0.99)
-    if fewest == most or at_most < max(far_commoner, one_fewer, 0.15):
+    if fewest == most or at_most < max(far_commoner, one_fewer, 0.25):
         return []
     return [f"{at_most:.0%} of the draws have all {most} layers allowed; raise model.layers."]
 

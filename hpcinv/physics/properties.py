@@ -65,7 +65,7 @@ RESISTIVITY = LayerProperty(
     integral="conductance",
     step_key="resistivity_step",
     notable_change=0.5,
-    step_scales=(0.12, 0.4),
+    step_scales=(0.16, 0.4),
     weights=MoveWeights(3, 5, 5, 14, 24, 12, 0, 8, 10),
     stepped_weights=MoveWeights(4, 0, 8, 12, 8, 3, 0, 1, 0, 14, 8, 7),
 )

@@ -33,7 +33,8 @@ def test_init_gives_intervals_that_hold_the_truth(name):
     for depth, truth in TRUTHS[name].items():
         low, high = np.quantile(own.level_of(at_depth(ensemble, own.name, depth)), [0.025, 0.975])
         assert low < np.log10(truth) < high < low + WIDEST[own.name], depth
-    assert own == VS or ensemble.trusted
+    assert own == VS or (ensemble.converged and ensemble.checks["prior"].passed)
+    assert ensemble.checks["fit"].passed or name == "misfit_called_converged", ensemble.checks
 
 
 @pytest.mark.parametrize(

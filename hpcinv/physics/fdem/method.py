@@ -144,8 +144,10 @@ class FDEM(Method[FDEMData]):
 
     def informed_range(self, data: DataSet[FDEMData]) -> SensedRange:
         """From brine to fresh rock. The top metre hardly differs from a change of height."""
-        deepest = self.sensed_range(data).deepest
-        return SensedRange(max(deepest / 150, 0.7), deepest, {RESISTIVITY.name: (-1.5, 4.5)})
+        deepest = max(0.75 * self.sensed_range(data).deepest, 30)
+        return SensedRange(
+            float(np.clip(deepest / 50, 0.7, 1.5)), deepest, {RESISTIVITY.name: (-1.5, 4.5)}
+        )
 
     def check_model(self, data: DataSet[FDEMData], model: AnyModel) -> None:
         if data.settings.height_uncertainty and model.kind == "field":

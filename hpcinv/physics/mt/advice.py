@@ -35,7 +35,8 @@ def range_of(resistivity: Curve, phase: Curve) -> SensedRange:
     low = log_rho.min() - (2.5 if degrees.max() > FALLING else 2)
     high = max(log_rho.max() + 2, 6 if degrees.min() < RISING else -np.inf)
     ends = np.clip(np.round(2 * np.array([low, high])) / 2, *limits.LOG10_RESISTIVITY).tolist()
-    return SensedRange(depth.min() / 8, 2 * depth.max(), {RESISTIVITY.name: (ends[0], ends[1])})
+    deepest = depth.max() * (5 if degrees[-1] < RISING else 2)
+    return SensedRange(depth.min() / 8, deepest, {RESISTIVITY.name: (ends[0], ends[1])})
 
 
 def _running_median(values: Array) -> Array:
