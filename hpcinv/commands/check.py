@@ -2,14 +2,17 @@
 
 import argparse
 import math
+from pathlib import Path
 
 from hpcinv.base.errors import InputError
 from hpcinv.base.log import log
 from hpcinv.plan.describe import data_table, log_problem, log_survey
 from hpcinv.plan.prepare import prepare
+from hpcinv.plan.recognition import is_run_file
 from hpcinv.plan.run_file import RunSource, read_run
 from hpcinv.plan.sampler_defaults import check_ranks
 from hpcinv.problem import Problem
+from hpcinv.run.suggestion import suggest
 from hpcinv.sampling.trial import log_cost
 from hpcinv.survey.listing import is_survey, list_stations
 from hpcinv.survey.plan import plan_survey, station_problem
@@ -52,4 +55,5 @@ def _check_stations(plan: Problem, stations: list[Station]) -> Problem:
 
 def main(arguments: argparse.Namespace) -> None:
 
-    check_run(arguments.run_file, arguments.ranks)
+    source = arguments.run_file
+    check_run(source if is_run_file(Path(source)) else suggest(source), arguments.ranks)

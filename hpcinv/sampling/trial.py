@@ -13,7 +13,7 @@ from hpcinv.physics.registry import solvers_of
 from hpcinv.problem import Problem
 
 TRIAL_SECONDS = 1.0
-USUAL_DRAWS = 4000  # of each chain, when a run finds its own length
+USUAL_DRAWS, USUAL_SHARE = 4000, 1 / 30  # of each chain and of its ceiling, with no `steps`
 MESSAGE_SECONDS = 5e-5  # to send a model to a worker, and take back its response
 
 
@@ -44,9 +44,11 @@ def log_cost(problem: Problem, ranks: int, rounds: int = 1) -> None:
     draw_bytes = 8 * target.model_start + sum(array.nbytes for array in packed.values())
     draws = min(schedule.draws, USUAL_DRAWS) if problem.finds_length else schedule.draws
     megabytes = 3e-6 * draw_bytes * schedule.chains * draws
-    time_taken = duration(rounds * len(layout.held_by(0)) * schedule.steps * shared)
-    extent = "at most about" if problem.finds_length else "about"
+    seconds = rounds * len(layout.held_by(0)) * schedule.steps * shared
+    time_taken = duration(seconds)
+    if problem.finds_length:
+        time_taken = f"{duration(seconds * USUAL_SHARE)}, and at most {time_taken},"
     log.info(
-        f"expect {extent} {time_taken} with a core for each rank ({1 / shared:,.0f} steps/s here), "
+        f"expect about {time_taken} with a core for each rank ({1 / shared:,.0f} steps/s here), "
         f"and {megabytes + 1:,.0f} MB of disk"
     )
