@@ -57,55 +57,45 @@ def _range(stations: Stations) -> SensedRange:
 
 def model_choices(stations: Stations, given: AnyModel) -> Choices:
     """By keys such as "model.max_depth". They fit in with those that are given."""
-    sensed, choices = _range(stations), Choices()
-    usual = joint_range([data for each in stations for data in each])
+    sensed, usual = _range(stations), joint_range([data for each in stations for data in each])
     deepest = given.max_depth or significant(min(sensed.deepest, limits.DEPTH / 2), 2)
     if not deepest:
-        return choices
+        return {}
     reason = "the depth that the data reach, by their points that carry information"
-    choices["model.max_depth"] = Choice(deepest, reason, usual.deepest > 5 * deepest)
+    choices = {"model.max_depth": Choice(deepest, reason, usual.deepest > 5 * deepest)}
     if not isinstance(given, LayersModel):
         return choices
-    confined = any(method_of(data.settings).confines_depth for data in stations[0])
-    choices |= _depth_choices(
-        sensed, deepest, given, confined, sum(len(data.axis) for data in stations[0])
-    )
+    choices |= _depth_choices(sensed, deepest, given, stations[0])
     for name, bounds in sensed.bounds.items():
         own, before = PROPERTIES[name], usual.bounds[name]
         if bounds and before and not any(getattr(b, name) for b in given.depth_bounds):
-            change = abs(
-                np.subtract(own.level_of(np.array(bounds)), own.level_of(np.array(before)))
-            )
+            change = np.diff(own.level_of(np.array([bounds, before])), axis=0)
             reason = f"wide enough for any {own.short} that these data could hide"
-            choices[f"model.{name}"] = Choice(
-                list(bounds), reason, change.max() > 3 * own.notable_change
-            )
+            is_urgent = abs(change).max() > 3 * own.notable_change
+            choices[f"model.{name}"] = Choice(list(bounds), reason, is_urgent)
         reason = "in decades: most steps between layers are small, so thin extremes are rare"
-        choices[f"model.{own.step_key}"] = Choice(list(own.step_scales), reason, True)
+        choices[f"model.{own.step_key}"] = Choice(list(own.step_scales), reason, is_urgent=True)
     if (velocities := sensed.bounds.get(VS.name)) and not given.depth_bounds:
         choices["model.vs_fall"] = Choice(0.4, "Vs falls with depth by smaller steps than it rises")
         limit = 0.5 if velocities[0] < SOIL and deepest < 1000 else 0.3
-        choices["model.max_reversal"] = Choice(
-            limit, "Vs may fall with depth, but by no more than this share"
-        )
+        choices["model.max_reversal"] = Choice(limit, "Vs may fall by no more than this share")
     return choices
 
 
 def _depth_choices(
-    sensed: SensedRange, deepest: float, given: LayersModel, confined: bool, count: int
+    sensed: SensedRange, deepest: float, given: LayersModel, data: list[DataSet]
 ) -> Choices:
     shallowest = given.min_depth or finest_depth(sensed, deepest)
-    ratio, most = deepest / shallowest, 30 if count > FEW_DATA else 20
+    confined = any(method_of(each.settings).confines_depth for each in data)
+    ratio, most = deepest / shallowest, 30 if sum(len(d.axis) for d in data) > FEW_DATA else 20
     if given.min_thickness:
         most = int(np.clip((deepest - shallowest) / given.min_thickness / 2, 1, most))
+    layers = [min(4 if confined else 10, max(most // 2, 1)), most]
     choices = {
-        "model.layers": Choice(
-            [min(4 if confined else 10, max(most // 2, 1)), most],
-            "with fewer, what the data cannot see would seem known",
-        ),
+        "model.layers": Choice(layers, "with fewer, what the data cannot see would seem known"),
         "model.layer_prior": Choice("falling", "of two earths that fit, the simpler is favoured"),
     }
-    is_log = ratio > WIDE and not confined and given.min_depth != 0
+    is_log = ratio > (2 * VERY_WIDE if confined else WIDE) and given.min_depth != 0
     if is_log:
         reason = f"the data span {math.log10(ratio):.1f} decades of depth, and blur with it"
         choices["model.depth_prior"] = Choice("log", reason, ratio > VERY_WIDE)

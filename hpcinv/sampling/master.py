@@ -77,16 +77,15 @@ def _checked(keeper: Keeper, step: int) -> int | Stage | None:
     else:
         figures = findings.diagnostics
         done = figures.meets(problem.run.sampler)
-    line = (
-        f"step {problem.counted(step):,}: R-hat {figures.max_rhat:.3f}, ESS {figures.min_ess:,.0f}"
-    )
+    line = f"step {problem.counted(step):,}: R-hat {figures.max_rhat:.3f}, "
+    line += f"ESS {figures.min_ess:,.0f}"
     if done:
         keeper.note(f"{line}; the targets are met")
         return step
     stage = next_stage(findings, step) if problem.finds_length else None
-    keeper.note(
-        f"{line}; {announcement(problem.stage, stage)}" if problem.stage and stage else line
-    )
+    if problem.stage and stage:
+        line += f"; {announcement(problem.stage, stage)}"
+    keeper.note(line)
     return stage
 
 

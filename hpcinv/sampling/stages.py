@@ -16,6 +16,7 @@ FEWEST_DRAWS = 2000  # in all, for figures
 USUAL_ESS = 380  # at which R-hat comes to pass
 TIMES_IN_BURN_IN = 5  # autocorrelation times that a burn-in must last
 NEARLY_THERE = 70  # effective samples in each chain; starting again would then cost more
+STILL_APART = 1.1  # the R-hat that one stuck chain among many gives
 LADDERS = (5, 9)
 
 
@@ -49,11 +50,9 @@ def next_stage(findings: Findings, step: int) -> Stage | None:
     is_short = time > stage.burn_in / TIMES_IN_BURN_IN and effective < NEARLY_THERE
     if sampler.burn_in is not None or not is_short:
         return None
-    growth, rungs = (
-        min(max(2 * TIMES_IN_BURN_IN * time / stage.burn_in, 2.5), 8),
-        stage.temperatures,
-    )
-    if glance.max_rhat > APART and stage.number and _may_temper(problem) and rungs < LADDERS[-1]:
+    growth = min(max(2 * TIMES_IN_BURN_IN * time / stage.burn_in, 2.5), 8)
+    are_apart = stage.number > 0 and glance.max_rhat > (APART if stage.number < 3 else STILL_APART)
+    if (rungs := stage.temperatures) < LADDERS[-1] and are_apart and _may_temper(problem):
         growth, rungs = 1, next(count for count in LADDERS if count > rungs)
     room = (problem.ceiling - stage.counted(step)) // rungs
     burn_in = min(round(growth * stage.burn_in), room // 5)

@@ -12,11 +12,12 @@ from hpcinv.base import limits
 from hpcinv.base.arrays import Array, Arrays, spread_over
 from hpcinv.base.constants import EPSILON0, LIGHT_SPEED
 from hpcinv.base.errors import InputError
-from hpcinv.base.phrases import listed, significant
+from hpcinv.base.phrases import listed
 from hpcinv.config.schema import AnyModel
-from hpcinv.physics.choice import HEAVY_TAILS, Choice, Choices
+from hpcinv.physics.choice import Choices
 from hpcinv.physics.dataset import DataSet, Series
 from hpcinv.physics.earth import Earth
+from hpcinv.physics.fdem.advice import fdem_choices, range_of
 from hpcinv.physics.fdem.coils import channel_errors, resolved_coils
 from hpcinv.physics.fdem.flight import Flight, holds_flight, read_flight
 from hpcinv.physics.fdem.half_space import half_space
@@ -134,20 +135,10 @@ class FDEM(Method[FDEMData]):
         return holds_flight(path)
 
     def choices(self, stations: list[DataSet[FDEMData]], depth: float) -> Choices:
-        typical = float(np.median([np.median(abs(data.observed)) for data in stations]))
-        floors = [max(significant(typical / 1000, 1), 0.5), max(significant(typical / 4, 1), 100)]
-        return {
-            "noise.tails": HEAVY_TAILS,
-            "noise.relative": Choice([0.003, 0.3], "an error of calibration, if the data show one"),
-            "noise.additive": Choice(floors, "in ppm: an error of levelling, if the data show one"),
-        }
+        return fdem_choices(stations)
 
     def informed_range(self, data: DataSet[FDEMData]) -> SensedRange:
-        """From brine to fresh rock. The top metre hardly differs from a change of height."""
-        deepest = max(0.75 * self.sensed_range(data).deepest, 30)
-        return SensedRange(
-            float(np.clip(deepest / 50, 0.7, 1.5)), deepest, {RESISTIVITY.name: (-1.5, 4.5)}
-        )
+        return range_of(self.sensed_range(data))
 
     def check_model(self, data: DataSet[FDEMData], model: AnyModel) -> None:
         if data.settings.height_uncertainty and model.kind == "field":
