@@ -180,10 +180,12 @@ def simulated(problem: Problem, rng: np.random.Generator, broken: bool) -> tuple
 
 
 def ranks_of_truth(case: str, broken: bool, replicate: int) -> dict[str, int]:
+    """By quantity; and under "alarm", whether the check of the fit or of the prior has failed."""
     rng = np.random.default_rng([list(CASES).index(case), replicate])
     problem, truth = simulated(problem_for(case), rng, broken)
     keeper = InMemory(problem, lambda: None)
-    draws = keeper.findings(sample(keeper, Ranks(), Ranks())).draws
+    findings = keeper.findings(sample(keeper, Ranks(), Ranks()))
+    draws, checks = findings.draws, findings.checks
     replica = Replica(draws.model, solvers_of(problem.data), 0)
     replica.chain.target.start(truth)
     true = {
@@ -199,7 +201,8 @@ def ranks_of_truth(case: str, broken: bool, replicate: int) -> dict[str, int]:
 
     scalars = [name for name in true if name == "log_likelihood" or name in draws.scalars()]
     ranks, name = {name: rank(name) for name in scalars}, draws.model.properties[0]
-    return ranks | {f"{name} at {draws.depth[i]:.0f} m": rank(name, i) for i in (2, 9)}
+    ranks |= {f"{name} at {draws.depth[i]:.0f} m": rank(name, i) for i in (2, 9)}
+    return ranks | {"alarm": not (checks["fit"].passed and checks["prior"].passed)}
 
 
 def calibrate(case: str, replicates: int, broken: bool = False, mapper: Any = map) -> Arrays:
@@ -247,6 +250,7 @@ def main() -> int:
         for case, broken in trials:
             label = f"{case}, broken" if broken else case
             results[label] = calibrate(case, arguments.replicates, broken, pool.map)
+            print(f"{label:<12}alarms in {results[label].pop('alarm').mean():.1%} of the runs")
             verdicts = {name: judged(ranks) for name, ranks in results[label].items()}
             for name, (p, coverage, passed) in verdicts.items():
                 line = f"{label:<12}{name:<30} p = {p:.3f}  coverage {coverage:.1%}"

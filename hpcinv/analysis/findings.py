@@ -44,10 +44,11 @@ class Findings:
 
     @cached_property
     def checks(self) -> dict[str, Check]:
+        fit = check_fit(self.fits)
         return {
             "convergence": Check(self.diagnostics.converged, self.diagnostics.verdict),
-            "fit": check_fit(self.fits),
-            "prior": check_prior(self.draws, self.investigated),
+            "fit": fit,
+            "prior": check_prior(self.draws, self.investigated, fit.passed),
         }
 
     @property

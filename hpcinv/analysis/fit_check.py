@@ -17,7 +17,7 @@ WILD = 4.5  # errors, from the median response
 MOST_WILD = 0.1  # share of the points, under heavy tails; twice that at one or two places
 INFLATED = 2.0
 LEAST_PATTERN = 0.4  # mean product of neighbouring residuals, over their errors
-UNEXPLAINED = 0.7  # residuals over the data's own spread, where a file states no errors
+UNEXPLAINED = 0.8  # residuals over the data's own spread, where a file states no errors
 
 
 def check_fit(fits: list[Fit]) -> Check:
@@ -78,13 +78,14 @@ def _inflation(fit: Fit) -> str:
         )
     scale = 1.0 if isinstance(noise.scale, str) else np.clip(1, *_ends(noise.scale))
     stated = NoiseModel(data, 0).sigma(scale, _ends(noise.relative)[0], _ends(noise.additive)[0])
-    factors = np.sqrt(((fit.sigma / stated) ** 2).reshape(len(fit.sigma), -1).mean(axis=1))
+    factors = np.quantile((fit.sigma / stated).reshape(len(fit.sigma), -1), 0.8, axis=1)
     low, median = np.quantile(factors, [0.1, 0.5])
     if not (median > INFLATED and low > 0.75 * INFLATED):
         return ""
     return (
-        f"the errors had to be raised {median:.1f}-fold, and the intervals allow for that. If the "
-        "stated ones are too small, correct them; if not, the earth is not layered here."
+        f"a fifth of the errors had to be raised {median:.1f}-fold or more, and the intervals "
+        "allow for that. If the stated ones are too small, correct them; if not, the earth is not "
+        "layered here."
     )
 
 

@@ -11,14 +11,16 @@ from hpcinv.models.layers import Layers
 from hpcinv.models.partition import Partition
 from hpcinv.physics.properties import PROPERTIES
 
-NEAR_BOUND = 0.18  # of a range, within which nine draws in ten lie when the data push them there
-RISING = 1.1  # density next to the bound, over that a little way in
+NEAR_BOUND = 0.2  # of a range, within which nine draws in ten lie when the data push them there
+# The share of the draws in the third of that stretch nearest to the bound. It is 0.42 for a
+# Gaussian that peaks on the bound, and nears 0.54 as the peak moves beyond it.
+RISING = 0.46
 FEWEST_DEPTHS = 0.02  # share of the grid
 BOTTOM = 0.08  # the last share of the prior on an interface's depth
 FAR_OUT = 3.5  # standard deviations of a Gaussian prior
 
 
-def check_prior(draws: Draws, investigated: Arrays) -> Check:
+def check_prior(draws: Draws, investigated: Arrays, fits_well: bool) -> Check:
     """`investigated` holds each property's depth of investigation."""
     faults, model = [], draws.model
     for name in model.properties if draws.problem.fitted else ():
@@ -32,16 +34,16 @@ def check_prior(draws: Draws, investigated: Arrays) -> Check:
                 faults.append(f"{unknown.name} lies against an end of its range; widen that.")
     if isinstance(model, Layers) and draws.problem.fitted:
         sees_bottom = max(investigated.values()) > 0.9 * model.prior.max_depth
-        faults += _too_few_layers(draws, model.prior) + _at_reversal_limit(draws, model.prior)
+        faults += _too_few_layers(draws, model.prior, fits_well)
+        faults += _at_reversal_limit(draws, model.prior)
         faults += _too_shallow(draws, model.prior) if sees_bottom else []
     return Check.of(faults, "LEANS ON THE PRIOR", "No limit of the prior holds the result back.")
 
 
 def _is_pushed(distance: Array) -> Array:
-    """Whether draws, as shares of the range from a bound, crowd it and grow denser towards it."""
-    extent = np.quantile(distance, 0.9, axis=0)
-    nearest, both = (np.mean(distance <= part * extent, axis=0) for part in (0.25, 0.5))
-    return (extent < NEAR_BOUND) & (nearest > np.maximum(RISING * (both - nearest), 0.25))
+    """Whether draws, as shares of the range from a bound, crowd it as if they would go beyond."""
+    extent, by_chance = np.quantile(distance, 0.9, axis=0), 0.5 / np.sqrt(len(distance))
+    return (extent < NEAR_BOUND) & (np.mean(distance <= extent / 3, axis=0) > RISING + by_chance)
 
 
 def _at_bounds(draws: Draws, name: str) -> list[str]:
@@ -57,7 +59,9 @@ def _at_bounds(draws: Draws, name: str) -> list[str]:
     shares, faults = (values - ends[0]) / (ends[1] - ends[0]), []
     for side, distance in (("lower", shares), ("upper", 1 - shares)):
         pushed = np.atleast_2d(_is_pushed(distance))
-        if pushed.mean() >= FEWEST_DEPTHS:
+        looseness = np.quantile(distance, 0.9, axis=0).reshape(pushed.shape)[pushed]
+        # The looser the crowd, the longer the stretch of depths over which it must hold.
+        if pushed.any() and pushed.mean() >= max(FEWEST_DEPTHS, np.median(looseness)):
             faults.append(
                 f"{own.short} lies against its {side} bound {_where(draws, pushed)}; "
                 f"widen model.{key}."
@@ -80,10 +84,12 @@ def _where(draws: Draws, marked: Array) -> str:
     return f"from {rounded(depths[0])} to {rounded(depths[-1])} m"
 
 
-def _too_few_layers(draws: Draws, prior: Partition) -> list[str]:
+def _too_few_layers(draws: Draws, prior: Partition, fits_well: bool) -> list[str]:
+    """An earth may well have just as many as are allowed, so a good fit asks for more proof."""
     counts, (fewest, most) = draws.pooled("n_layers"), prior.layers
     at_most, one_fewer = np.mean(counts == most), np.mean(counts == most - 1)
-    far_commoner = min(2.5 * prior.count_probabilities[-1], 0.99)
+    in_prior = prior.count_probabilities[-1]
+    far_commoner = 6 * in_prior if fits_well else min(2.5 * in_prior, 0.99)
     if fewest == most or at_most < max(far_commoner, one_fewer, 0.25):
         return []
     return [f"{at_most:.0%} of the draws have all {most} layers allowed; raise model.layers."]

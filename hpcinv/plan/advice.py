@@ -101,7 +101,8 @@ def _depth_choices(
         choices["model.depth_prior"] = Choice("log", reason, ratio > VERY_WIDE)
     else:
         choices["model.depth_prior"] = Choice("uniform", "the data resolve all depths much alike")
-    choices["model.min_depth"] = Choice(shallowest, "the data resolve nothing thinner at the top")
+    if is_log or math.isfinite(sensed.shallowest):
+        choices["model.min_depth"] = Choice(shallowest, "the data resolve nothing thinner on top")
     scale = "log" if is_log and ratio > VERY_WIDE else "linear"
     return choices | {"results.depth_scale": Choice(scale, "to suit the range of depths")}
 

@@ -140,4 +140,5 @@ def test_a_trace_with_unfiltered_noise_does_not_get_the_gaussian_law():
     for noise, law in ((0, None), (0.02, "exponential")):
         trace = np.exp(-((2.5 * time) ** 2)) + np.random.default_rng(0).normal(0, noise, len(time))
         np.savetxt("rf", np.c_[time, trace])
-        assert hpcinv.suggest({"data": [data]})["data"][0]["noise"].get("correlation") == law
+        run = hpcinv.suggest({"data": [data]})
+        assert run["data"][0]["noise"].get("correlation") == law and not problem_of(run).advice

@@ -23,10 +23,10 @@ def rf_choices(stations: list[DataSet[RFData]]) -> Choices:
     if time[0] < 2 * WINDOW[0] or time[-1] > 1.5 * WINDOW[1]:
         reason = "the crust's conversions and multiples; the rest costs time and adds noise"
         choices["time"] = Choice(list(WINDOW), reason, is_urgent=True)
-    if data.settings.noise.correlation == "gaussian" and _unfiltered(data) > UNFILTERED * peak:
+    if _unfiltered(data) > UNFILTERED * peak:
         reason = "the noise has not passed through the Gaussian filter"
         choices["noise.correlation"] = Choice("exponential", reason, is_urgent=True)
-    else:
+    elif data.settings.noise.correlation == "gaussian":
         sharpest = max(each.settings.gauss or 1.0 for each in stations)
         if (every := int(COARSEST / (sharpest * step) + 1e-6)) > 1:
             choices["decimate"] = Choice(every, "the filter leaves nothing between these samples")
