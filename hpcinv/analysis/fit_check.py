@@ -80,12 +80,18 @@ def _inflation(fit: Fit) -> str:
     stated = NoiseModel(data, 0).sigma(scale, _ends(noise.relative)[0], _ends(noise.additive)[0])
     factors = np.quantile((fit.sigma / stated).reshape(len(fit.sigma), -1), 0.8, axis=1)
     low, median = np.quantile(factors, [0.1, 0.5])
-    if not (median > INFLATED and low > 0.75 * INFLATED):
+    # Heavy tails can hide a misfit without raising the errors. A few tiny errors must not count.
+    off = (fit.typical_residual * fit.typical_sigma / stated)[abs(fit.typical_residual) <= WILD]
+    scatter = np.sqrt(np.minimum(off**2, 25).sum() / max(off.size, 1))
+    if median > INFLATED and low > 0.75 * INFLATED:
+        found = f"a fifth of the errors had to be raised {median:.1f}-fold or more"
+    elif scatter > INFLATED and np.ptp(factors):
+        found = f"the data scatter {scatter:.1f} times as far as their stated errors"
+    else:
         return ""
     return (
-        f"a fifth of the errors had to be raised {median:.1f}-fold or more, and the intervals "
-        "allow for that. If the stated ones are too small, correct them; if not, the earth is not "
-        "layered here."
+        f"{found}, and the intervals allow for that. If the stated errors are too small, correct "
+        "them; if not, the earth is not layered here."
     )
 
 

@@ -235,7 +235,7 @@ def test_the_check_fails_without_the_ratio(prior, names):
     chain, moved = chain_of(prior, names), []
     for state in exact_states(prior, 1):
         chain.target.adopt(state)
-        for _ in range(STEPS):
+        for _ in range(2 * STEPS):  # some biases build up slowly
             candidate, _, log_prior = chain.preview(int(chain.uniform() * len(names)))
             if np.log(chain.uniform()) < log_prior:
                 chain.target.adopt(candidate)
