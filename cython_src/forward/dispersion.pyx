@@ -26,7 +26,11 @@ cdef enum:
 
 
 cdef struct Point:
-    double c, value, slower, along, across  # slower < 0: not evaluated
+    double c, value, slower  # slower < 0: not evaluated
+
+cdef struct Surface:  # at the low and the high end of a bracket
+    double along[2]
+    double across[2]
 
 cdef struct Search:
     Point low, high  # the bracket
@@ -92,10 +96,10 @@ cdef inline double advance(Search* s, Point new, int mode) noexcept nogil:
 
 
 cdef inline Point untried(double c) noexcept nogil:
-    return Point(c, NAN, -1.0, NAN, NAN)
+    return Point(c, NAN, -1.0)
 
 
-cdef inline double excitation(const Search* s) noexcept nogil:
+cdef inline double excitation(const Search* s, const Surface* ends) noexcept nogil:
     """How strongly a force on the surface shakes the surface through the mode in this bracket.
 
     It is the residue of the compliance in ln c, summed over the two directions so that it does
@@ -103,8 +107,8 @@ cdef inline double excitation(const Search* s) noexcept nogil:
     it falls exponentially with the thickness of the lid.
     """
     cdef double share = s.low.value / (s.low.value - s.high.value)
-    cdef double along = s.low.along + share * (s.high.along - s.low.along)
-    cdef double across = s.low.across + share * (s.high.across - s.low.across)
+    cdef double along = ends.along[0] + share * (ends.along[1] - ends.along[0])
+    cdef double across = ends.across[0] + share * (ends.across[1] - ends.across[0])
     cdef double slope = s.high.c * (s.high.value - s.low.value) / (s.high.c - s.low.c)
     return (fabs(along) + fabs(across)) / fabs(slope)
 
@@ -121,6 +125,7 @@ cdef class Branch(Owner):
     cdef bint at_surface
     cdef double* omega
     cdef Search* searches
+    cdef Surface* surfaces
     cdef int* open
 
     def __init__(self, Secular secular not None, int mode, period, int grouped, at_surface=False):
@@ -133,6 +138,7 @@ cdef class Branch(Owner):
         self.grouped = grouped
         self.omega = self.padded(2.0 * M_PI / np.asarray(period), 1.0)
         self.searches = <Search*>self.reserve(self.count * sizeof(Search) // sizeof(double))
+        self.surfaces = <Surface*>self.reserve(self.count * sizeof(Surface) // sizeof(double))
         self.open = <int*>self.reserve(self.count)
 
     cdef bint find_phase(self, const Earth* earth, double* c, bint all_or_none) noexcept nogil:
@@ -156,11 +162,10 @@ cdef class Branch(Owner):
             still_open = 0
             for k in range(count):
                 i = self.open[k]
-                new = Point(self.searches[i].trial, self.secular.value[k], self.secular.slower[k],
-                            self.secular.along[k], self.secular.across[k])
+                new = Point(self.searches[i].trial, self.secular.value[k], self.secular.slower[k])
                 guess = advance(&self.searches[i], new, self.mode) if isfinite(new.value) else NAN
-                if self.at_surface and guess > 0.0 and excitation(&self.searches[i]) < FAINTEST:
-                    guess = NAN
+                if self.at_surface:
+                    guess = self.if_recordable(i, k, guess)
                 if guess == 0.0:
                     self.open[still_open] = i
                     still_open += 1
@@ -172,6 +177,15 @@ cdef class Branch(Owner):
             if not count:
                 return True
         return False
+
+    cdef double if_recordable(self, int i, int k, double root) noexcept nogil:
+        """Note point k as an end of search i's bracket. A root that is too faint becomes NaN."""
+        cdef int end = self.secular.slower[k] > self.mode
+        self.surfaces[i].along[end] = self.secular.along[k]
+        self.surfaces[i].across[end] = self.secular.across[k]
+        if root > 0.0 and excitation(&self.searches[i], &self.surfaces[i]) < FAINTEST:
+            return NAN
+        return root
 
     cdef void find_group(self, const Earth* earth, const double* c, double* u) noexcept nogil:
         """Along F(omega, c) = 0, U = c / (1 + (omega dF/domega) / (c dF/dc))."""

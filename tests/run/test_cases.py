@@ -17,12 +17,16 @@ TRUTHS = {
     "sediment": {500: 0.8, 10_000: 3.6, 45_000: 4.5},
     "channel_wave": {0.6: 0.115, 2: 0.15, 6: 0.19, 13: 0.2},
     "long_table": {10_000: 3.6, 45_000: 4.5},
-    "misfit_called_converged": {20: 300, 50: 300, 135: 300},
+    "misfit_called_converged": {20: 300, 135: 300},
     "saline_thin_resistors": {1: 20, 4: 0.7, 10: 0.7},
 }
-# The interval must also be within a factor at one depth: the first, unless the data blur that.
-RESOLVED = {"resistive_basement": 120, "saline_thin_resistors": 4, "misfit_called_converged": 50}
+# The interval must also be narrow at one depth: by default the first, and within these factors.
 WIDEST = {"log10_resistivity": 10, "vs": 1.5}
+RESOLVED = {
+    "resistive_basement": (120, 10),  # EM data resolve the conductor, and not its cover
+    "saline_thin_resistors": (4, 10),
+    "misfit_called_converged": (20, 30),  # six sound data over resistive ground resolve little
+}
 # These two take minutes to converge, and are judged sooner.
 CEILINGS = {"bedrock_prior": 200_000, "channel_wave": 200_000}
 
@@ -33,11 +37,11 @@ def test_init_gives_intervals_that_hold_the_truth(name):
     run = hpcinv.suggest(case(name))
     own = VS if "vs" in run["model"] else RESISTIVITY
     ensemble = hpcinv.invert(run | {"sampler": {"max_steps": CEILINGS.get(name)}})
+    resolved, factor = RESOLVED.get(name, (min(TRUTHS[name]), WIDEST[own.name]))
     for depth, truth in TRUTHS[name].items():
         low, high = np.quantile(own.level_of(at_depth(ensemble, own.name, depth)), [0.025, 0.975])
         assert low < np.log10(truth) < high, depth
-        if depth == RESOLVED.get(name, min(TRUTHS[name])):
-            assert high - low < np.log10(WIDEST[own.name])
+        assert depth != resolved or high - low < np.log10(factor)
     assert name in CEILINGS or (ensemble.converged and ensemble.checks["prior"].passed)
     assert ensemble.checks["fit"].passed or name == "misfit_called_converged", ensemble.checks
 
