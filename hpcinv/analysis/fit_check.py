@@ -1,4 +1,4 @@
-"""Do the data fit? Each test is set to fail about once in a thousand well-posed runs."""
+"""Do the data fit? docs/verdict.md says when each test fails, and docs/validation.md how often."""
 
 import math
 from typing import Any

@@ -22,22 +22,27 @@ FAR_OUT = 3.5  # standard deviations of a Gaussian prior
 
 def check_prior(draws: Draws, investigated: Arrays, fits_well: bool) -> Check:
     """`investigated` holds each property's depth of investigation."""
+    faults = _faults(draws, investigated, fits_well) if draws.problem.fitted else []
+    return Check.of(faults, "LEANS ON THE PRIOR", "No limit of the prior holds the result back.")
+
+
+def _faults(draws: Draws, investigated: Arrays, fits_well: bool) -> list[str]:
     faults, model = [], draws.model
-    for name in model.properties if draws.problem.fitted else ():
+    for name in model.properties:
         bounded = name in draws.problem.run.model.bounds
         faults += _at_bounds(draws, name) if bounded else _in_the_tails(draws, name)
-    for unknown, (low, high) in model.declared.sampled if draws.problem.fitted else ():
+    for unknown, (low, high) in model.declared.sampled:
         if unknown.changes_response and unknown.name in draws.scalars():
             values = draws.pooled(unknown.name)
             shares = (values[np.isfinite(values)] - low) / (high - low)
             if _is_pushed(shares) or _is_pushed(1 - shares):
                 faults.append(f"{unknown.name} lies against an end of its range; widen that.")
-    if isinstance(model, Layers) and draws.problem.fitted:
+    if isinstance(model, Layers):
         sees_bottom = max(investigated.values()) > 0.9 * model.prior.max_depth
         faults += _too_few_layers(draws, model.prior, fits_well)
         faults += _at_reversal_limit(draws, model.prior)
         faults += _too_shallow(draws, model.prior) if sees_bottom else []
-    return Check.of(faults, "LEANS ON THE PRIOR", "No limit of the prior holds the result back.")
+    return faults
 
 
 def _is_pushed(distance: Array) -> Array:

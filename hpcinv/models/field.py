@@ -15,7 +15,7 @@ from hpcinv._native.target import Target
 from hpcinv.base import limits
 from hpcinv.base.arrays import Array, Arrays
 from hpcinv.base.errors import InputError
-from hpcinv.base.phrases import significant
+from hpcinv.base.phrases import significant, span
 from hpcinv.config.schema import FieldModel, GaussianPrior, filled_from
 from hpcinv.models.base import EarthModel, Layout, Pace, resolved_bounds, resolved_depth
 from hpcinv.models.data_prior import data_image
@@ -88,7 +88,7 @@ class FieldOfCells(EarthModel):
         if not isinstance(prior, GaussianPrior):
             low, high = settings.log10_resistivity or ()
             return f"{text}, {NAME} uncorrelated and uniform from {low:g} to {high:g}"
-        values = (" to ".join(f"{v:g}" for v in np.atleast_1d(self.hyper[n])) for n in HYPER_FIELDS)
+        values = (span(self.hyper[name]) for name in HYPER_FIELDS)
         text += ", {} variogram, mean {}, sill {}, range {} m".format(prior.variogram, *values)
         if self.is_section:
             text += f" in depth and {prior.lateral_range:g} m along the line"

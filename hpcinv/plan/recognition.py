@@ -35,12 +35,13 @@ def kind_of_data(file: str, folder: Path) -> str:
         raise InputError(f'{path}: holds no station files; name them by a pattern, such as "*.csv"')
     if "*" in file and not path.exists():
         path = folder / min(glob.glob(file, root_dir=folder), default=file)
-    read_bytes(path)
-    # A plain table of numbers could pass for several kinds, so the least exacting comes last.
-    for method in sorted(METHODS.values(), key=lambda method: method.takes_any_table):
-        with suppress(InputError), reading_once():
-            if method.recognises(path):
-                return method.kind
+    with reading_once():
+        read_bytes(path)  # so that a file which cannot be read is named as such
+        # A plain table of numbers could pass for several kinds, so the least exacting comes last.
+        for method in sorted(METHODS.values(), key=lambda method: method.takes_any_table):
+            with suppress(InputError):
+                if method.recognises(path):
+                    return method.kind
     raise InputError(
         f"{path}: cannot tell what kind of data it holds; set kind to one of {', '.join(METHODS)}"
     )
