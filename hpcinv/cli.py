@@ -9,8 +9,8 @@ from typing import NoReturn
 
 from hpcinv import __version__
 from hpcinv.base.errors import Failure, InputError, suggestion
+from hpcinv.base.launcher import is_first_process
 from hpcinv.base.stopping import seconds_in
-from hpcinv.parallel.launcher import is_first_process
 
 COMMANDS = {
     "run": "Sample, then merge and report. The same command resumes.",

@@ -60,6 +60,8 @@ class Problem(Struct, Generic[Settings]):
     stations: list[str] = []  # of a survey, whose data are read station by station
     stage: Stage | None = None  # if the run began with no `steps`
     advice: str = ""  # where `hpcinv init` would choose otherwise
+    notes: list[str] = []  # of a survey, on all its stations
+    warnings: list[str] = []
 
     @property
     def is_survey(self) -> bool:

@@ -36,10 +36,10 @@ def _spectra():
     text += ">=SPECTRASECT\nNCHAN=5\n//5\n3.001 4.001 0.001 1.001 2.001\n"
     for f, z, error in zip(FREQUENCY, Z, ERROR, strict=True):
         h = np.diag([1, 0.5])
-        mixing = np.block([[z @ h, np.diag(10 * error[:, 0])], [h, 0 * h], [np.ones((1, 4))]])
+        mixing = np.block([[z @ h, np.diag(20 * error[:, 0])], [h, 0 * h], [np.ones((1, 4))]])
         power = mixing @ mixing.conj().T
         packed = np.tril(power.real) + np.triu(power.imag.T, 1)
-        text += f">SPECTRA FREQ= {f} AVGT=100 //25\n{_numbers(packed)}\n"
+        text += f">SPECTRA FREQ= {f} AVGT=100 AVGF=2 //25\n{_numbers(packed)}\n"
     return text + ">END\n"
 
 
@@ -48,7 +48,7 @@ def _xml():
     text += "<SignConvention>exp(- i\\omega t)</SignConvention>\n<Data>\n"
     for f, z, error in zip(FREQUENCY, 1e3 * Z.conj(), 1e3 * ERROR, strict=True):
         text += f'<Period value="{1 / f}" units="secs">\n'
-        for tag, values in (("Z", z), ("Z.VAR", error**2)):
+        for tag, values in (("Z", z), ("Z.VAR", 2 * error**2)):
             items = "".join(
                 f'<value name="Z{n}">{_numbers(values[p])}</value>\n' for n, p in PLACES.items()
             )
@@ -61,7 +61,7 @@ def _zfile():
     text = "coordinate 34.7 -115.7 declination 0\nnumber of channels 4 number of frequencies 4\n"
     text += "1 0.00 0.00 s Hx\n2 90.00 0.00 s Hy\n3 90.00 0.00 s Ey\n4 0.00 0.00 s Ex\n"
     for f, z, error in zip(FREQUENCY, Z, ERROR, strict=True):
-        residual = np.array([error[1, 0] ** 2, 0j, error[0, 0] ** 2])
+        residual = 2 * np.array([error[1, 0] ** 2, 0j, error[0, 0] ** 2])
         text += (
             f"period : {1 / f} decimation level 1\nnumber of data point 9\n Transfer Functions\n"
         )
@@ -89,6 +89,68 @@ def _modem():
     return text
 
 
+def _occam():
+    text = "Format: EMData_1.1\n# Transmitters: 0\n# Frequencies: 4\n" + "\n".join(
+        map(str, FREQUENCY)
+    )
+    text += "\n# Receivers: 1\n0 0 0 0 0 0\n# Data: 32\n! Type Freq# Tx# Rx# Data Std_Error\n"
+    for k, (z, error) in enumerate(zip(4e-4 * np.pi * Z, 4e-4 * np.pi * ERROR, strict=True), 1):
+        for i, (name, p) in enumerate(PLACES.items()):
+            text += f"RealZ{name} {k} 0 1 {z[p].real:.9E} {error[p]:.9E}\n"
+            text += f"{112 + 2 * i} {k} 0 1 {z[p].imag:.9E} {error[p]:.9E}\n"
+    return text
+
+
+def _zonge():
+    text = "$Survey.Type=MT\n$Rx.GdpStn= 7\n"
+    for name, (i, j) in PLACES.items():
+        text += f"$Rx.Cmp = Z{name}r\nSkp,Freq, Z.mag, Z.phz, ARes.mag, ARes.%err,Z.perr\n"
+        for f, z, e in zip(FREQUENCY, Z[:, i, j], ERROR[:, i, j] / abs(Z[:, i, j]), strict=True):
+            numbers = abs(z), 1e3 * np.angle(z), 0.2 * abs(z) ** 2 / f, 200 * e, 1e3 * e
+            text += f"2, {f}, " + ", ".join(f"{x:.9E}" for x in numbers) + "\n"
+    return text
+
+
+def _tensor_table():
+    """The components below each other."""
+    text = "period (ms),component,Re Z (mV/km/nT),Im Z,error (%)\n"
+    for f, z, error in zip(FREQUENCY, Z, 100 * ERROR / abs(Z), strict=True):
+        for name, p in PLACES.items():
+            text += f"{1e3 / f},Z{name},{z[p].real:.9E},{z[p].imag:.9E},{error[p]:.9E}\n"
+    return text
+
+
+def dinver(version=3, wave="Rayleigh", valid="true"):
+    """A target of three points with errors of 5 %, as Geopsy 2 or 3 writes it."""
+    target, point = (
+        ("DispersionTarget", "RealStatisticalPoint")
+        if version == 3
+        else ("ModalCurveTarget", "StatPoint")
+    )
+    word = "polarization" if version == 3 else "polarisation"
+    text = f'<Dinver>\n<TargetList>\n<{target} type="dispersion">\n'
+    text += "<selected>true</selected>\n<ModalCurve>\n"
+    text += f"<Mode><slowness>Phase</slowness><{word}>{wave}</{word}><index>1</index></Mode>\n"
+    for f, v in ((5, 250), (10, 200), (20, 160)):
+        deviation = np.exp(0.05) if version == 3 else 0.05 / v
+        text += f"<{point}><x>{f}</x><mean>{1 / v:.6e}</mean><stddev>{deviation:.9e}</stddev>"
+        text += f"<valid>{valid if f == 5 else 'true'}</valid></{point}>\n"
+    return text + f"</ModalCurve>\n</{target}>\n</TargetList>\n</Dinver>\n"
+
+
+def _alphanumeric_sac():
+    floats, integers = np.full(70, -12345.0), np.full(40, -12345)
+    floats[[0, 5, 40, 44]], integers[[6, 9, 35]] = (0.5, -2, 1.0, 0.06), (6, 20, 1)
+    words = ["-12345  "] * 24
+    words[17], words[20] = "Rftn    ", "BHR     "
+    rows = [[f"{x:15.7e}" for x in row] for row in floats.reshape(-1, 5)]
+    rows += [[f"{n:10d}" for n in row] for row in integers.reshape(-1, 5)]
+    rows += [words[i : i + 3] for i in range(0, 24, 3)]
+    pulse = 0.3 * np.exp(-((np.arange(20) / 2 - 2) ** 2))
+    rows += [[f"{x:15.7e}" for x in row] for row in pulse.reshape(-1, 5)]
+    return "".join("".join(row) + "\n" for row in rows)
+
+
 MT_FILES = {
     "edi": _edi(),
     "spectra": _spectra(),
@@ -96,6 +158,9 @@ MT_FILES = {
     "zfile": _zfile(),
     "jfile": _jfile(),
     "modem": _modem(),
+    "occam": _occam(),
+    "zonge": _zonge(),
+    "tensor table": _tensor_table(),
 }
 COILS = [{"frequency": 380, "orientation": "HCP", "separation": 8}]
 # A text, and the keys that go with it.
@@ -128,7 +193,45 @@ TABLES = {
         {"kind": "fdem", "coils": COILS},
     ),
 }
+TABLES["maswaves"] = (
+    "wavelength[m],c_mean[m/s],c_low[m/s],c_up[m/s]\n"
+    "30.5,150.5,147.5,153.5\n"
+    "10.5,120.5,1.175e+02,123.5\n",
+    {"kind": "dispersion"},
+)
+TABLES["ground meter"] = (
+    "x,y,VCP1.48f10000h1,HCP1.48f10000h1,HCP2.82f10000h1\n0.5,0,9.15,1.552e+01,17.08\n",
+    {"kind": "fdem"},
+)
 OTHERS = {
+    "mft96": (
+        "MFT96 R U 0 8.00 3.2890 5.0e-02 300.0 45.0 COMMENT: STA BHZ\n"
+        "MFT96 L U 1 12.00 3.1935 0.05 300.0 45.0 COMMENT: STA BHT\n",
+        {"kind": "dispersion"},
+    ),
+    "geopsy saved": (
+        "# Begin curve log\n# End curve log\n"
+        "# | Frequency (Hz) | Slowness (s/m) | Stddev | Weight |\n"
+        "5 4.0e-03 1.0513 1 1\n10 0.005 1.0513 1 1\n15 0.002 1.0513 1 0\n20 0.00625 1.0513 1 1\n",
+        {"kind": "dispersion", "wave": "rayleigh"},
+    ),
+    "geopsy computed": (
+        "# 2 Love dispersion mode(s)\n# Mode 0\n5 4.0e-03\n10 0.005\n# Mode 1\n20 0.004\n",
+        {"kind": "dispersion"},
+    ),
+    "swprepost": (
+        "#swprepost v2.0.0,,\n#1 potential descriptions:,,\n#love 1,,\n"
+        "#Frequency (Hz),Velocity (m/s),Velocity Standard Deviation (m/s)\n"
+        "5,250.5,1.25e+01\n10,200.5,10\n",
+        {"kind": "dispersion"},
+    ),
+    "dinver": (dinver(), {"kind": "dispersion"}),
+    "alphanumeric sac": (_alphanumeric_sac(), {"kind": "rf"}),
+    "bgr": (
+        "/FREQUENCY\n/ 400 5400\n/COILGEOMETRY\n/ 1.00 4.00\n/COILSEPERATION\n/ 7.90 9.06\nLine 1\n"
+        "/ X Y H_LASER REAL_1 QUAD_1 REAL_2 QUAD_2\n0 0 32 138.2 2.285e+02 1255.6 778.0\n",
+        {"kind": "fdem"},
+    ),
     "surf96": (
         "SURF96 R C X 0 10 3.2 4.0e-02\nSURF96 L U X 0 20 3.5 0.05\n",
         {"kind": "dispersion"},

@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -21,6 +22,7 @@ from hpcinv.plan.run_file import read_run
 
 ROOT = Path(__file__).parent.parent
 REFERENCE = ROOT / "tests" / "reference"
+CASES = REFERENCE / "cases"
 FIELD = ROOT.parent / "shared" / "field"
 needs_field = pytest.mark.skipif(
     not FIELD.is_dir(), reason="third-party field data are not in ../shared/field"
@@ -169,10 +171,23 @@ def edi_text(thickness, resistivity, longitude=0.0):
 
 def case(name, **changes):
     """A bare run of tests/reference/cases, as a dict with no [sampler] or [survey]."""
-    run = tomllib.loads((REFERENCE / "cases" / f"{name}.toml").read_text())
-    return {
-        "data": [run["data"][0] | {"file": str(REFERENCE / "cases" / run["data"][0]["file"])}]
-    } | changes
+    (path,) = CASES.glob(f"*/{name}.toml")
+    data = tomllib.loads(path.read_text())["data"][0]
+    return {"data": [data | {"file": str(path.parent / data["file"])}]} | changes
+
+
+def case_data(name, model=None, **keys):
+    """The data set of such a run, with more keys; or of an MT file there, named with its suffix."""
+    run = (
+        {"data": [{"file": str(next(CASES.glob(f"[fm]*/{name}")))}]} if "." in name else case(name)
+    )
+    return problem_of({"data": [run["data"][0] | keys], "model": model}).data[0]
+
+
+def advised(message):
+    """The first key that a message says to set, as a dict."""
+    found = re.search(r'\b(\w+ = (?:"[^"]*"|\[[^]]*\]|-?[\d.]*\d(?:e-?\d+)?))', str(message))
+    return tomllib.loads(found[1])
 
 
 def mt_table(thickness, resistivity, noise=0.0, stated=0.03, path="mt.csv", spoil=1.0):

@@ -59,10 +59,12 @@ cdef class FDEMSolver(Solver):
     """Predicts the in-phase and then the quadrature part for each coil pair.
 
     `rules` holds a (frequency, wavenumbers, weights) for each. Its unknown is the height, in m.
+    `wanted` marks the parts to give, if not all.
     """
 
     cdef int vectors, coils, most_layers
     cdef int[::1] ends  # of each coil's points
+    cdef int[::1] places  # of each part in the response; -1 if it is not wanted
     cdef vec* wavenumber
     cdef vec* squared
     cdef vec* induction  # omega mu0
@@ -73,7 +75,7 @@ cdef class FDEMSolver(Solver):
     cdef double* terms
     cdef LayerCache cache
 
-    def __init__(self, rules):
+    def __init__(self, rules, wanted=None):
         counts = [len(rule[1]) for rule in rules]
         if counts != [len(rule[2]) for rule in rules]:
             raise ValueError("one weight for each wavenumber is needed")
@@ -81,7 +83,9 @@ cdef class FDEMSolver(Solver):
         wavenumber = np.concatenate([rule[1] for rule in rules])
         self.coils = len(rules)
         self.unknown_count = 1
-        self.size = 2 * self.coils
+        wanted = np.broadcast_to(True if wanted is None else wanted, 2 * self.coils)
+        self.size = np.count_nonzero(wanted)
+        self.places = np.where(wanted, np.cumsum(wanted != 0) - 1, -1).astype(np.intc)
         self.ends = np.cumsum(counts, dtype=np.intc)
         self.vectors = vectors_for(len(wavenumber))
         self.wavenumber = <vec*>self.padded(wavenumber, 1e-3)
@@ -172,6 +176,7 @@ cdef class FDEMSolver(Solver):
         cdef double* im = self.terms + LANES * self.vectors
         cdef Complex air, ground, r
         cdef vec weight, wavenumber
+        cdef double in_phase, quadrature
         cdef int i, coil
         for i in range(self.vectors):
             wavenumber = self.wavenumber[i]
@@ -183,8 +188,12 @@ cdef class FDEMSolver(Solver):
             (<vec*>im)[i] = r.im * weight
         i = 0
         for coil in range(self.coils):
-            out[coil] = out[self.coils + coil] = 0.0
+            in_phase = quadrature = 0.0
             while i < self.ends[coil]:
-                out[coil] += re[i]
-                out[self.coils + coil] += im[i]
+                in_phase += re[i]
+                quadrature += im[i]
                 i += 1
+            if self.places[coil] >= 0:
+                out[self.places[coil]] = in_phase
+            if self.places[self.coils + coil] >= 0:
+                out[self.places[self.coils + coil]] = quadrature

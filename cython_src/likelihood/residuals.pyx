@@ -10,7 +10,7 @@ import numpy as np
 
 
 cdef class PlainResiduals(Residuals):
-    """For independent noise: chi-squared alone."""
+    """For independent noise: chi-squared alone. A gap has an infinite error."""
 
     cdef int vectors
     cdef vec* observed
@@ -115,9 +115,10 @@ cdef class PointwiseResiduals(PlainResiduals):
 
     cdef double tails, scale, relative, additive, normaliser
     cdef bint stationary
+    cdef int count
     cdef vec* magnitude  # over the error, as is `unit`
     cdef vec* unit
-    cdef vec* is_datum  # 0 in the padding
+    cdef vec* is_datum  # 0 at a gap, and in the padding
     cdef vec* follows
     cdef vec* shrink  # error / sigma, at the parameters above
     cdef double* z
@@ -130,7 +131,8 @@ cdef class PointwiseResiduals(PlainResiduals):
         self.scale = NAN
         self.magnitude = <vec*>self.padded(magnitude / error, 0.0)
         self.unit = <vec*>self.padded(1.0 / error, 0.0)
-        self.is_datum = <vec*>self.padded(np.ones(self.size), 0.0)
+        self.is_datum = <vec*>self.padded(np.isfinite(error), 0.0)
+        self.count = np.isfinite(error).sum()
         self.follows = <vec*>self.padded(np.logical_not(starts), 0.0)
         self.shrink = <vec*>self.reserve(LANES * self.vectors)
         self.z = self.reserve(LANES * (self.vectors + 1)) + LANES
@@ -149,7 +151,7 @@ cdef class PointwiseResiduals(PlainResiduals):
         self.normaliser = total(logs)
         self.tails = noise.tails
         if self.tails:  # Student's normaliser, over the Gaussian's
-            self.normaliser += self.size * (
+            self.normaliser += self.count * (
                 log(half) + 2.0 * (lgamma(half) - lgamma(half + 0.5))
             )
 

@@ -4,4 +4,6 @@ from hpcinv._native.solver import Solver
 from hpcinv.base.arrays import Array
 
 class FDEMSolver(Solver):
-    def __init__(self, rules: Sequence[tuple[float, Array, Array]]) -> None: ...
+    def __init__(
+        self, rules: Sequence[tuple[float, Array, Array]], wanted: Array | None = None
+    ) -> None: ...

@@ -34,6 +34,7 @@ def check_fit(fits: list[Fit]) -> Check:
 
 def _misfit(fit: Fit) -> str:
     squares, expected = fit.innovations.reshape(len(fit.predicted), -1) ** 2, 1.0
+    squares = squares[:, ~np.isnan(squares[0])]
     if tails := np.median(fit.tails):  # wild points are judged apart
         typical = np.random.default_rng(0).standard_t(tails, 10_000) ** 2
         squares, expected = np.minimum(squares, 9), np.minimum(typical, 9).mean()
@@ -56,10 +57,10 @@ def _wild_points(fit: Fit) -> tuple[str, bool]:
     axis, unit = np.broadcast_to(data.axis, wild.shape), method_of(data.settings).axis_unit
     places = dict.fromkeys(axis[wild][np.argsort(-size[wild])].tolist())
     text = f"the data at {listed([f'{x:.4g}' for x in places], 6)} {unit} lie up to "
-    text += f"{size.max():,.0f} errors from the fit"
+    text += f"{size[wild].max():,.0f} errors from the fit"
     if data.settings.noise.tails is None:
         return f"{text}, and pull it. Leave them out, or set noise.tails = [1, 30].", True
-    if wild.mean() > MOST_WILD * (1 if len(places) > 2 else 2):
+    if wild.sum() / data.count > MOST_WILD * (1 if len(places) > 2 else 2):
         return f"{text}. They are too many to be chance; leave out that part of the data.", True
     return f"{text}, and have been given little weight.", False
 
@@ -67,9 +68,8 @@ def _wild_points(fit: Fit) -> tuple[str, bool]:
 def _inflation(fit: Fit) -> str:
     data, noise = fit.data, fit.data.settings.noise
     if not data.states_errors:
-        share = (
-            np.sqrt(np.mean((fit.typical_residual * fit.typical_sigma) ** 2)) / data.observed.std()
-        )
+        residual = (fit.typical_residual * fit.typical_sigma)[data.known]
+        share = np.sqrt(np.mean(residual**2)) / data.observed[data.known].std()
         if not share > UNEXPLAINED:
             return ""
         return (
@@ -78,7 +78,7 @@ def _inflation(fit: Fit) -> str:
         )
     scale = 1.0 if isinstance(noise.scale, str) else np.clip(1, *_ends(noise.scale))
     stated = NoiseModel(data, 0).sigma(scale, _ends(noise.relative)[0], _ends(noise.additive)[0])
-    factors = np.quantile((fit.sigma / stated).reshape(len(fit.sigma), -1), 0.8, axis=1)
+    factors = np.quantile((fit.sigma / stated)[:, data.known], 0.8, axis=1)
     low, median = np.quantile(factors, [0.1, 0.5])
     # Heavy tails can hide a misfit without raising the errors. A few tiny errors must not count.
     off = (fit.typical_residual * fit.typical_sigma / stated)[abs(fit.typical_residual) <= WILD]
@@ -106,6 +106,7 @@ def _pattern(fit: Fit) -> str:
     typical = np.clip(np.median(fit.innovations, axis=0), -2.5, 2.5)
     series = (typical[..., span] for span in fit.data.spans())
     products = np.concatenate([(e[..., 1:] * e[..., :-1]).ravel() for e in series])
+    products = products[~np.isnan(products)]
     if not products.size or products.mean() < max(RARE / math.sqrt(products.size), LEAST_PATTERN):
         return ""
     return (

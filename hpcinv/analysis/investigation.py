@@ -102,6 +102,9 @@ def _weights(fit: Fit) -> tuple[Array, Array | None]:
     misfit = np.atleast_2d(fit.typical_residual) ** 2
     if fit.data.settings.noise.tails:
         misfit = np.minimum(misfit, 4)
-    sigma = np.atleast_2d(fit.typical_sigma) * np.sqrt(np.maximum(misfit.mean(axis=1), 1))[:, None]
+    sigma = (
+        np.atleast_2d(fit.typical_sigma)
+        * np.sqrt(np.maximum(np.nanmean(misfit, axis=1), 1))[:, None]
+    )
     is_whitened = fit.data.settings.noise.correlation == "gaussian"
-    return 1 / sigma, NoiseModel(fit.data, 0).whitening[0] if is_whitened else None
+    return np.nan_to_num(1 / sigma), NoiseModel(fit.data, 0).whitening[0] if is_whitened else None

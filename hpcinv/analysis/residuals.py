@@ -12,7 +12,7 @@ from hpcinv.physics.dataset import DataSet
 
 
 class Fit:
-    """Arrays have one row for each of those draws."""
+    """Arrays have one row for each of those draws. Residuals and errors are NaN at a gap."""
 
     def __init__(self, draws: Draws, data: DataSet) -> None:
         self.data, settings = data, data.settings.noise
@@ -48,13 +48,10 @@ class Fit:
         law, e = self.data.settings.noise.correlation, self.standardised
         if law == "gaussian":  # the amplitudes of the modes that are fitted
             return e @ NoiseModel(self.data, 0).whitening[0].T
-        r, innovations = self.correlation.reshape(-1, *[1] * (e.ndim - 1)), e.copy()
-        for span in self.data.spans():
-            later = innovations[..., span][..., 1:]
-            later -= r * e[..., span][..., :-1]
-            if law == "exponential":
-                later /= np.sqrt(1 - r**2)
-        return innovations
+        r = self.correlation.reshape(-1, *[1] * (e.ndim - 1))
+        later = e - r * np.roll(e, 1, axis=-1)
+        later /= np.sqrt(1 - r**2) if law == "exponential" else 1.0
+        return np.where(self.data.starts(), e, later)
 
     @property
     def innovation_spans(self) -> list[slice]:
@@ -79,10 +76,13 @@ class Fit:
 
 def passes_runs_test(values: Array) -> Array:
     """Wald and Wolfowitz's two-sided test at 5 %, on the signs along the last axis."""
-    count, positive = values.shape[-1], values > 0
-    runs = 1 + np.count_nonzero(np.diff(positive), axis=-1)
-    mean = 1 + 2 * positive.sum(axis=-1) * (~positive).sum(axis=-1) / count
-    variance = (mean - 1) * (mean - 2) / max(count - 1, 1)
+    known = ~np.isnan(values)
+    last_known = np.maximum.accumulate(known * np.arange(values.shape[-1]), axis=-1)
+    signs = np.sign(np.take_along_axis(values, last_known, axis=-1))  # a gap goes on with its run
+    count, positive = np.maximum(known.sum(axis=-1), 1), (values > 0).sum(axis=-1)
+    runs = 1 + (abs(np.diff(signs)) > 0).sum(axis=-1)
+    mean = 1 + 2 * positive * (count - positive) / count
+    variance = (mean - 1) * (mean - 2) / np.maximum(count - 1, 1)
     return (runs - mean) ** 2 < 1.96**2 * variance
 
 
@@ -92,7 +92,7 @@ def autocorrelation(values: Array, spans: list[slice], lags: Array) -> Array:
     for series in (values[..., span] for span in spans):
         for lag in lags[lags < series.shape[-1]]:
             products = series[..., lag:] * series[..., : series.shape[-1] - lag]
-            sums[:, lag] += products.reshape(len(values), -1).sum(axis=1)
+            sums[:, lag] += np.nansum(products.reshape(len(values), -1), axis=1)
     return sums / sums[:, :1]
 
 

@@ -46,7 +46,7 @@ def median_and_interval(values: Array) -> str:
 
 def misfit(samples: Draws, data: DataSet) -> tuple[str, float]:
     """The one of MISFIT_LABELS that suits these data, and its median over the draws."""
-    mean_square = float(np.median(samples.pooled(f"{data.name}_chi2"))) / data.observed.size
+    mean_square = float(np.median(samples.pooled(f"{data.name}_chi2"))) / data.count
     if data.states_errors:
         return "chi2_per_datum", mean_square
     return "rms_misfit", math.sqrt(mean_square)

@@ -1,6 +1,7 @@
 """The largest input that is accepted. docs/data-formats.md lists these for users."""
 
-FILE_BYTES = 512 * 2**20
+FILE_BYTES = 512 * 2**20  # but for airborne files
+LINE_LENGTH = 2**20
 RUN_FILE_BYTES = 2**20
 DATA_PER_SET = 20_000  # of one sounding or trace
 LAYERS = 1000

@@ -24,6 +24,12 @@ _TYPE_WORDS = {
     "object": "a table",
 }
 
+_ONE_RATIO = "Vp cannot vary by layer, and follows from the one ratio vp_vs"
+_NOT_MODELLED = {
+    r"vp|vp_(law|by_layer|min|max)|poisson\w*|\w*water_table\w*": _ONE_RATIO,
+    r"\w*(water|sea|ocean)\w*": "hpcinv models no water layer",
+}
+
 
 class _UnknownKey(Exception):
     """Its arguments are (table, key), and the keys that the table has."""
@@ -127,6 +133,9 @@ def _tidy_table(value: Mapping[str, Any], tables: list[inspect.StructType], key:
 
 def _advice(name: str, known: list[str], whole: inspect.Type) -> str:
     """Where an unknown key belongs, or what it resembles."""
+    for pattern, reason in _NOT_MODELLED.items():
+        if re.fullmatch(pattern, name) and "vp_vs" in known:
+            return reason
     for section, tables in _options_by_name(whole).items():
         if name == section:
             return "it belongs at the top of the file, above the first table"
@@ -148,7 +157,8 @@ def _tidy_list(items: list[Any], options: list[inspect.Type], key: str) -> list[
             return [_tidy(item, option.item_type, f"{key}[{i}]") for i, item in enumerate(items)]
         if isinstance(option, inspect.VarTupleType):
             if len(items) != 2:
-                raise InputError(f"{key}: expected [low, high], got {len(items)} values")
+                hint = f"; {_ONE_RATIO}" if key.endswith("vp_vs") else ""
+                raise InputError(f"{key}: expected [low, high], got {len(items)} values{hint}")
             low, high = (_tidy(item, option.item_type, key) for item in items)
             if isinstance(low, int | float) and isinstance(high, int | float):
                 whole = isinstance(_options(option.item_type)[0], inspect.IntType)

@@ -11,6 +11,7 @@ from msgspec import Meta, Struct, field
 from msgspec.structs import replace
 
 from hpcinv.base import limits
+from hpcinv.tables.parsing import Reading
 
 T = TypeVar("T")
 AnyTable = TypeVar("AnyTable", bound="Table")
@@ -87,6 +88,18 @@ class Data(Kinded, kw_only=True):
     name: str = ""
     noise: Noise = field(default_factory=Noise)
     simulate: Simulation | None = None
+
+
+class TabledData(Data, kw_only=True):
+    """Data whose file may be a table."""
+
+    columns: list[str] | dict[str, str | int] | None = None
+    null: float | list[float] | None = None
+
+    @property
+    def reading(self) -> Reading:
+        nulls = [self.null] if isinstance(self.null, float) else self.null or []
+        return Reading(self.columns, nulls, getattr(self, "station", None))
 
 
 Settings = TypeVar("Settings", bound=Data)
@@ -205,6 +218,7 @@ class Survey(Table):
     """Its presence asks for each station to be inverted by itself."""
 
     stations: str | None = None
+    columns: dict[str, str | int] | None = None
 
 
 class Run(Table, Generic[Settings]):

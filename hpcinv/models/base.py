@@ -113,7 +113,7 @@ class EarthModel(ABC):
         if self.problem.run.sampler.start != "best_fit" or not self.problem.fitted:
             return
         # The Bayesian information criterion: half the log of the data count for each parameter.
-        count = sum(data.observed.size for data in self.problem.data)
+        count = sum(data.count for data in self.problem.data)
         cost, results = (1 + len(self.properties)) * np.log(count) / 2, []
         for _ in range(ATTEMPTS):
             scout = self.chain(solvers, np.random.SeedSequence(int(rng.integers(2**63))))

@@ -47,6 +47,8 @@ def resolve_noise(data: DataSet, key: str) -> Noise:
     if noise.correlation == "gaussian":
         if not isinstance(noise.r, float) or noise.r < 0:
             raise InputError(f"{key}: the Gaussian law needs one fixed r, from 0 to 1")
+        if not data.known.all():
+            raise InputError(f"{key}: the Gaussian law takes no data with gaps")
         if len(data.axis) > limits.TRACE_SAMPLES:
             raise InputError(f"{key}: the Gaussian law takes at most {limits.TRACE_SAMPLES} data")
     r = _DEFAULT_R[str(noise.correlation)] if noise.r is None else noise.r
@@ -71,6 +73,7 @@ class NoiseModel:
         self.data = data
         self.index = index
         self.settings = data.settings.noise
+        self._starts = data.starts()
 
     @functools.cached_property
     def whitening(self) -> tuple[Array, float]:
@@ -90,28 +93,26 @@ class NoiseModel:
         return np.vstack(blocks), log_determinant
 
     def likelihood(self) -> compiled.Noise:
-        count, log_determinant = self.data.observed.size, 2 * np.log(self.data.error).sum()
-        soundings = count // len(self.data.axis)
+        known = self.data.known
+        count, log_determinant = self.data.count, 2 * np.log(self.data.error[known]).sum()
+        links = int(np.sum(known & ~self._starts))
         if self.settings.correlation == "gaussian":
+            soundings = count // len(self.data.axis)
             rank = soundings * len(self.whitening[0])
             log_determinant = log_determinant * rank / count + soundings * self.whitening[1]
             count = rank
+        law, is_implicit = _LAWS[str(self.settings.correlation)], self.settings.scale == "implicit"
         return compiled.Noise(
-            _LAWS[str(self.settings.correlation)],
-            self.settings.scale == "implicit",
-            count,
-            count - soundings * len(self.data.series),
-            log_determinant,
-            self.settings.is_pointwise,
+            law, is_implicit, count, links, log_determinant, self.settings.is_pointwise
         )
 
     def residuals(self, station: int = 0) -> compiled.Residuals:
         observed, error = (np.atleast_2d(v)[station] for v in (self.data.observed, self.data.error))
-        starts = np.zeros(len(observed), dtype=bool)
-        starts[[span.start for span in self.data.spans()]] = True
+        observed, error = np.nan_to_num(observed), np.nan_to_num(error, nan=np.inf)
+        starts = np.atleast_2d(self._starts)[station]
         if self.settings.is_pointwise:
             stationary = self.settings.correlation == "exponential"
-            magnitude = np.atleast_2d(self.magnitude)[station]
+            magnitude = np.nan_to_num(np.atleast_2d(self.magnitude)[station])
             parts = observed, error, magnitude, starts, stationary
             return _native.residuals.PointwiseResiduals(*parts)
         if self.settings.correlation == "none":

@@ -13,7 +13,7 @@ import numpy as np
 
 from hpcinv.base.arrays import Array
 from hpcinv.base.errors import Failure, InputError
-from hpcinv.parallel.launcher import launched
+from hpcinv.base.launcher import launched
 
 T = TypeVar("T")
 

@@ -1,12 +1,17 @@
 """Data as they are fitted."""
 
-from typing import Generic
+from typing import Generic, NamedTuple
 
 import numpy as np
 from msgspec import Struct, field
 
 from hpcinv.base.arrays import Array
 from hpcinv.config.schema import Settings
+
+
+class Remarks(NamedTuple):
+    notes: list[str]
+    warnings: list[str]
 
 
 class Series(Struct):
@@ -22,7 +27,7 @@ class Series(Struct):
 
 
 class DataSet(Struct, Generic[Settings]):
-    """Real numbers as they are fitted, one series after another."""
+    """Real numbers as they are fitted, one series after another. Both are NaN at a gap."""
 
     settings: Settings
     observed: np.ndarray
@@ -34,6 +39,7 @@ class DataSet(Struct, Generic[Settings]):
     distance: np.ndarray = field(default_factory=lambda: np.zeros(1))
     geometry: dict[str, np.ndarray] = {}  # what else the file says of each, such as its "height"
     location: dict[str, float] = {}  # longitude, latitude and elevation, where the file has them
+    companions: dict[str, np.ndarray] = {}  # shown beside the data, and not fitted
     source: str | None = None  # of a user's solver; only rank 0 reads files
     folder: str = ""  # where that solver's own imports lie; never stored
 
@@ -44,7 +50,15 @@ class DataSet(Struct, Generic[Settings]):
     @property
     def states_errors(self) -> bool:
         """If not, the errors are all 1, and the noise scale is sigma itself."""
-        return bool((self.error != 1).any())
+        return bool((self.error[self.known] != 1).any())
+
+    @property
+    def known(self) -> Array:
+        return ~np.isnan(self.observed)
+
+    @property
+    def count(self) -> int:
+        return int(self.known.sum())
 
     def noise_variable(self, parameter: str) -> str:
         """The name in posterior.h5 of a parameter of its noise, such as "scale"."""
@@ -58,3 +72,9 @@ class DataSet(Struct, Generic[Settings]):
         """Where each series lies among the data."""
         ends = np.cumsum([len(series.axis) for series in self.series]).tolist()
         return [slice(start, end) for start, end in zip([0, *ends], ends, strict=False)]
+
+    def starts(self) -> Array:
+        """Where noise is free of that before it: in a new series, and at or after a gap."""
+        starts = ~self.known | np.roll(~self.known, 1, axis=-1)
+        starts[..., [span.start for span in self.spans()]] = True
+        return starts

@@ -14,7 +14,7 @@ from hpcinv.base.arrays import Array, Arrays
 from hpcinv.base.errors import InputError
 from hpcinv.config.schema import AnyModel, Settings, Simulation
 from hpcinv.physics.choice import Choices
-from hpcinv.physics.dataset import DataSet
+from hpcinv.physics.dataset import DataSet, Remarks
 from hpcinv.physics.earth import Earth
 from hpcinv.physics.properties import LayerProperty
 from hpcinv.physics.unknown import Unknown
@@ -65,10 +65,14 @@ class LinePoint(ABC):
     """One sounding of a file that holds many, small enough to send. Positions are in metres."""
 
     settings: Any
+    name: str  # the same whichever soundings are chosen
     line: str
+    fiducial: str
+    row: int  # among the records of its file, from 1
     x: float
     y: float
     elevation: float
+    fault: str  # why it cannot be inverted; if there is none, load() succeeds
 
     @abstractmethod
     def load(self, folder: Path) -> DataSet: ...
@@ -84,6 +88,7 @@ class Method(ABC, Generic[Settings]):
     keys: type[Settings]  # its table in the run file, whose tag is the name of the kind
     path_keys: tuple[str, ...] = ("file",)
     free_keys: tuple[str, ...] = ()  # that change nothing but the values read, which are compared
+    filled_keys: tuple[str, ...] = ()  # that the reader completes from what the file holds
     station_keys: tuple[str, ...] = ()  # that differ between the stations of a survey
     suffixes: tuple[str, ...] = ()  # of the files that make a folder a survey
     comes_in_lines = False  # whether one file holds many soundings, in the order of a track
@@ -116,8 +121,8 @@ class Method(ABC, Generic[Settings]):
     def load(self, settings: Settings, folder: Path) -> DataSet[Settings]:
         """Read and check the data. The result's settings have their defaults filled in."""
 
-    def line_points(self, settings: Settings, folder: Path) -> list[LinePoint]:
-        """The soundings of a file, for a kind that comes in lines."""
+    def line_points(self, settings: Settings, folder: Path) -> tuple[list[LinePoint], Remarks]:
+        """The soundings of a file, for a kind that comes in lines; and remarks on them all."""
         raise NotImplementedError
 
     def files(self, settings: Settings) -> list[str]:
@@ -135,16 +140,20 @@ class Method(ABC, Generic[Settings]):
             for series, span in zip(data.series, data.spans(), strict=True)
         ]
 
+    def companion_curves(self, data: DataSet[Settings]) -> dict[str, list[Curve]]:
+        """DataSet.companions by name, each with a curve for each panel of curves()."""
+        return {}
+
+    def channel_names(self, data: DataSet[Settings]) -> list[str]:
+        """One for each datum, where the axis does not tell the data of a series apart."""
+        return []
+
     @abstractmethod
     def sensed_range(self, data: DataSet[Settings]) -> SensedRange: ...
 
     def recognises(self, path: Path) -> bool:
         """Whether the file's content is of this kind, even if it is faulty."""
         return False
-
-    def rescue(self) -> Choices:
-        """Keys that `init` tries when a file cannot be loaded without them."""
-        return {}
 
     def choices(self, stations: list[DataSet[Settings]], depth: float) -> Choices:
         """The keys that `init` writes for these data, of one station or of several.

@@ -1,12 +1,9 @@
 """A problem in words: for the log of a run, and for `hpcinv check`."""
 
-import numpy as np
-
 from hpcinv.base.log import log
 from hpcinv.base.phrases import counted
 from hpcinv.models import model_of
 from hpcinv.parallel.layout import RankLayout
-from hpcinv.physics.dataset import DataSet
 from hpcinv.physics.registry import method_of
 from hpcinv.problem import Problem
 
@@ -41,20 +38,12 @@ def log_survey(plan: Problem, left: int, ranks: int) -> None:
         f"survey of {counted(len(plan.stations), 'station')}, {left:,} to do, "
         f"on {counted(ranks, 'rank')}"
     )
+    for note in plan.notes:
+        log.info(note)
+    for warning in plan.warnings:
+        log.warning(warning)
     log.info(f"prior: {plan.run.model.kind} to {plan.max_depth:,.10g} m{''.join(bounds)}")
     if plan.advice:
         log.info(plan.advice)
     length = f"; {_open_length(plan)}" if plan.finds_length else f" of up to {plan.ceiling:,} steps"
     log.info(f"each station: {counted(schedule.chains, 'chain')}{length}")
-
-
-def data_table(data: DataSet) -> str:
-    """The data as they will be fitted."""
-    observed, errors = np.atleast_2d(data.observed)[0], np.atleast_2d(data.error)[0]
-    lines = [f"The first of {len(data.distance)} soundings:"] if len(data.distance) > 1 else []
-    lines += [f"{'series':<28}{method_of(data.settings).axis_label:>16}{'value':>14}{'error':>14}"]
-    for series, span in zip(data.series, data.spans(), strict=True):
-        label = series.title
-        for x, value, error in zip(series.axis, observed[span], errors[span], strict=True):
-            lines.append(f"{label:<28}{x:16.6g}{value:14.6g}{error:14.4g}")
-    return "\n".join(lines)

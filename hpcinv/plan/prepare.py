@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from msgspec.structs import replace
@@ -19,10 +20,13 @@ from hpcinv.physics.registry import joint_range, method_of
 from hpcinv.plan.advice import advice_line
 from hpcinv.plan.sampler_defaults import with_sampler
 from hpcinv.problem import Problem
+from hpcinv.storage.rereading import as_stored
 
 
-def prepare(run: Run, folder: Path, ranks: int = 1) -> Problem:
+def prepare(run: Run, folder: Path, ranks: int = 1, stored: Sequence[DataSet] = ()) -> Problem:
+    """`stored` are the data of this run, if an earlier release began it."""
     data = [method_of(settings).load(settings, folder) for settings in named(run.data)]
+    data[: len(stored)] = map(as_stored, stored, list(data))
     problem = assemble(run, data, ranks)
     return replace(problem, advice=advice_line(run, problem.run, [data]))
 
@@ -31,8 +35,11 @@ def assemble(
     run: Run, data: list[DataSet], ranks: int, sensed: SensedRange | None = None
 ) -> Problem:
     for i, each in enumerate(data):
-        usual = (each.error > 1e-100) & (each.error < 1e100) & (abs(each.observed) < 1e100)
-        if not (usual.all() and (abs(each.observed) < 1e100 * each.error).all()):
+        size, error = abs(each.observed[each.known]), each.error[each.known]
+        if not (
+            ((error > 1e-100) & (error < 1e100) & (size < 1e100)).all()
+            and (size < 1e100 * error).all()
+        ):
             raise InputError(f"{each.settings.file}: has values or errors too extreme to fit")
         each.settings = replace(each.settings, noise=resolve_noise(each, f"data[{i}].noise"))
         method_of(each.settings).check_company(each, data[:i] + data[i + 1 :])

@@ -10,7 +10,8 @@ from typing import Any
 from hpcinv.base import limits
 from hpcinv.base.errors import InputError
 from hpcinv.physics.registry import METHODS
-from hpcinv.tables.text import read_bytes, read_text, reading_once
+from hpcinv.tables.foreign import refuse_text
+from hpcinv.tables.text import decoded, first_bytes, read_text, reading_once
 
 
 def is_run_file(path: Path) -> bool:
@@ -36,12 +37,13 @@ def kind_of_data(file: str, folder: Path) -> str:
     if "*" in file and not path.exists():
         path = folder / min(glob.glob(file, root_dir=folder), default=file)
     with reading_once():
-        read_bytes(path)  # so that a file which cannot be read is named as such
+        start = first_bytes(path)  # so that a file which cannot be read is named as such
         # A plain table of numbers could pass for several kinds, so the least exacting comes last.
         for method in sorted(METHODS.values(), key=lambda method: method.takes_any_table):
             with suppress(InputError):
                 if method.recognises(path):
                     return method.kind
+    refuse_text(path, decoded(path, start))
     raise InputError(
         f"{path}: cannot tell what kind of data it holds; set kind to one of {', '.join(METHODS)}"
     )

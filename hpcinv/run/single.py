@@ -4,9 +4,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from hpcinv.base.log import log
+from hpcinv.base.progress import Progress
 from hpcinv.config.schema import Run
 from hpcinv.parallel.mpi import Ranks
-from hpcinv.parallel.progress import Progress
 from hpcinv.plan.describe import log_problem
 from hpcinv.plan.prepare import prepare
 from hpcinv.problem import Problem
@@ -29,7 +29,8 @@ class SingleWork:
         self, run: Run, home: Path, folder: OutputFolder, ranks: int, earlier: Problem | None
     ) -> None:
         self.folder = folder
-        self.problem = prepare(run, home, ranks)
+        stored = earlier.data if earlier and folder.first_start().format_version == 1 else []
+        self.problem = prepare(run, home, ranks, stored)
         if earlier:
             self.problem = in_stage_of(earlier, self.problem, run.sampler)
         self._last: list[Checkpoint] = [[]] * self.problem.schedule.chains

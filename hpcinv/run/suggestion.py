@@ -10,8 +10,8 @@ from hpcinv.config.parse import converted
 from hpcinv.config.schema import LayersModel, Run
 from hpcinv.config.toml import read_toml
 from hpcinv.config.writing import run_file_text
-from hpcinv.physics.choice import Choices
-from hpcinv.physics.registry import METHODS, joint_range, method_of, with_kinds
+from hpcinv.physics.choice import Choices, Remediable
+from hpcinv.physics.registry import joint_range, method_of, with_kinds
 from hpcinv.plan.advice import Stations, data_choices, model_choices
 from hpcinv.plan.overrides import put_key
 from hpcinv.plan.partial_run import Source, move_paths, partial_run
@@ -48,11 +48,7 @@ class Suggestion:
         self.run, self._home = run, Path.cwd()
         self.reasons: dict[str, str] = {}
         self._choose_survey()
-        try:
-            stations = self._stations()
-        except InputError as error:
-            stations = self._rescued(error)
-        for i, choices in enumerate(data_choices(stations)):
+        for i, choices in enumerate(data_choices(self._remedied_stations())):
             self._take(choices, i)
         self._take(model_choices(stations := self._stations(), self._parsed().model))
         self._check(stations)
@@ -71,17 +67,19 @@ class Suggestion:
         is_open = (
             method.comes_in_lines and run.survey is None and isinstance(run.model, LayersModel)
         )
-        if is_open and (count := len(method.line_points(first, self._home))) > 1:
+        if is_open and (count := len(method.line_points(first, self._home)[0])) > 1:
             self.run["survey"] = {}
             self.reasons["survey"] = f"each of the {count:,} soundings is inverted by itself"
 
-    def _rescued(self, fault: InputError) -> Stations:
-        for i, table in enumerate(self.run["data"]):
-            self._take(METHODS[table["kind"]].rescue(), i)
-        try:
-            return self._stations()
-        except InputError:
-            raise fault from None
+    def _remedied_stations(self) -> Stations:
+        while True:
+            try:
+                return self._stations()
+            except Remediable as fault:
+                taken, names = len(self.reasons), [keys.name for keys in named(self._parsed().data)]
+                self._take(fault.remedy, names.index(fault.name))
+                if len(self.reasons) == taken:  # the user has set that key
+                    raise
 
     def _take(self, choices: Choices, data_set: int | None = None) -> None:
         table = self.run if data_set is None else self.run["data"][data_set]

@@ -8,7 +8,7 @@ from hpcinv.analysis.gathered import DrawsInMemory
 from hpcinv.analysis.posterior import Draws
 from hpcinv.base.arrays import Arrays
 from hpcinv.base.log import log
-from hpcinv.parallel.progress import Progress
+from hpcinv.base.progress import Progress
 from hpcinv.problem import Problem
 from hpcinv.storage.folder import OutputFolder
 from hpcinv.storage.history import read_history

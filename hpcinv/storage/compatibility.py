@@ -64,13 +64,19 @@ def differences(old: Problem, new: Problem, also_free: tuple[str, ...] = ()) -> 
     for before, after in zip(old.data, new.data, strict=False):
         if before.source != after.source:
             found.append(f"the solver of {after.name} has been edited")
-        values = _values(after)
-        for what, a in _values(before).items():
-            b = values.get(what, np.empty(0))
-            if a.shape != b.shape or not np.allclose(a, b, rtol=1e-9, atol=0):
-                found.append(f"the data of {after.name} have changed ({what})")
-                break
+        if what := changed_values(before, after):
+            found.append(f"the data of {after.name} have changed ({what})")
     return found
+
+
+def changed_values(before: DataSet, after: DataSet) -> str:
+    """The name of the first array that differs, if any does."""
+    values = _values(after)
+    for what, a in _values(before).items():
+        b = values.get(what, np.empty(0))
+        if a.shape != b.shape or not np.allclose(a, b, rtol=1e-9, atol=0, equal_nan=True):
+            return what
+    return ""
 
 
 def _values(data: DataSet) -> Arrays:

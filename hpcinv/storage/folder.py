@@ -68,8 +68,13 @@ class OutputFolder:
 
     def last_start(self) -> Start:
         """The newest that can be read. All starts of a run differ only in what may change."""
-        starts = self._numbered(_START)
-        for _, path in reversed(starts):
+        return self._readable(self._numbered(_START)[::-1])
+
+    def first_start(self) -> Start:
+        return self._readable(self._numbered(_START))
+
+    def _readable(self, starts: list[tuple[int, Path]]) -> Start:
+        for _, path in starts:
             with suppress(OSError, msgspec.DecodeError):
                 start = msgspec.json.decode(path.read_bytes(), type=Start)
                 if start.format_version > FORMAT_VERSION:

@@ -3,9 +3,9 @@
 import time
 from collections import deque
 
+from hpcinv.base.progress import Progress
 from hpcinv.base.stopping import request_stop, stop_requested
 from hpcinv.parallel.mpi import Ranks, wait_until
-from hpcinv.parallel.progress import Progress
 from hpcinv.problem import Problem
 from hpcinv.sampling.workers import serve
 from hpcinv.storage.segments import SegmentWriter

@@ -1,7 +1,7 @@
 """The stations of a survey: from a folder of files, a table, or a file of lines."""
 
 import glob
-from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 
 from msgspec.structs import replace
@@ -9,11 +9,14 @@ from msgspec.structs import replace
 from hpcinv.base import limits
 from hpcinv.base.errors import InputError
 from hpcinv.config.schema import Data, Run
+from hpcinv.physics.dataset import Remarks
 from hpcinv.physics.registry import method_of
 from hpcinv.plan.prepare import named
+from hpcinv.survey.line_stations import line_stations
 from hpcinv.survey.records import Place
 from hpcinv.survey.station_table import read_stations
 from hpcinv.survey.stations import Station
+from hpcinv.tables.parsing import Reading
 from hpcinv.tables.text import printable
 
 
@@ -25,14 +28,18 @@ def _names_many(folder: Path, file: str) -> bool:
     return (folder / file).is_dir() or ("*" in file and not (folder / file).exists())
 
 
-def list_stations(run: Run, folder: Path) -> list[Station]:
+def list_stations(
+    run: Run, folder: Path, remarks: Remarks | None = None, stored_names: Sequence[str] = ()
+) -> list[Station]:
+    """What holds for all the stations is added to `remarks`."""
     data = named(run.data)
     if run.survey and run.survey.stations:
-        stations = read_stations(folder / run.survey.stations, data, folder)
+        table, reading = folder / run.survey.stations, Reading(run.survey.columns)
+        stations = read_stations(table, reading, data, folder)
+    elif all(method_of(settings).comes_in_lines for settings in data):
+        stations = line_stations(data, folder, remarks or Remarks([], []), stored_names)
     elif len(data) > 1:
         raise InputError("a survey with several data sets needs a table: survey.stations")
-    elif method_of(data[0]).comes_in_lines:
-        stations = _from_lines(data[0], folder)
     else:
         stations = _from_files(data[0], folder)
     if len(stations) > limits.STATIONS:
@@ -57,13 +64,3 @@ def _from_files(settings: Data, folder: Path) -> list[Station]:
         Station(key, Place(key), [replace(settings, file=name)], folder)
         for key, name in zip(keys, names, strict=True)
     ]
-
-
-def _from_lines(settings: Data, folder: Path) -> list[Station]:
-    counts, stations = Counter[str](), []
-    for point in method_of(settings).line_points(settings, folder):
-        counts[line := point.line] += 1
-        name = f"{line}/{counts[line]}" if line else str(counts[line])
-        place = Place(name, line, point.x, point.y, elevation=point.elevation)
-        stations.append(Station(name, place, [point.settings], folder, point))
-    return stations

@@ -31,6 +31,7 @@ def merge_survey(folder: OutputFolder) -> Path:
     records, distance = _in_line_order(records, flown=method_of(plan.run.data[0]).comes_in_lines)
     with writing_netcdf(folder.survey, "survey") as file:
         file.attrs["run"] = msgspec.json.encode(plan.portable().run).decode()
+        file.attrs["remarks"] = msgspec.json.encode([plan.notes, plan.warnings]).decode()
         group = Group(file, "/")
         group.coordinate("station", np.arange(len(records)))
         _write_stations(group, records, distance)
@@ -44,6 +45,9 @@ def _write_stations(group: Group, records: list[Record], distance: Array) -> Non
 
     put("name", [record.place.name for record in records])
     put("line", [record.place.line for record in records])
+    if any(record.place.row for record in records):
+        put("fiducial", [record.place.fiducial for record in records])
+        put("row", [record.place.row for record in records])
     put("distance", distance, "m")
     for name, units in COORDINATES.items():
         put(name, [getattr(record.place, name) for record in records], units)

@@ -1,6 +1,7 @@
 """What the stations of a survey share: one prior, one depth grid, one sampler."""
 
 import zlib
+from pathlib import Path
 
 import numpy as np
 from msgspec.structs import replace
@@ -8,22 +9,24 @@ from msgspec.structs import replace
 from hpcinv.base.arrays import spread_over
 from hpcinv.base.errors import InputError
 from hpcinv.config.schema import FieldModel, Run, Survey, filled_from
-from hpcinv.physics.dataset import DataSet
+from hpcinv.physics.dataset import DataSet, Remarks
 from hpcinv.physics.method import SensedRange
 from hpcinv.physics.properties import RESISTIVITY
 from hpcinv.physics.registry import joint_range
 from hpcinv.plan.advice import advice_line
 from hpcinv.plan.prepare import assemble, named
 from hpcinv.problem import Problem
+from hpcinv.survey.listing import list_stations
 from hpcinv.survey.stations import Station
 
 PROBED_STATIONS = 25
 DRAWS = 1000  # of each chain, by default
 
 
-def plan_survey(run: Run, stations: list[Station], earlier: Problem | None) -> Problem:
+def plan_survey(run: Run, folder: Path, earlier: Problem | None) -> tuple[Problem, list[Station]]:
     """A problem without data. Defaults suit a sample of the stations, and stay once started."""
-    given = run
+    given, remarks = run, Remarks([], [])
+    stations = list_stations(run, folder, remarks, earlier.stations if earlier else ())
     if earlier and earlier.run.model.kind == run.model.kind:
         model = filled_from(run.model, earlier.run.model)
         run = replace(run, model=model, results=filled_from(run.results, earlier.run.results))
@@ -42,14 +45,15 @@ def plan_survey(run: Run, stations: list[Station], earlier: Problem | None) -> P
     shared.title, shared.survey = run.title or "Survey", run.survey or Survey()
     advice = advice_line(given, sample.run, probes)
     shallowest = earlier.shallowest if earlier else sample.shallowest
-    return Problem(
-        shared, [], shallowest, [station.key for station in stations], sample.stage, advice
-    )
+    keys = [station.key for station in stations]
+    return Problem(shared, [], shallowest, keys, sample.stage, advice, *remarks), stations
 
 
 def probed(stations: list[Station]) -> list[list[DataSet]]:
     """The data of some stations spread over the survey, or else of the first that can be read."""
     probes: list[list[DataSet]] = []
+    most = max(len(station.settings) for station in stations)
+    stations = [station for station in stations if len(station.settings) == most]
     spread, first_fault = spread_over(len(stations), PROBED_STATIONS), None
     for n, i in enumerate([*spread, *range(len(stations))]):
         if n >= len(spread) and probes:
@@ -59,7 +63,9 @@ def probed(stations: list[Station]) -> list[list[DataSet]]:
         except InputError as error:
             first_fault = first_fault or error
     if not probes:
-        raise InputError(f"no station can be read; the first: {first_fault}")
+        assert first_fault
+        first_fault.args = (f"no station can be read; the first: {first_fault}",)
+        raise first_fault
     return probes
 
 

@@ -26,6 +26,8 @@ class Place(Struct):
     longitude: float = math.nan
     latitude: float = math.nan
     elevation: float = math.nan
+    fiducial: str = ""
+    row: int = 0  # in a file of lines, from 1
 
     def completed(self, location: dict[str, float]) -> "Place":
         """With the location that its data file states, if it has none of its own."""

@@ -8,6 +8,7 @@ import numpy as np
 from hpcinv.analysis.posterior import Variables
 from hpcinv.base.phrases import rounded
 from hpcinv.config.schema import Run
+from hpcinv.physics.dataset import Remarks
 from hpcinv.report.figures import style
 from hpcinv.report.page import Page
 from hpcinv.survey.figure import line_figure
@@ -16,9 +17,13 @@ from hpcinv.survey.summary import misfits_in, properties_in, verdict
 MOST_LINES, MOST_ROWS, MOST_WARNINGS = 20, 500, 5
 
 
-def write_survey_report(survey: Variables, run: Run, folder: Path) -> Path:
+def write_survey_report(survey: Variables, run: Run, remarks: Remarks, folder: Path) -> Path:
     page = Page(run.title, folder)
     page.banner(*verdict(survey))
+    for warning in remarks.warnings:
+        page.banner(f"Warning: {warning}.", good=False)
+    for note in remarks.notes:
+        page.paragraph(f"Note: {note}.")
     done = survey["failure"] == ""
     warnings = Counter(line for text in survey["warnings"] for line in text.splitlines())
     for warning, count in warnings.most_common(MOST_WARNINGS):

@@ -10,6 +10,7 @@ from hpcinv.base.errors import InputError
 from hpcinv.base.log import log
 from hpcinv.base.phrases import counted
 from hpcinv.config.schema import Run
+from hpcinv.physics.dataset import Remarks
 from hpcinv.physics.registry import with_kinds
 from hpcinv.storage.files import open_hdf5
 from hpcinv.survey.summary import verdict, write_table
@@ -32,6 +33,7 @@ class Survey(Variables):
             super().__init__(self.path, "/", "survey")
             with open_hdf5(self.path, "survey") as file:
                 self._run = msgspec.json.decode(file.attrs["run"], type=with_kinds(Run))
+                self._remarks = Remarks(*msgspec.json.decode(file.attrs.get("remarks", "[[],[]]")))
         except (OSError, KeyError, RuntimeError) as error:
             raise InputError(f"{path}: cannot be read as a survey: {error}") from None
 
@@ -42,7 +44,7 @@ class Survey(Variables):
         """Write report.html and figures/ beside survey.h5."""
         from hpcinv.survey.report import write_survey_report  # brings in matplotlib
 
-        return write_survey_report(self, self._run, self.path.parent)
+        return write_survey_report(self, self._run, self._remarks, self.path.parent)
 
 
 def conclude_survey(path: Path, report: bool) -> None:

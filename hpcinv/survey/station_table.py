@@ -12,24 +12,25 @@ from hpcinv.physics.registry import method_of
 from hpcinv.survey.records import Place
 from hpcinv.survey.stations import Station
 from hpcinv.tables.cells import is_number
-from hpcinv.tables.columns import simplified
-from hpcinv.tables.table import Table, parse_table
+from hpcinv.tables.columns import DEGREES, METRES, Quantity, simplified
+from hpcinv.tables.parsing import Reading, laid_out
+from hpcinv.tables.table import Table
 from hpcinv.tables.text import read_text
 
 _NAME = "(station|site)(name|id)?|name|id"
 _COORDINATES = {
-    "x": "(x|east|easting)m?",
-    "y": "(y|north|northing)m?",
-    "longitude": "(lon|long|longitude)(deg)?",
-    "latitude": "(lat|latitude)(deg)?",
-    "elevation": "(elev|elevation)m?",
+    "x": Quantity("x|east|easting", METRES),
+    "y": Quantity("y|north|northing", METRES),
+    "longitude": Quantity("lon|long|longitude", DEGREES),
+    "latitude": Quantity("lat|latitude", DEGREES),
+    "elevation": Quantity("elev|elevation", METRES),
 }
 _TRUTHS = {"true": True, "false": False}
 
 
-def read_stations(path: Path, data: list[Data], folder: Path) -> list[Station]:
-    known = "|".join([_NAME, "line", *_COORDINATES.values()])
-    table = parse_table(path, read_text(path, holds_names=True), known, numeric=False)
+def read_stations(path: Path, reading: Reading, data: list[Data], folder: Path) -> list[Station]:
+    known = "|".join([_NAME, "line", *(each.pattern for each in _COORDINATES.values())])
+    table = laid_out(path, read_text(path, holds_names=True), known, reading, numeric=False)[0]
     columns = [_key_columns(table, settings) for settings in data]
     places = _places(table)
     _refuse_idle_columns(table, data, {i for keys in columns for i in keys.values()})
@@ -49,14 +50,16 @@ def _places(table: Table) -> list[Place]:
     name_at, line_at = table.find(_NAME), table.find("line")
     if name_at is None or not table.rows:
         raise InputError(f"{table.path}: needs a column 'name', and a row for each station")
-    found = {key: table.find(pattern) for key, pattern in _COORDINATES.items()}
+    found = {key: table.column(quantity) for key, quantity in _COORDINATES.items()}
     places: dict[str, Place] = {}
     for row, cells in enumerate(table.rows):
         name, line = cells[name_at], "" if line_at is None else cells[line_at]
         if not name or name in places:
             where = f"{table.path}, line {table.lines[row]}"
             raise InputError(f"{where}: each station needs a name of its own")
-        position = {key: table.value(row, i) for key, i in found.items() if i is not None}
+        position: dict[str, Any] = {
+            key: float(column.values[row]) for key, column in found.items() if column
+        }
         places[name] = Place(name, line, **position)
     return list(places.values())
 

@@ -1,6 +1,7 @@
 """A station of a survey."""
 
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -25,22 +26,22 @@ class Station:
     place: Place
     settings: list[Data]
     folder: Path
-    point: LinePoint | None = None
+    points: Sequence[LinePoint] = ()  # in place of files of its own
     fault: str = ""
 
     def load(self) -> list[DataSet]:
         if self.fault:
             raise InputError(self.fault)
-        if self.point:
-            return [self.point.load(self.folder)]
+        if self.points:
+            return [point.load(self.folder) for point in self.points]
         return [method_of(settings).load(settings, self.folder) for settings in self.settings]
 
     def digest(self) -> int:
         """Changes with the station's input, but not with the names of its files."""
         stated = [_stated(replace(settings, file="")) for settings in self.settings]
         digest = zlib.crc32(msgspec.json.encode(stated, order="sorted"))
-        if self.point:
-            return zlib.crc32(self.point.content(), digest)
+        if self.points:
+            return zlib.crc32(b"".join(point.content() for point in self.points), digest)
         for settings in self.settings:
             for file in method_of(settings).files(settings):
                 try:

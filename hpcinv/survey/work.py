@@ -4,9 +4,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from hpcinv.base.log import log
+from hpcinv.base.progress import Progress
 from hpcinv.config.schema import Run
 from hpcinv.parallel.mpi import Ranks
-from hpcinv.parallel.progress import Progress
 from hpcinv.plan.describe import log_survey
 from hpcinv.plan.sampler_defaults import check_ranks
 from hpcinv.problem import Problem
@@ -14,12 +14,10 @@ from hpcinv.storage.compatibility import refusal
 from hpcinv.storage.folder import OutputFolder
 from hpcinv.storage.segments import SegmentWriter
 from hpcinv.survey.dispatch import work_through
-from hpcinv.survey.listing import list_stations
 from hpcinv.survey.merge import merge_survey
 from hpcinv.survey.plan import plan_survey
 from hpcinv.survey.records import read_records
 from hpcinv.survey.result import conclude_survey
-from hpcinv.survey.stations import Station
 
 
 class SurveyWork:
@@ -30,8 +28,7 @@ class SurveyWork:
     ) -> None:
         check_ranks(run.sampler, ranks)
         self.folder = folder
-        self._to_do: list[Station] = list_stations(run, home)
-        self.problem = plan_survey(run, self._to_do, earlier)
+        self.problem, self._to_do = plan_survey(run, home, earlier)
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"_to_do": []}

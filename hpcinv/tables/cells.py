@@ -11,7 +11,7 @@ from hpcinv.tables.text import number
 
 COMMA_NUMBER = re.compile(r"[+-]?\d*,\d+([ed][+-]?\d+)?", re.IGNORECASE)
 
-_BLANKS = {"", "*", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
+BLANKS = {"", "*", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
 # A spreadsheet's #N/A or #REF! is a cell, not a comment.
 _SHEET_ERROR = r"#(N/A|DIV/0!|NAME\?|[A-Z]+!)"
 _COMMENT = re.compile(rf'\s*"?(?!{_SHEET_ERROR})(#+|%+|!+|/+)')
@@ -27,7 +27,7 @@ class Line(NamedTuple):
 
 
 def is_blank(cell: str) -> bool:
-    return cell.lower() in _BLANKS
+    return cell.lower() in BLANKS
 
 
 def is_number(cell: str) -> bool:
@@ -58,19 +58,31 @@ def filled(cells: list[str]) -> int:
 
 def split_lines(path: Path, text: str) -> tuple[list[Line], str | None]:
     """The lines that are not blank, and the mark between their cells; None for blanks."""
-    texts = {n: line for n, line in enumerate(text.split("\n"), 1) if line.strip(_RULE)}
-    plain = [line for line in texts.values() if not _COMMENT.match(line)][-LINES_THAT_VOTE:]
+    texts = {n: line for n, line in enumerate(text.split("\n"), 1) if not is_empty(line)}
+    plain = [line for line in texts.values() if not is_comment(line)][:-LINES_THAT_VOTE:-1]
     votes = Counter(map(_separator, [line for line in plain if re.search(r"\d", line)] or plain))
     separator = votes.most_common(1)[0][0] if votes else None
-    lines = []
-    for n, line in texts.items():
-        mark = _COMMENT.match(line)
-        try:
-            lines.append(Line(n, _cells(line[mark.end() if mark else 0 :], separator), bool(mark)))
-        except csv.Error as error:
-            if not mark:
-                raise InputError(f"{path}, line {n}: {error}") from None
-    return lines, separator
+    return [split_line(path, n, line, separator) for n, line in texts.items()], separator
+
+
+def is_empty(line: str) -> bool:
+    return not line.strip(_RULE)
+
+
+def is_comment(line: str) -> bool:
+    return _COMMENT.match(line) is not None
+
+
+def split_line(path: Path, number: int, line: str, separator: str | None) -> Line:
+    if mark := _COMMENT.match(line):
+        line = line[mark.end() :]
+        separator = "|" if line.count("|") > 1 else separator  # as in Geopsy's headers
+    try:
+        return Line(number, _cells(line, separator), bool(mark))
+    except csv.Error as error:
+        if mark:
+            return Line(number, [], True)
+        raise InputError(f"{path}, line {number}: {error}") from None
 
 
 def _separator(line: str) -> str | None:

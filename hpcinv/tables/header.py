@@ -6,6 +6,7 @@ from hpcinv.tables.cells import Line, filled, is_heading, is_word
 from hpcinv.tables.columns import is_named, simplified
 
 MOST_WORDS = 12  # of a header whose names may hold blanks
+REMARK = "(note|remark|comment)s?"  # a last column that most rows leave out
 
 
 def known_names(cells: Sequence[str], known: str) -> int:
@@ -21,6 +22,7 @@ def header_among(lines: list[Line], width: int, known: str) -> int | None:
             fits = count > max(length / 2, 1)  # a header all the same, whose fault must be named
         elif length > width:
             fits = is_named(cells[0], known) or 2 * count > length
+            fits |= length == width + 1 and is_named(cells[width], REMARK)
         else:
             fits = count > 0 or 2 * sum(map(is_word, cells)) > length
         if fits:
@@ -43,6 +45,8 @@ def column_names(header: Line, below: Line | None, width: int) -> list[str]:
 
 def rejoined(line: Line, width: int, known: str) -> Line:
     """A header that was split at blanks, with its names whole again."""
+    if len(line.cells) == width + 1 and is_named(line.cells[-1], REMARK):
+        return line
     return line._replace(cells=_regrouped(line.cells, width, known) or line.cells)
 
 

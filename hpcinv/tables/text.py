@@ -3,14 +3,16 @@
 import codecs
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
+from typing import BinaryIO
 
 from hpcinv.base import limits
 from hpcinv.base.errors import InputError
 from hpcinv.base.log import log
+from hpcinv.tables.foreign import refuse_binary
 
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([ed][+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _MARKS = (
@@ -20,6 +22,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
+_PIECE_BYTES = 2**20
 _LOOKALIKES = str.maketrans({"\u2212": "-", "\u00a0": " ", "\ufeff": None, "\x1a": None})
 
 
@@ -43,15 +46,50 @@ def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
     return known[path]
 
 
-def _read(path: Path, limit: int) -> bytes:
+@contextmanager
+def _opened(path: Path) -> Iterator[BinaryIO]:
     try:
         if path.is_dir():
             raise InputError(f"{path}: is a folder, not a file")
         with path.open("rb") as file:
-            too_big = path.stat().st_size > limit
-            raw = b"" if too_big else file.read(limit + 1)
+            yield file
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
+
+
+def first_bytes(path: Path) -> bytes:
+    """Enough to tell a format by."""
+    with _opened(path) as file:
+        start = file.read(_PIECE_BYTES)
+    if not start.strip():
+        raise InputError(f"{path}: the file is empty")
+    return start
+
+
+def text_lines(path: Path, on_progress: Callable[[int], None] | None = None) -> Iterator[str]:
+    """The lines of read_text(), of a file of any size. `on_progress` is told the bytes read."""
+    refuse_binary(path, start := first_bytes(path))
+    encoding = _encoding(start)
+    decoder = codecs.getincrementaldecoder(encoding)(
+        "surrogateescape" if encoding == "utf-8" else "replace"
+    )
+    with _opened(path) as file:
+        rest = ""
+        while raw := file.read(_PIECE_BYTES):
+            text = rest + decoder.decode(raw)
+            whole = max(text.rstrip("\r").rfind(end) for end in "\r\n") + 1
+            if len(rest := text[whole:]) > limits.LINE_LENGTH:
+                raise InputError(f"{path}: a line is longer than {limits.LINE_LENGTH:,} letters")
+            yield from _plain(printable(text[:whole])).split("\n")[:-1]
+            if on_progress:
+                on_progress(file.tell())
+        yield from _plain(printable(rest)).split("\n")
+
+
+def _read(path: Path, limit: int) -> bytes:
+    with _opened(path) as file:
+        too_big = path.stat().st_size > limit
+        raw = b"" if too_big else file.read(limit + 1)
     if too_big or len(raw) > limit:
         raise InputError(f"{path}: larger than the limit of {limit // 2**20} MB")
     if not raw.strip():
@@ -66,8 +104,7 @@ def read_text(path: Path, limit: int = limits.FILE_BYTES, holds_names: bool = Fa
 
 def decoded(path: Path, raw: bytes, holds_names: bool = False) -> str:
     """Code pages agree on digits and signs, so a wrong guess at one can alter only a name."""
-    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
-        raise InputError(f"{path}: is a workbook or an archive; save or unpack it as text")
+    refuse_binary(path, raw[:400])
     try:
         text = raw.decode(_encoding(raw))
     except UnicodeDecodeError:
@@ -77,6 +114,10 @@ def decoded(path: Path, raw: bytes, holds_names: bool = False) -> str:
                 f"{path}: is not UTF-8, and is read as Western European; if a name comes out "
                 "wrong, save it as UTF-8"
             )
+    return _plain(text)
+
+
+def _plain(text: str) -> str:
     return re.sub(r"\r\r?\n?", "\n", text).translate(_LOOKALIKES)
 
 
@@ -105,8 +146,10 @@ def number(word: str) -> float | None:
 
 
 def required_number(word: str, where: str) -> float:
-    """As number(), with NaN allowed; `where` names the file and line for the message."""
-    if word.lower().lstrip("+-") == "nan":
+    """As number(), with NaN and infinity allowed; `where` names the file and line."""
+    if (bare := word.lower().lstrip("+-")) in ("inf", "infinity", "1.#inf"):
+        return -math.inf if word[0] == "-" else math.inf
+    if bare in ("nan", "nan(ind)", "1.#ind", "1.#qnan") or set(word) == {"*"}:
         return math.nan
     if (value := number(word)) is None:
         raise InputError(f"{where}: '{word[:40]}' is not a number")

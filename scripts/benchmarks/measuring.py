@@ -18,10 +18,10 @@ import hpcinv
 from hpcinv.analysis.mixing import rhat_and_ess
 from hpcinv.base.arrays import Array
 from hpcinv.base.phrases import rounded
+from hpcinv.base.progress import Progress
 from hpcinv.examples import write_example
 from hpcinv.models.depths import profiles
 from hpcinv.parallel.mpi import Ranks
-from hpcinv.parallel.progress import Progress
 from hpcinv.plan.prepare import prepare
 from hpcinv.plan.run_file import read_run
 from hpcinv.sampling.keepers import InSegments

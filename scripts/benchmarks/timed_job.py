@@ -8,7 +8,7 @@ import sys
 from collections import Counter
 from typing import Any
 
-from hpcinv.parallel.launcher import is_first_process
+from hpcinv.base.launcher import is_first_process
 from hpcinv.parallel.mpi import Ranks
 from hpcinv.run.job import Job
 

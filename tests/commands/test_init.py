@@ -6,7 +6,16 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import REFERENCE, case, command, edi_text, example, mt_table, problem_of, sac_bytes
+from support import (
+    CASES,
+    case,
+    command,
+    edi_text,
+    example,
+    mt_table,
+    problem_of,
+    sac_bytes,
+)
 
 import hpcinv
 from hpcinv.cli import main
@@ -17,12 +26,11 @@ from hpcinv.physics.registry import with_kinds
 from hpcinv.plan.recognition import kind_of_data
 from hpcinv.storage.folder import OutputFolder
 
-CASES = REFERENCE / "cases"
-
 
 @pytest.fixture
 def files():
-    shutil.copytree(CASES, ".", dirs_exist_ok=True, ignore=shutil.ignore_patterns("*.toml"))
+    for folder in CASES.iterdir():
+        shutil.copytree(folder, ".", dirs_exist_ok=True, ignore=shutil.ignore_patterns("*.toml"))
 
 
 def written(path="hpcinv.toml"):

@@ -43,7 +43,7 @@ def test_lengths_case_and_exponents():
         ({"model": {"depth_prior": "log", "min_depth": 0}}, "min_depth must be above zero"),
         ({"sampler": {"steps": 10, "burn_in": 10}}, "burn_in (10) must be less than steps"),
         ({"sampler": {"steps": 100, "thin": 1000}}, "keeps no draw"),
-        ({"data": {"mode": "te"}}, "data[0].mode: unknown value 'te'"),
+        ({"data": {"mode": "tee"}}, "data[0].mode: unknown value 'tee'"),
         ({"data": {"frequencies": [2000, 3000]}}, "the band 2000 to 3000 Hz is empty"),
         ({"data": {"error_floor": 5}}, "data[0].error_floor: expected a number < 1"),
         ({"data": {"file": "absent.edi"}}, "absent.edi: No such file"),

@@ -9,9 +9,12 @@ import hpcinv
 from hpcinv.analysis.posterior import Posterior
 from hpcinv.analysis.residuals import Fit, passes_runs_test
 from hpcinv.cli import main
+from hpcinv.config.schema import Noise
 from hpcinv.models import model_of
-from hpcinv.models.noise import NoiseModel, correlated_noise
+from hpcinv.models.noise import NoiseModel, correlated_noise, resolve_noise
 from hpcinv.models.state import LOG_LIKELIHOOD
+from hpcinv.physics.custom.keys import CustomData
+from hpcinv.physics.dataset import DataSet, Series
 from hpcinv.physics.registry import solvers_of
 from hpcinv.plan.run_file import read_run
 from hpcinv.plan.simulate import simulate
@@ -137,3 +140,39 @@ def test_a_chain_keeps_the_likelihood_of_its_state_under_pointwise_noise(name, m
         kept = replica.state.copy()
         replica.chain.target.start(kept)
         assert replica.state[LOG_LIKELIHOOD] == pytest.approx(kept[LOG_LIKELIHOOD], rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    "noise",
+    [
+        {},
+        {"correlation": "ar1", "r": 0.6},
+        {"correlation": "exponential", "r": 0.6},
+        {"correlation": "exponential", "r": 0.6, "tails": 3.0, "relative": 0.1},
+    ],
+)
+def test_a_gap_counts_for_nothing_and_parts_its_series(noise):
+    """Against the same data as two series with no gap."""
+    rng, settings = np.random.default_rng(0), CustomData(file="", solver="", noise=Noise(**noise))
+    observed, predicted, error = rng.normal(size=11), rng.normal(size=11), rng.uniform(1, 2, 11)
+    known, found = ~np.isin(np.arange(11), [0, 4, 5]), []
+    with_gaps = [np.where(known, values, np.nan) for values in (observed, error)]
+    for data, values in (
+        (DataSet(settings, *with_gaps, [Series("", "", np.arange(11))]), predicted),
+        (
+            DataSet(
+                settings,
+                observed[known],
+                error[known],
+                [Series("", "", np.arange(n)) for n in (3, 5)],
+            ),
+            predicted[known],
+        ),
+    ):
+        data.settings.noise = resolve_noise(data, "")
+        model, levels = (
+            NoiseModel(data, 0),
+            (noise.get(key, 0.0) for key in ("r", "relative", "additive", "tails")),
+        )
+        found.append(model.likelihood().log_likelihood(model.residuals(), values, 1.3, *levels))
+    assert found[0] == pytest.approx(found[1], rel=1e-12)

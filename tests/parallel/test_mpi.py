@@ -41,7 +41,7 @@ def test_bad_input_gives_one_message_for_the_whole_job():
 def test_a_failure_on_one_rank_ends_the_job(failure):
     write_run(example("mandolesi2", sampler={"steps": 10**10}))
     code = (
-        "import sys; from hpcinv import cli; from hpcinv.parallel import launcher\n"
+        "import sys; from hpcinv import cli; from hpcinv.base import launcher\n"
         "from hpcinv.sampling import replica\n"
         f"if not launcher.is_first_process(): replica.Replica.advance = lambda *_: {failure}\n"
         "sys.exit(cli.main([]))"

@@ -14,7 +14,7 @@ from hpcinv import InputError
 from hpcinv.base import limits
 from hpcinv.physics.dispersion.reader import read_dispersion
 from hpcinv.physics.fdem.stm import read_system
-from hpcinv.physics.flight_lines import read_airborne
+from hpcinv.physics.lines.reader import open_lines
 from hpcinv.physics.rf.reader import read_rf
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -81,7 +81,7 @@ def test_resaved_files_give_the_same_data(name):
     text, keys = samples.SAMPLES[name]
     clean = values(text, keys)
     forms = ANY_TEXT | (ANY_TABLE if name in samples.TABLES else {})
-    if name in samples.TABLES and name != "airborne":
+    if name in samples.TABLES and keys["kind"] != "fdem":
         forms["repeated"] = lambda t: reordered(t, lambda rows: rows + rows[:1])
     for form, resave in forms.items():
         if (name, form) != ("xml", "upper case"):  # would change what &amp; and the like mean
@@ -99,7 +99,7 @@ def test_resaved_run_file_gives_the_same_run():
 
 
 @pytest.mark.parametrize("name", samples.TABLES)
-@pytest.mark.parametrize("spoilt", ["({})", "{}-", "about {}", "{} s", "#DIV/0!", "inf"])
+@pytest.mark.parametrize("spoilt", ["({})", "{}-", "about {}", "{} s", "#DIV/0!"])
 def test_a_spoilt_first_row_does_not_pass_for_a_title(name, spoilt):
     text, keys = samples.TABLES[name]
     header, first, *rest = text.split()
@@ -114,8 +114,8 @@ def test_a_table_without_a_header():
     bare = text.partition("\n")[2]
     for above in ("", "3\n", "Station 12, June 2021\n", "# Love group velocity at site A\n"):
         np.testing.assert_array_equal(values(above + bare, keys), values(text, keys), above)
-    with pytest.raises(InputError, match="line 1: the velocity is missing"):
-        loaded(bare.replace("3.1", ""), keys)
+    data = loaded(bare.replace("3.1", ""), keys).data[0]
+    assert data.observed.tolist() == [3.3, 3.9] and "1 value, on line 1" in data.warnings[0]
 
 
 def test_a_row_is_kept_when_a_comment_repeats_it():
@@ -132,8 +132,8 @@ def test_names_may_hold_blanks():
 
 def test_a_column_that_may_be_the_error_is_named():
     text, keys = samples.TABLES["dispersion"]
-    data = loaded(text.replace("error_km_s", "dc"), keys).data[0]
-    assert data.warnings == ["these columns are not used: dc"] and not data.states_errors
+    data = loaded(text.replace("error_km_s", "spread"), keys).data[0]
+    assert data.warnings == ["these columns are not used: spread"] and not data.states_errors
 
 
 def test_channels_are_paired_by_name():
@@ -145,7 +145,7 @@ def test_channels_are_paired_by_name():
     with pytest.raises(InputError, match="beside its imaginary part"):
         loaded(text.replace("im_1,re_1", "re_1,re_3"), keys)
     with pytest.raises(InputError, match="expected frequency_hz or period_s"):
-        loaded(text.replace("period_s", "frequency_khz"), keys)
+        loaded(text.replace("period_s", "frequency_rpm"), keys)
 
 
 def test_a_row_of_units_may_follow_the_header():
@@ -167,10 +167,10 @@ def test_period_may_stand_for_frequency():
         ("f\tre\tim\terr\n1,000\t0.1\t0.1\t0.01\n", "decimals or thousands"),
         ("f;re;im;err\n1.000;0,1;0,1;0,01\n", "'1.000' could be for decimals or thousands"),
         ("f,re,im,err\n1,0,1,0,1,0,01\n2,0,1,0,1,0,01\n", "names 4 columns, and the rows have 7"),
-        ("f,re,im,err\n1,0.1,0.1,0.01\n2,0.1,0.1,0.01\n3,0.1\n", "line 4: 2 cells"),
+        ("f,re,im,err\n1,0.1,0.1,0.01\n3,0.1\n2,0.1,0.1,0.01\n", "line 3: 2 cells"),
         ("f,re,im,err\n1,0.1,0.1,0.01\n#REF!,0.1,0.1,0.01\n", "line 3: '#REF!' is not a number"),
-        ("period,re,im,err\nms,ohm,ohm,ohm\n1,0.1,0.1,0.01\n", "its columns are period ms"),
-        ("period (ms),re,im,err\n1,0.1,0.1,0.01\n", "its columns are period"),
+        ("period,re,im,err\nmin,ohm,ohm,ohm\n1,0.1,0.1,0.01\n", "its columns are period min"),
+        ("period (min),re,im,err\n1,0.1,0.1,0.01\n", "its columns are period"),
         ('<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>', "entities, which are not expanded"),
         ("<a>" * 100_000, "nested deeper than the limit of 64"),
         (samples.MT_FILES["modem"] + "1 s2 0 0 0 0 0 ZXY 1 1 1\n", "set station to one of s1, s2"),
@@ -193,7 +193,7 @@ def test_a_huge_file_is_refused_unread():
 
 
 def test_frequencies_that_are_not_1d_are_flagged_and_can_be_dropped():
-    clean = samples.MT_FILES["modem"]
+    clean = re.sub(r"E([+-]\d\d)\n", lambda e: f"E{int(e[1]) - 2}\n", samples.MT_FILES["modem"])
     assert not loaded(clean, {"kind": "mt"}).data[0].warnings
     skewed = re.sub(r"(1\.0 s1.*ZXX) \S+ \S+", r"\1 5.0 -5.0", clean)
     assert "not 1D at 1 of 4 frequencies" in loaded(skewed, {"kind": "mt"}).data[0].warnings[0]
@@ -211,7 +211,7 @@ def test_every_seismic_and_airborne_field_file_is_read():
     for path in (p for p in paths if not prose.search(p.name)):
         if "airborne" in path.parts:
             counts.append(
-                len(read_system(path) if path.suffix == ".stm" else read_airborne(path).rows)
+                len(read_system(path) if path.suffix == ".stm" else open_lines(path).head.rows)
             )
         elif "disp" in path.name or path.suffix == ".dsp":
             counts.append(len(read_dispersion(path).period))

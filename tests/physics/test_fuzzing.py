@@ -46,7 +46,8 @@ def assert_result_or_input_error(load):
     with suppress(InputError):
         problem = load()
         for data in problem.data:
-            assert np.isfinite(data.observed).all() and (data.error > 0).all()
+            assert data.count and np.isfinite(data.observed[data.known]).all()
+            assert ((data.error > 0) == data.known).all()
         trial_chain(problem).advance(20)
 
 

@@ -71,7 +71,7 @@ TRACE = "".join(f"{t / 10 - 2} {np.exp(-((t / 4 - 5) ** 2))}\n" for t in range(1
         ("rf", sac_bytes(CPS), {"model": {"vs": [2000, 5000]}}, "km/s, not m/s"),
         ("dispersion", "10 3.2\n20 3.5\n", {}, "set wave"),
         ("dispersion", "10 3200\n20 3500\n", CURVE, 'line 1.*units = "m/s"'),
-        ("dispersion", "10 3.2 0.1\n20 3.5 0\n", CURVE, "line 2: the error is zero"),
+        ("dispersion", "10 3.2 0.1\n20 3.5 -1\n", CURVE, "line 2: the error is negative"),
         ("dispersion", SURF96, {"periods": [30, 40]}, "band 30 to 40 s is empty"),
         ("dispersion", SURF96 + "SURF96 R C X 0 5\n", {}, "line 6"),
     ],

@@ -13,7 +13,7 @@ from hpcinv.cli import main
 SOLVER = """
 import numpy as np
 import hpcinv
-from hpcinv.parallel.launcher import launched
+from hpcinv.base.launcher import launched
 
 calls = 0
 

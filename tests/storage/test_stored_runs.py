@@ -1,5 +1,6 @@
 """What a release has stored must open, merge, report and go on in every later one."""
 
+import json
 import shutil
 import tomllib
 from pathlib import Path
@@ -163,3 +164,36 @@ def test_no_absolute_path_is_stored(survey, tmp_path):
     hpcinv.invert(run)
     files = [path for path in Path("out").rglob("*") if path.is_file()]
     assert len(files) > 2 and not [f for f in files if str(tmp_path).encode() in f.read_bytes()]
+
+
+def as_stored_by_the_release(edit):
+    """The stopped MT run, with its stored data edited as if the file had then been read so."""
+    shutil.copytree(STORED / "format-1" / "mt-layers", ".", dirs_exist_ok=True)
+    for path in Path("out/segments").glob("start-*.json"):
+        start = json.loads(path.read_text())
+        edit(start["problem"]["data"][0])
+        path.write_text(json.dumps(start))
+    run = tomllib.loads(Path("hpcinv.toml").read_text())
+    run["sampler"]["steps"] *= 2
+    return run
+
+
+def test_a_run_goes_on_with_the_errors_that_the_release_read(caplog):
+    run = as_stored_by_the_release(lambda data: data.update(error=[2 * e for e in data["error"]]))
+    with pytest.raises(hpcinv.InputError, match="have changed"):  # the reader has no news of it
+        hpcinv.invert(run)
+    path = Path(run["data"][0]["file"])
+    path.write_text(path.read_text() + "1,2")
+    present = prepare(*read_run(run)).data[0].error
+    for _ in range(2):
+        run["sampler"]["steps"] += 1000
+        np.testing.assert_allclose(hpcinv.invert(run).observed_data["mt_error"], 2 * present)
+    assert "The run goes on with those" in caplog.text
+
+
+def test_it_does_not_go_on_with_other_values():
+    run = as_stored_by_the_release(lambda data: data["observed"].__setitem__(0, 1.0))
+    path = Path(run["data"][0]["file"])
+    path.write_text(path.read_text() + "1,2")
+    with pytest.raises(hpcinv.InputError, match="have changed"):
+        hpcinv.invert(run)

@@ -4,12 +4,13 @@ from typing import Annotated, Any
 
 from msgspec import Meta, field
 
-from hpcinv.config.schema import Data, FunctionName, Mask, PropertyName
+from hpcinv.config.schema import FunctionName, Mask, PropertyName, TabledData
 
 
-class CustomData(Data, tag="custom", kw_only=True):
+class CustomData(TabledData, tag="custom", kw_only=True):
     solver: FunctionName
     mask: Mask | None = None
+    station: str | None = None
     complex: bool = False
     properties: Annotated[list[PropertyName], Meta(min_length=1)] = field(
         default_factory=lambda: ["log10_resistivity"]

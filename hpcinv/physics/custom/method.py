@@ -26,8 +26,8 @@ class Custom(Method[CustomData]):
     step_seconds = 1e-3
 
     def load(self, settings: CustomData, folder: Path) -> DataSet[CustomData]:
-        found = read_channels(folder / settings.file, settings.complex)
-        warnings: list[str] = []
+        found = read_channels(folder / settings.file, settings.complex, settings.reading)
+        warnings = found.warnings
         kept = unmasked(found.frequency, settings.mask, "Hz", folder / settings.file, warnings)
         series = [Series(label, "", found.frequency[kept]) for label in found.labels]
         values, errors = found.values[:, kept].ravel(), found.errors[:, kept].ravel()

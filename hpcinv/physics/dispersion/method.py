@@ -10,15 +10,18 @@ from hpcinv._native.solver import Solver
 from hpcinv.base import limits
 from hpcinv.base.arrays import Array, Arrays
 from hpcinv.base.errors import InputError
-from hpcinv.base.phrases import significant
+from hpcinv.base.phrases import listed, significant
 from hpcinv.physics.choice import Choices
 from hpcinv.physics.dataset import DataSet, Series
 from hpcinv.physics.dispersion.advice import dispersion_choices, range_of
+from hpcinv.physics.dispersion.conventions import settle
 from hpcinv.physics.dispersion.curves import CurveKind, curve_solver
 from hpcinv.physics.dispersion.keys import DispersionData
-from hpcinv.physics.dispersion.reader import Measurements, read_dispersion
+from hpcinv.physics.dispersion.measurements import Measurements
+from hpcinv.physics.dispersion.reader import holds_dispersion, read_dispersion
 from hpcinv.physics.dispersion.solver import dispersion
 from hpcinv.physics.method import Experiment, Method, SensedRange
+from hpcinv.physics.missing_errors import from_neighbours
 from hpcinv.physics.properties import VS
 from hpcinv.physics.selection import in_band, unmasked
 from hpcinv.tables.table import distinct
@@ -36,20 +39,20 @@ class Dispersion(Method[DispersionData]):
 
     def load(self, settings: DispersionData, folder: Path) -> DataSet[DispersionData]:
         path = folder / settings.file
-        found = read_dispersion(path)
-        _complete(found, settings, path)
+        found = read_dispersion(path, settings)
+        settle(found, settings, path)
         wanted = _wanted(found, settings, path)
         settings = _with_errors(found, wanted, settings, path)
-        series, blocks, notes = [], [], list[str]()
+        series, blocks = [], []
         labels = zip(found.wave.tolist(), found.velocity.tolist(), found.mode.tolist(), strict=True)
         kinds = [CurveKind(*label) for label in labels]
         for kind in sorted(set(compress(kinds, wanted)), reverse=True):
             rows = wanted & np.array([other == kind for other in kinds])
             columns = np.array([found.period, found.value, found.error])[:, rows]
-            blocks.append(columns[:, distinct(columns, notes)])
+            blocks.append(columns[:, distinct(columns, found.notes)])
             series.append(Series(kind.label, "km/s", blocks[-1][0]))
         _, value, error = np.hstack(blocks)
-        return DataSet(settings, value, error, series, notes, found.warnings)
+        return DataSet(settings, value, error, series, found.notes, found.warnings)
 
     def describe(self, data: DataSet[DispersionData]) -> str:
         settings = data.settings
@@ -68,7 +71,7 @@ class Dispersion(Method[DispersionData]):
         return SensedRange(wavelength.min() / 30, wavelength.max() / 2, {"vs": (low, high)})
 
     def recognises(self, path: Path) -> bool:
-        return len(read_dispersion(path).period) > 0
+        return holds_dispersion(path)
 
     def choices(self, stations: list[DataSet[DispersionData]], depth: float) -> Choices:
         return dispersion_choices(stations, depth)
@@ -98,32 +101,16 @@ class Dispersion(Method[DispersionData]):
         }
 
 
-def _complete(found: Measurements, settings: DispersionData, path: Path) -> None:
-    """Fill in what the file leaves to the run file."""
-    for key, choices in (("wave", '"rayleigh" or "love"'), ("velocity", '"phase" or "group"')):
-        if not getattr(found, key)[0]:
-            if getattr(settings, key) is None:
-                raise InputError(f"{path}: does not say what it holds; set {key} = {choices}")
-            setattr(found, key, np.full(len(found.period), getattr(settings, key)))
-    found.mode = np.where(found.mode < 0, settings.mode or 0, found.mode)
-    if settings.units == "m/s" and not found.unit_stated:
-        found.value, found.error = found.value / 1e3, found.error / 1e3
-    low, high = limits.VELOCITY
-    if (outside := (found.value < low) | (found.value > high)).any():
-        hint = '; if it is in m/s, set units = "m/s"' if found.value[outside][0] > high else ""
-        raise InputError(
-            f"{path}, line {found.lines[outside][0]}: {found.value[outside][0]:g} is no velocity "
-            f"in km/s{hint}"
-        )
-
-
 def _wanted(found: Measurements, settings: DispersionData, path: Path) -> Array:
     wanted = in_band(found.period, settings.periods, "s", path)
     for key in ("wave", "velocity", "mode"):
         if (value := getattr(settings, key)) is not None:
             wanted &= getattr(found, key) == value
             if not wanted.any():
-                raise InputError(f"{path}: has no values with {key} = {value!r} in the band")
+                held = listed(sorted(set(getattr(found, key).tolist())))
+                raise InputError(
+                    f"{path}: has no values with {key} = {value!r} in the band; it has {held}"
+                )
     wanted[wanted] = unmasked(found.period[wanted], settings.mask, "s", path, found.warnings)
     if wanted.sum() > limits.DATA_PER_SET:
         raise InputError(f"{path}: more than {limits.DATA_PER_SET:,} values")
@@ -133,15 +120,17 @@ def _wanted(found: Measurements, settings: DispersionData, path: Path) -> Array:
 def _with_errors(
     found: Measurements, wanted: Array, settings: DispersionData, path: Path
 ) -> DispersionData:
+    found.error[found.error == 0] = np.nan
+    if (missing := wanted & np.isnan(found.error)).any() and not missing[wanted].all():
+        found.error[wanted] = from_neighbours(found.period[wanted], found.error[wanted])
+        lines = listed(found.lines[missing].tolist(), 5)
+        found.warnings.append(f"a missing error is given the largest beside it, on line {lines}")
     if settings.error_floor:
         found.error = np.fmax(found.error, settings.error_floor)
     if np.isnan(found.error[wanted]).all():  # the scale is then sigma itself
         found.error[:] = 1.0
+        found.notes.append("the file gives no errors, so the run finds the level of the noise")
         typical = significant(float(np.median(found.value[wanted])), 1)
         scale = settings.noise.scale or (typical / 2000, typical / 10)
         return replace(settings, noise=replace(settings.noise, scale=scale))
-    if (bad := wanted & ~(found.error > 0)).any():
-        raise InputError(
-            f"{path}, line {found.lines[bad][0]}: the error is zero or missing; set error_floor"
-        )
     return settings

@@ -1,4 +1,4 @@
-"""What `init` chooses for airborne soundings."""
+"""What `init` chooses for frequency-domain EM soundings."""
 
 import numpy as np
 
@@ -9,9 +9,11 @@ from hpcinv.physics.fdem.keys import FDEMData
 from hpcinv.physics.method import SensedRange
 from hpcinv.physics.properties import RESISTIVITY
 
+HIGHEST_CARRIED = 3.0  # m
+
 
 def fdem_choices(stations: list[DataSet[FDEMData]]) -> Choices:
-    typical = float(np.median([np.median(abs(data.observed)) for data in stations]))
+    typical = float(np.median([np.median(abs(data.observed[data.known])) for data in stations]))
     floors = [max(significant(typical / 1000, 1), 0.5), max(significant(typical / 4, 1), 100)]
     return {
         "noise.tails": HEAVY_TAILS,
@@ -20,8 +22,21 @@ def fdem_choices(stations: list[DataSet[FDEMData]]) -> Choices:
     }
 
 
-def range_of(usual: SensedRange) -> SensedRange:
-    """From brine to fresh rock. The top metre hardly differs from a change of height."""
+def is_ground_meter(data: DataSet[FDEMData]) -> bool:
+    longest = max(coil.geometry[1] for coil in data.settings.coils)
+    return bool(data.geometry["height"].max() < min(longest, HIGHEST_CARRIED))
+
+
+def ground_depths(data: DataSet[FDEMData]) -> tuple[float, float]:
+    """A meter sees to 1.5 separations with HCP coils, and half that with VCP (McNeill 1980)."""
+    reach = [c.geometry[1] * (1.5 if c.orientation == "HCP" else 0.75) for c in data.settings.coils]
+    return min(reach) / 8, 1.5 * max(reach)
+
+
+def range_of(data: DataSet[FDEMData], usual: SensedRange) -> SensedRange:
+    """From brine to fresh rock. From the air, the top metre is much like a change of height."""
     deepest = max(0.75 * usual.deepest, 30)
-    shallowest = float(np.clip(deepest / 50, 0.7, 1.5))
-    return SensedRange(shallowest, deepest, {RESISTIVITY.name: (-1.5, 4.5)})
+    depths = float(np.clip(deepest / 50, 0.7, 1.5)), deepest
+    if is_ground_meter(data):
+        depths = ground_depths(data)
+    return SensedRange(*depths, {RESISTIVITY.name: (-1.5, 4.5)})

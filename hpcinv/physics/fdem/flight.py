@@ -1,31 +1,21 @@
-"""From an airborne file and its keys to soundings: columns, lines and positions."""
+"""From a file of lines and its keys to soundings in ppm, with their errors."""
 
-import re
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from msgspec.structs import replace
 
+from hpcinv.base import limits
 from hpcinv.base.arrays import Array
-from hpcinv.base.errors import InputError
-from hpcinv.base.phrases import listed
-from hpcinv.physics.fdem.coils import resolved_coils
-from hpcinv.physics.fdem.keys import Coil, FDEMData
-from hpcinv.physics.flight_lines import read_airborne
-from hpcinv.tables.columns import simplified
-from hpcinv.tables.table import Table
-from hpcinv.tables.text import number
-
-# The columns that are found without being named, by their simplified names.
-_USUAL = {
-    "height": "(b|bird|sensor|flight|tx|h)?(height|alt|altitude|radar|laser|radalt)m?",
-    "x": "(bird)?(x|east|easting|utme|distance)(bird|m)?",
-    "y": "(bird)?(y|north|northing|utmn)(bird|m)?",
-    "elevation": "(dem)?(elevation|elev|dem|dtm|topo|dtmlas)m?",
-    "line_column": "line(number|no)?",
-}
-COMMON_NULLS = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0, -1e32)
+from hpcinv.physics.dataset import Remarks
+from hpcinv.physics.fdem.channels import LIKE_QUADRATURE, Channel, find_channels
+from hpcinv.physics.fdem.coils import channel_errors, resolved_coils
+from hpcinv.physics.fdem.keys import FDEMData
+from hpcinv.physics.fdem.plausibility import check_survey
+from hpcinv.physics.fdem.stated_coils import stated_coils
+from hpcinv.physics.lines.reader import Rows, open_lines
+from hpcinv.physics.lines.track import Track, TrackColumns
 
 
 @dataclass
@@ -33,112 +23,80 @@ class Flight:
     """Soundings in file order; NaN marks what is missing."""
 
     ppm: Array  # (sounding, in-phase of each coil then quadrature of each)
-    height: Array  # m above the ground
-    x: Array
-    y: Array
-    elevation: Array  # of the ground
-    line: Array  # names
-    file_line: Array
+    error: Array
+    track: Track
+    states_errors: bool
 
     def __len__(self) -> int:
-        return len(self.height)
+        return len(self.track)
 
     def rows(self, chosen: Array | slice) -> "Flight":
-        return Flight(*(getattr(self, f.name)[chosen] for f in fields(self)))
+        track = self.track.rows(chosen)
+        return Flight(self.ppm[chosen], self.error[chosen], track, self.states_errors)
 
-    def distance(self) -> Array:
-        """Along the track, in the unit of x and y."""
-        return np.r_[0, np.hypot(np.diff(self.x), np.diff(np.nan_to_num(self.y))).cumsum()]
+    def faults(self, settings: FDEMData, path: Path) -> dict[int, str]:
+        """Why each sounding that cannot be inverted cannot."""
+        height, play = self.track.height, settings.height_uncertainty
+        expected = f"expected metres above the ground, from {play:g} to {limits.HEIGHT:g}"
+        known, found = ~np.isnan(self.ppm), dict[int, str]()
+        for failing, complaint in (
+            (~known.any(axis=1), "all channels are missing"),
+            (np.isnan(height), "the height is missing"),
+            ((height < play) | (height >= limits.HEIGHT), f"the height is {{:g}} m; {expected}"),
+            ((known & (self.error == 0)).any(axis=1), "errors come to zero; set errors.floor_ppm"),
+        ):
+            for i in np.flatnonzero(failing).tolist():
+                where = f"{path}, line {self.track.file_line[i]}"
+                found.setdefault(i, f"{where}: {complaint.format(height[i])}")
+        return found
 
 
 def holds_flight(path: Path) -> bool:
-    """A table with columns named like in-phase and quadrature, or a file of ASEG-GDF2."""
-    names = [simplified(name) for name in read_airborne(path).names]
-    is_gdf2 = path.suffix.lower() in (".dat", ".dfn") and any(re.search("east", n) for n in names)
-    return is_gdf2 or any(
-        re.fullmatch(r"(c[px])?(q|qp|quad|quadrature|imag)\d.*", n) for n in names
-    )
+    """A table with columns named like a quadrature, or a file of ASEG-GDF2."""
+    head = open_lines(path).head
+    is_gdf2 = path.suffix.lower() in (".dat", ".dfn") and head.matching(".*east.*")
+    return bool(is_gdf2 or head.matching(LIKE_QUADRATURE))
 
 
-def read_flight(settings: FDEMData, folder: Path) -> tuple[FDEMData, Flight]:
-    """The selected soundings, and the settings with each coil complete."""
-    table = read_airborne(folder / settings.file)
-    coils = resolved_coils(settings, folder)
-    pairs = [coil.columns or _columns(table, coil) for coil in coils]
-    coils = [replace(coil, columns=pair) for coil, pair in zip(coils, pairs, strict=True)]
-    places = [table.index(pair[part]) for part in (0, 1) for pair in pairs]
-    if len(set(places)) < len(places):
-        raise InputError(f"{table.path}: two channels name the same column")
-    if settings.null is not None:
-        table.nulls = dict.fromkeys(range(table.width), settings.null)
-    line_at = _place(table, settings, "line_column")
-    names = np.array(["" if line_at is None else _line_name(row[line_at]) for row in table.rows])
-    chosen = _selection(names, settings, table.path)
-    table.rows, table.lines = [table.rows[i] for i in chosen], [table.lines[i] for i in chosen]
-
-    def column(key: str) -> Array:
-        place = _place(table, settings, key)
-        return np.full(len(chosen), np.nan) if place is None else table.numbers(place)
-
-    ppm = np.column_stack([table.numbers(place) for place in places])
-    marked = np.isin(ppm, COMMON_NULLS).any(axis=1) & (settings.null is None)
-    table.require(~marked, "a value looks like a mark for missing data; name it in the key null")
-    table.require(~(abs(ppm) > 1e8).any(axis=1), "a value is far too large for ppm; set null")
-    if isinstance(settings.height, float):
-        height = np.full(len(chosen), settings.height)
-    elif _place(table, settings, "height") is None:
-        raise InputError(f"{table.path}: set height to a column's name, or to metres")
-    else:
-        height = column("height")
-    ppm *= np.tile([coil.scale for coil in coils], 2)
-    x, y, elevation = map(column, ("x", "y", "elevation"))
-    flight = Flight(ppm, height, x, y, elevation, names[chosen], np.array(table.lines))
-    return replace(settings, coils=coils, system=None), flight
+def read_flight(settings: FDEMData, folder: Path) -> tuple[FDEMData, Flight, Remarks]:
+    """The settings with each coil complete, the chosen soundings, and remarks on the whole file."""
+    file, remarks = open_lines(folder / settings.file, settings.reading), Remarks([], [])
+    stated = stated_coils(file)
+    coils = resolved_coils(settings, folder, stated.coils)
+    if stated.coils and not (settings.coils or settings.system):
+        remarks.notes.append("the coil pairs are those that the file describes")
+    remarks.notes.extend(f"{c.label} is multiplied by {c.scale:g}" for c in coils if c.scale != 1)
+    coils, channels = find_channels(file, settings, coils, remarks.notes)
+    settings = replace(settings, coils=coils, system=None)
+    if settings.height is None and stated.height is not None:
+        settings = replace(settings, height=stated.height)
+    columns = TrackColumns(file, settings, remarks.notes)
+    errors = [c.error_column for c in channels if c.error_column is not None]
+    track, rows = columns.read([channel.column for channel in channels] + errors)
+    remarks.warnings.extend(rows.warnings)
+    flight = Flight(*_in_ppm(rows, channels, settings, remarks), track, bool(errors))
+    check_survey(settings, flight.ppm, flight.error, columns, track.height, remarks)
+    return settings, flight, remarks
 
 
-def _place(table: Table, settings: FDEMData, key: str) -> int | None:
-    if isinstance(name := getattr(settings, key), str):
-        return table.index(name)
-    try:
-        return table.find(_USUAL[key])
-    except InputError as error:
-        if key == "elevation":  # only for figures
-            return None
-        raise InputError(str(error).replace("remove one", f"name one in the key {key}")) from None
-
-
-def _columns(table: Table, coil: Coil) -> list[str]:
-    """Those named after the very frequency. Numbers in contractors' names are often nominal."""
-    hertz = f"{coil.frequency:.10g}"
-    ending = rf"[\W_]*{re.escape(hertz)}(\.0*)?[\W_]*(hz)?"
-    found = [
-        [name for name in table.names if re.fullmatch(f"({part}){ending}", name, re.I)]
-        for part in (r"i|ip|in[\W_]?phase|real", "q|qp|quad|quadrature|imag")
-    ]
-    if [len(names) for names in found] != [1, 1]:
-        raise InputError(
-            f"{table.path}: no pair of columns is named for {coil.frequency:g} Hz, like "
-            f"I_{hertz} and Q_{hertz}; give that coil its columns"
+def _in_ppm(
+    rows: Rows, channels: list[Channel], settings: FDEMData, remarks: Remarks
+) -> tuple[Array, Array]:
+    """Values and errors. One that is missing from a column of errors is never taken as small."""
+    ppm, stated = np.full((2, len(rows.row), 2 * len(settings.coils)), np.nan)
+    has_column = np.zeros(ppm.shape[1], dtype=bool)
+    for place, column, scale, error_column, error_scale in channels:
+        ppm[:, place] = scale * rows.values[column]
+        if error_column is not None:
+            has_column[place] = True
+            stated[:, place] = (error_scale or abs(ppm[:, place]) / 100) * rows.values[error_column]
+    relative, floor = channel_errors(settings)
+    error = np.hypot(relative * ppm, floor)
+    if (lacking := has_column & ~(stated > 0) & ~np.isnan(ppm)).any():
+        largest = np.fmax.reduce(stated, axis=1, keepdims=True)
+        error = np.where(lacking, np.fmax(error, largest), error)
+        remarks.warnings.append(
+            f"{lacking.sum():,} missing errors are given the largest of their sounding, or that of "
+            "the key errors"
         )
-    return [names[0] for names in found]
-
-
-def _line_name(name: object) -> str:
-    value = number(str(name))
-    return str(name) if value is None else f"{value:.12g}"
-
-
-def _selection(names: Array, settings: FDEMData, path: Path) -> Array:
-    chosen = np.arange(len(names))
-    if settings.line is not None:
-        given = settings.line if isinstance(settings.line, list) else [settings.line]
-        wanted, known = [_line_name(name) for name in given], list(dict.fromkeys(names))
-        if absent := [name for name in wanted if name not in known]:
-            found = listed(known) or "no line column"
-            raise InputError(f"{path}: has no line {absent[0]}; it has {found}")
-        chosen = chosen[np.isin(names, wanted)]
-    rows = settings.rows or (1, len(chosen))
-    first, last = (rows, rows) if isinstance(rows, int) else rows
-    if not first <= last <= len(chosen):
-        raise InputError(f"{path}: rows asks for sounding {last} of {len(chosen)}")
-    return chosen[first - 1 : last : settings.every]
+    return ppm, np.where((stated > 0) & ~np.isnan(ppm), stated, error)

@@ -5,22 +5,27 @@ from pathlib import Path
 import numpy as np
 
 from hpcinv.base.errors import InputError
-from hpcinv.tables.table import parse_table
+from hpcinv.physics.fdem.keys import Coil, coil_pair
+from hpcinv.tables.parsing import parse_table
 from hpcinv.tables.text import read_text
 
 _NAMES = ("freq", "tor", "tmom", "tx", "ty", "tzoff", "ror", "rmom", "rx", "ry", "rzoff")
 
 
-def read_system(path: Path) -> list[tuple[float, str, float, float]]:
-    """Frequency (Hz), orientation, separation (m), and the sign that makes the data ours."""
+def read_system(path: Path) -> list[Coil]:
+    """The data of such a system are the response times both moments, which `scale` undoes."""
     text = read_text(path)
-    if "system begin" in text.lower():
-        raise InputError(f"{path}: is a time-domain system file, which hpcinv cannot model")
-    table = parse_table(path, text, "|".join(_NAMES))
+    table = parse_table(path, text, "|".join([*_NAMES, "tz", "rz"]))
+    if table.width == len(_NAMES) and all(
+        table.matching(n) in ([], [i]) for i, n in enumerate(_NAMES)
+    ):
+        table.names = list(_NAMES)  # GeoBIPy itself goes by place
     at = {name: table.index(name) for name in _NAMES}
     value = {name: table.numbers(i) for name, i in at.items() if name not in ("tor", "ror")}
     table.require(np.isfinite(list(value.values())).all(axis=0), "a value is missing")
     table.require(value["freq"] > 0, "the frequency must be above zero")
+    moment = value["tmom"] * value["rmom"]
+    table.require((abs(moment) > 1e-9) & (abs(moment) < 1e9), "a moment must not be zero")
     level = (value["tzoff"] == 0) & (value["rzoff"] == 0)
     table.require(level, "both coils must be at the height of the system")
     offset = {"x": value["rx"] - value["tx"], "y": value["ry"] - value["ty"]}
@@ -36,7 +41,6 @@ def read_system(path: Path) -> list[tuple[float, str, float, float]]:
             )
         orientation = "HCP" if axis == "z" else "VCX" if along else "VCP"
         # A moment of -1 is how these files say that coaxial data are positive, as ours are.
-        flipped = (value["tmom"][i] * value["rmom"][i] < 0) != (orientation == "VCX")
-        sign = -1.0 if flipped else 1.0
-        coils.append((float(value["freq"][i]), orientation, float(separation[i]), sign))
+        scale = (-1.0 if orientation == "VCX" else 1.0) / float(moment[i])
+        coils.append(coil_pair(value["freq"][i], orientation, separation[i], scale=scale))
     return coils

@@ -1,4 +1,7 @@
-"""SEG EDI files. Impedances are in mV/km/nT, and each part has the variance VAR."""
+"""SEG EDI files (Wight 1987). Impedances are in mV/km/nT.
+
+Writers disagree by a factor of two on ZXY.VAR, which is taken for the variance of each part.
+"""
 
 import re
 from dataclasses import dataclass, field
@@ -7,10 +10,13 @@ from pathlib import Path
 import numpy as np
 
 from hpcinv.base.arrays import Array
-from hpcinv.base.constants import OHM_PER_FIELD_UNIT
+from hpcinv.base.constants import FOOT, OHM_PER_FIELD_UNIT
 from hpcinv.base.errors import InputError
-from hpcinv.physics.mt.sounding import COMPONENTS, Sounding, impedance, unfolded_yx
+from hpcinv.base.phrases import listed
+from hpcinv.physics.mt.components import Components
+from hpcinv.physics.mt.sounding import COMPONENTS, HALF_VARIANCE, Sounding
 from hpcinv.physics.mt.spectra import cross_powers, remote_reference
+from hpcinv.tables.table import HUGE
 from hpcinv.tables.text import fortran_numbers, number, number_or_nan
 
 _OPTION = re.compile(r'\b([A-Za-z]\w{0,30})[ \t]*=[ \t]*("[^"\n]*"|[^\s"]*)')
@@ -29,18 +35,20 @@ class Block:
         return "\n".join([self.heading, *(line for _, line in self.body)])
 
     def options(self) -> dict[str, str]:
-        return {key.upper(): value.strip('"') for key, value in _OPTION.findall(self.text())}
+        text = re.sub(r"(?<=\d:) +(?=\d)", "", self.text())  # as in LAT=30:30: 9.00
+        return {key.upper(): value.strip('"') for key, value in _OPTION.findall(text)}
 
 
 class Edi:
     def __init__(self, path: Path, text: str) -> None:
         self.path = path
         self.blocks: list[Block] = []
+        self.warnings: list[str] = []
         for n, line in enumerate(text.split("\n"), 1):
             if start := re.match(r"\s*>\s*([^\s/]*)(.*)", line):
                 if not start[1].startswith("!"):
                     self.blocks.append(Block(start[1].upper(), n, start[2]))
-            elif self.blocks:
+            elif self.blocks and not line.lstrip().startswith(("!", "#", "%")):
                 self.blocks[-1].body.append((n, line))
         self.head = self.options("=DEFINEMEAS") | self.options("HEAD")
         self.empty = number(self.head.get("EMPTY", "")) or 1e32
@@ -52,19 +60,34 @@ class Edi:
         return {k: v for block in self.named(name) for k, v in block.options().items()}
 
     def values(self, block: Block, expected: int | None = None) -> Array:
-        """A block's numbers, NaN where they are EMPTY."""
-        count = re.search(r"//\s*(\d{1,9})(.*)", block.heading)
-        lines = [(block.line, count[2] if count else ""), *block.body]
-        rows = (fortran_numbers(line, f"{self.path}, line {n}") for n, line in lines)
+        """A block's numbers, NaN where they are EMPTY. A block with none has them all missing."""
+        lines, count = [(block.line, block.heading), *block.body], None
+        for i, (n, line) in enumerate(lines):
+            if stated := re.search(r"//\s*(\d{1,9})(.*)", line):
+                lines, count = [(n, stated[2]), *lines[i + 1 :]], int(stated[1])
+                break
+        else:
+            del lines[0]
+        rows = (
+            fortran_numbers(line.partition("!")[0], f"{self.path}, line {n}") for n, line in lines
+        )
         values = np.array([value for row in rows for value in row])
-        for wanted in (int(count[1]) if count else None, expected):
+        if expected and not (count or len(values)):
+            return np.full(expected, np.nan)
+        is_empty = np.isclose(values, self.empty, rtol=1e-6, atol=0) | (abs(values) >= HUGE)
+        values = np.where(is_empty & np.isfinite(values), np.nan, values)
+        if expected and len(values) > expected and _is_padding(block.name, values[expected:]):
+            self.warnings.append(
+                f"block {block.name} has {len(values)} values; the first {expected} are used"
+            )
+            return values[:expected]
+        for wanted in (count, expected):
             if wanted not in (None, len(values)):
                 raise InputError(
                     f"{self.path}, line {block.line}: block {block.name} has "
                     f"{len(values)} values, not {wanted}"
                 )
-        missing = np.isclose(values, self.empty, rtol=1e-6, atol=0) | (np.abs(values) >= 1e30)
-        return np.where(missing, np.nan, values)
+        return values
 
     def column(self, count: int | None, *names: str) -> Array | None:
         """The values of the block with one of these names, if there is one."""
@@ -75,6 +98,10 @@ class Edi:
                 "give each station or section a file of its own"
             )
         return self.values(blocks[0], count) if blocks else None
+
+
+def _is_padding(name: str, surplus: Array) -> bool:
+    return name.endswith(("VAR", "ERR", "ROT")) or not np.nan_to_num(surplus).any()
 
 
 def parse_edi(path: Path, text: str) -> Sounding:
@@ -91,19 +118,27 @@ def parse_edi(path: Path, text: str) -> Sounding:
         raise InputError(f"{path}: has no impedance, resistivity or spectra blocks")
     if not edi.named("END"):
         sounding.warnings.append("the file has no >END line, so it may be cut short")
+    sounding.warnings += edi.warnings
+    if others := [b.name for b in edi.blocks if re.fullmatch(r"(Z..[RI]|PHS..)\.VAR", b.name)]:
+        sounding.notes.append(f"errors may come from the blocks {listed(others, 2)}")
+    convention = re.search(r"sign_?convention *=(.*)", text, re.IGNORECASE)
+    if convention and np.nansum(np.sign((sounding.modes**2).imag)) < 0:  # the phases bear it out
+        sounding.obey(convention[1])
     head = edi.head
     sounding.name = head.get("DATAID", "")
     sounding.latitude = _degrees(head.get("LAT") or head.get("REFLAT", ""))
     longitude = head.get("LONG") or head.get("LON") or head.get("REFLONG") or head.get("REFLON")
     sounding.longitude = _degrees(longitude or "")
     sounding.elevation = number_or_nan(head.get("ELEV") or head.get("REFELEV", ""))
+    sounding.elevation *= FOOT if head.get("UNITS", "").upper() in ("FT", "FEET") else 1.0
     return sounding
 
 
 def _degrees(text: str) -> float:
     """From decimal degrees or d:m:s; NaN for anything else, since metadata never stop a read."""
-    size = sum(abs(number_or_nan(part)) / 60**i for i, part in enumerate(text.split(":")[:3]))
-    return -size if text.startswith("-") else size
+    parts = text.upper().strip("NESW").split(":")[:3]
+    size = sum(abs(number_or_nan(part)) / 60**i for i, part in enumerate(parts))
+    return -size if re.search("^[-SW]|[SW]$", text.upper()) else size
 
 
 def _blank(edi: Edi, rotation_block: str) -> Sounding:
@@ -126,39 +161,42 @@ def _pair(edi: Edi, count: int, first: str, second: str) -> tuple[Array, Array] 
     return None
 
 
-def _errors(edi: Edi, count: int, name: str) -> Array:
-    values = edi.column(count, name)
-    if values is not None and (values < 0).any():
-        raise InputError(f"{edi.path}, line {edi.named(name)[0].line}: {name} has a negative value")
-    return np.full(count, np.nan) if values is None else values
-
-
 def _from_impedances(edi: Edi) -> Sounding:
     sounding = _blank(edi, "ZROT")
     count = len(sounding.frequency)
     for name, (i, j) in COMPONENTS.items():
         block = f"Z{name.upper()}"
         if parts := _pair(edi, count, f"{block}R", f"{block}I"):
-            variance = _errors(edi, count, f"{block}.VAR")
             sounding.z[:, i, j] = OHM_PER_FIELD_UNIT * (parts[0] + 1j * parts[1])
-            sounding.z_error[:, i, j] = OHM_PER_FIELD_UNIT * np.sqrt(variance)
+            error = sounding.deviation(_variance(edi, count, block), f"{block}.VAR")
+            sounding.z_error[:, i, j] = OHM_PER_FIELD_UNIT * error
     return sounding
+
+
+def _variance(edi: Edi, count: int, block: str) -> Array:
+    """That of the impedance, or else the mean of those of its parts."""
+    for names in ([block], [f"{block}R", f"{block}I"]):
+        found = [v for name in names if (v := edi.column(count, f"{name}.VAR")) is not None]
+        if found:
+            return np.mean(found, axis=0)
+    return np.full(count, np.nan)
 
 
 def _from_rho_phase(edi: Edi) -> Sounding:
     """Errors come from the phase alone: writers disagree on the unit of RHOXY.ERR."""
-    sounding = _blank(edi, "RHOROT")
-    count = len(sounding.frequency)
+    blank, components = _blank(edi, "RHOROT"), Components()
+    count = len(blank.frequency)
     for name in ("XY", "YX"):
         if not (parts := _pair(edi, count, f"RHO{name}", f"PHS{name}")):
             continue
-        rho, phase = parts
-        if (rho < 0).any():
-            raise InputError(f"{edi.path}: RHO{name} has a negative value; is it a logarithm?")
-        phase = unfolded_yx(phase, sounding) if name == "YX" else phase
-        i, j = COMPONENTS[name.lower()]
-        sounding.z[:, i, j] = z = impedance(rho, phase, sounding.frequency)
-        sounding.z_error[:, i, j] = np.abs(z) * np.radians(_errors(edi, count, f"PHS{name}.ERR"))
+        if np.sum(parts[0] < 0) > count / 4:
+            raise InputError(f"{edi.path}: RHO{name} has negative values; is it a logarithm?")
+        error = edi.column(count, f"PHS{name}.ERR")
+        if error is None:
+            error = blank.deviation(_variance(edi, count, f"PHS{name}"), f"PHS{name}.VAR")
+        components.add_rho_phase(name.lower(), blank.frequency, *parts, error)
+    sounding = components.sounding()
+    sounding.rotation, sounding.warnings, sounding.unit = blank.rotation, blank.warnings, None
     return sounding
 
 
@@ -179,12 +217,13 @@ def _from_spectra(edi: Edi) -> Sounding:
     h, e = ([channels.index(field + axis) for axis in "XY"] for field in "HE")
     remote = [i for i, name in enumerate(channels) if i not in h + e and name != "HZ"]
     options = [block.options() for block in blocks]
-    frequency, averages, rotation = (
-        np.array([number_or_nan(o.get(key, "")) for o in options])
-        for key in ("FREQ", "AVGT", "ROTSPEC")
+    frequency, in_time, in_frequency, rotation = (
+        np.array([number_or_nan(o.get(key, absent)) for o in options])
+        for key, absent in (("FREQ", ""), ("AVGT", ""), ("AVGF", "1"), ("ROTSPEC", ""))
     )
+    averages = in_time * np.fmax(in_frequency, 1)
     packed = np.array([edi.values(block, len(channels) ** 2) for block in blocks])
     power = cross_powers(packed.reshape(-1, len(channels), len(channels)))
     z, variance = remote_reference(power, e, h, remote[:2] if len(remote) > 1 else h, averages)
-    z, error = OHM_PER_FIELD_UNIT * z, OHM_PER_FIELD_UNIT * np.sqrt(variance)
-    return Sounding(frequency, z, error, rotation)
+    z, error = OHM_PER_FIELD_UNIT * z, OHM_PER_FIELD_UNIT * np.sqrt(variance / 2)
+    return Sounding(frequency, z, error, rotation, notes=[HALF_VARIANCE])

@@ -1,44 +1,23 @@
-"""EMTF XML files (Kelbert 2020), which state their own units and time convention."""
+"""EMTF XML files (Kelbert 2020), which state their own units and time convention.
 
-import re
+Z.VAR is the variance of the complex value, so each part has half of it.
+"""
+
 from pathlib import Path
-from xml.etree.ElementTree import Element, ParseError, XMLPullParser
+from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from hpcinv.base import limits
 from hpcinv.base.errors import InputError
-from hpcinv.physics.mt.sounding import COMPONENTS, Sounding, ohm_per
+from hpcinv.physics.mt.sounding import COMPONENTS, HALF_VARIANCE, Sounding, ohm_per
+from hpcinv.tables.columns import METRES
+from hpcinv.tables.table import HUGE
 from hpcinv.tables.text import fortran_numbers, number_or_nan, required_number
-
-
-def _tree(path: Path, text: str) -> Element:
-    """With tags and attribute names in lower case, and no namespaces."""
-    if len(text) > limits.XML_BYTES:
-        raise InputError(f"{path}: larger than the limit of {limits.XML_BYTES // 2**20} MB for XML")
-    if re.search(r"<!ENTITY", text, re.IGNORECASE):
-        raise InputError(f"{path}: declares XML entities, which are not expanded")
-    text = re.sub(r"\A\s*<\?xml[^>]*>", "", text)
-    text = re.sub(r"&(?!(amp|lt|gt|quot|apos|#\w{1,8});)", "&amp;", text)  # as in a careless URL
-    parser: XMLPullParser = XMLPullParser(("start", "end"))
-    depth, element = 0, Element("")
-    try:
-        for start in range(0, len(text), 2**14):
-            parser.feed(text[start : start + 2**14])
-            for event, element in parser.read_events():  # type: ignore[assignment, misc]
-                depth += 1 if event == "start" else -1
-                if depth > limits.XML_DEPTH:
-                    raise InputError(f"{path}: nested deeper than the limit of {limits.XML_DEPTH}")
-                element.tag = element.tag.rpartition("}")[2].lower()
-                element.attrib = {key.lower(): value for key, value in element.attrib.items()}
-        parser.close()
-    except ParseError as error:
-        raise InputError(f"{path}: not well-formed XML: {error}") from None
-    return element
+from hpcinv.tables.xml_tree import xml_tree
 
 
 def parse_emtf_xml(path: Path, text: str) -> Sounding:
-    root = _tree(path, text)
+    root = xml_tree(path, text)
     periods = root.findall(".//data/period")
     if not any(period.find("z") is not None for period in periods):
         raise InputError(f"{path}: holds no impedances (Data/Period/Z)")
@@ -51,17 +30,20 @@ def parse_emtf_xml(path: Path, text: str) -> Sounding:
         if (z := period.find("z")) is None:
             continue
         where = f"{path}, period {period.get('value')}"
-        unit = ohm_per(z.get("units") or declared or "", where)
+        sounding.unit = unit = ohm_per(z.get("units") or declared or "", where)
         for place, (re_part, im_part) in _components(z, 2, where).items():
             sounding.z[row][place] = unit * complex(re_part, im_part)
         for place, (variance,) in _components(period.find("z.var"), 1, where).items():
-            if variance < 0:
-                raise InputError(f"{where}: a variance is negative")
-            sounding.z_error[row][place] = unit * np.sqrt(variance)
+            sounding.z_error[row][place] = unit * sounding.deviation(
+                np.array(variance / 2), "Z.VAR"
+            )
+    sounding.notes.append(HALF_VARIANCE)
     sounding.obey(root.findtext(".//signconvention") or "")
     sounding.name = (root.findtext("site/id") or "").strip()
     for key in ("latitude", "longitude", "elevation"):
         setattr(sounding, key, number_or_nan(root.findtext(f"site/location/{key}") or ""))
+    if (elevation := root.find("site/location/elevation")) is not None:
+        sounding.elevation *= METRES.get(elevation.get("units", "m").lower(), np.nan)
     for orientation in root.iterfind("site/orientation"):
         sounding.rotation[:] = number_or_nan(orientation.get("angle_to_geographic_north", ""))
     return sounding
@@ -77,5 +59,7 @@ def _components(
         numbers = fortran_numbers(value.text or "", where)
         if name.lower() not in COMPONENTS or len(numbers) != count:
             raise InputError(f"{where}: a value needs its component and {count} numbers")
-        found[COMPONENTS[name.lower()]] = [n if abs(n) < 1e30 else np.nan for n in numbers]
+        found[COMPONENTS[name.lower()]] = [
+            np.nan if HUGE <= abs(n) < np.inf else n for n in numbers
+        ]
     return found

@@ -1,12 +1,15 @@
 """The run-file keys of an MT sounding."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from hpcinv.config.schema import Band, Data, Mask, Positive, Share
+from msgspec import Meta
+
+from hpcinv.config.schema import Band, Mask, Positive, Scale, Share, TabledData
 
 
-class MTData(Data, tag="mt"):
-    mode: Literal["average", "xy", "yx", "det"] | None = None
+class MTData(TabledData, tag="mt"):
+    mode: Literal["average", "xy", "yx", "det", "ssq", "te", "tm"] | None = None
+    rotate: Annotated[float, Meta(ge=-360, le=360)] | Literal["strike"] | None = None
     fit: Literal["impedance", "rho_phase"] | None = None
     frequencies: Band | None = None
     mask: Mask | None = None
@@ -15,3 +18,5 @@ class MTData(Data, tag="mt"):
     max_ellipticity: Positive | None = None
     station: str | None = None
     units: Literal["ohm", "mV/km/nT"] | None = None
+    scale: Scale | None = None
+    time_convention: Literal["exp(+iwt)", "exp(-iwt)"] | None = None

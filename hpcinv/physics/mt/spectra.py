@@ -19,8 +19,9 @@ def _adjoint(matrices: Array) -> Array:
 def remote_reference(
     power: Array, e: list[int], h: list[int], r: list[int], averages: Array
 ) -> tuple[Array, Array]:
-    """Z = <E R*> <H R*>^-1 (Gamble et al. 1979), and its variance: the residual power over the
-    number of averages, times the inverse signal power. NaN where <H R*> is singular.
+    """Z = <E R*> <H R*>^-1 (Gamble et al. 1979), and the variance of that complex value: the
+    residual power over the number of averages, times the inverse signal power. Each part has half
+    of it. NaN where <H R*> is singular.
     """
 
     def part(rows: list[int], columns: list[int]) -> Array:

@@ -1,4 +1,7 @@
-"""Egbert's EMTF Z-files (zmm, zrr, zss). Impedances are in mV/km/nT."""
+"""Egbert's EMTF Z-files (zmm, zrr, zss). Impedances are in mV/km/nT.
+
+The covariances are those of complex values, so each part has half the variance.
+"""
 
 import re
 from pathlib import Path
@@ -8,17 +11,18 @@ import numpy as np
 from hpcinv.base.arrays import Array
 from hpcinv.base.constants import OHM_PER_FIELD_UNIT
 from hpcinv.base.errors import InputError
-from hpcinv.physics.mt.sounding import Sounding
+from hpcinv.physics.mt.sounding import HALF_VARIANCE, Sounding
 from hpcinv.tables.text import fortran_numbers, number_or_nan, required_number
 
 _SECTIONS = ("transfer functions", "inverse coherent signal power matrix", "residual covariance")
+_MISSPELT = r"residual +covar\w*"  # EMTF's multi-station program writes "Covaraince"
 _CHANNEL = re.compile(
     r"^[ \t]*\d+[ \t]+(\S+)[ \t]+\S+[ \t].*?\b([he][xyz])\w*[ \t]*$", re.MULTILINE
 )
 
 
 def parse_zfile(path: Path, text: str) -> Sounding:
-    head, *blocks = re.split(r"period[ \t]*:", text.lower())
+    head, *blocks = re.split(r"period[ \t]*:", re.sub(_MISSPELT, _SECTIONS[2], text.lower()))
     channels = _CHANNEL.findall(head)
     inputs, outputs = ([name for _, name in part] for part in (channels[:2], channels[2:]))
     if sorted(inputs) != ["hx", "hy"] or not {"ex", "ey"} <= set(outputs):
@@ -39,7 +43,10 @@ def parse_zfile(path: Path, text: str) -> Sounding:
         # The last two are lower triangles, in which diagonal element i is number i (i + 3) / 2.
         variance = np.outer(residual[e * (e + 3) // 2].real, signal[h * (h + 3) // 2].real)
         sounding.z[row] = OHM_PER_FIELD_UNIT * functions.reshape(count, 2)[np.ix_(e, h)]
-        sounding.z_error[row] = OHM_PER_FIELD_UNIT * np.sqrt(variance)
+        sounding.z_error[row] = OHM_PER_FIELD_UNIT * sounding.deviation(
+            variance / 2, "the variance"
+        )
+    sounding.notes.append(HALF_VARIANCE)
     azimuth = {name: number_or_nan(value) for value, name in reversed(channels)}
     sounding.rotation[:] = azimuth["hx"]
     turns = np.array([azimuth["ex"], azimuth["ey"] - 90, azimuth["hy"] - 90]) - azimuth["hx"]

@@ -5,14 +5,17 @@ from typing import Annotated, Literal
 from msgspec import Meta
 
 from hpcinv.base import limits
-from hpcinv.config.schema import Data, Pair, Positive, Share
+from hpcinv.config.schema import Pair, Positive, Share, TabledData
 
 
-class RFData(Data, tag="rf"):
+class RFData(TabledData, tag="rf"):
     slowness: Positive | None = None
     gauss: Annotated[float, Meta(ge=limits.GAUSS[0], le=limits.GAUSS[1])] | None = None
     components: Literal["R/Z", "SV/P"] | None = None
     normalisation: Literal["area", "peak"] | None = None
     water_level: Share = 0.0
     time: Pair[float] | None = None
+    onset: Annotated[float, Meta(ge=-1e10, le=1e10)] | None = None
+    scale: Annotated[float, Meta(ge=-1e20, le=1e20)] = 1.0
+    station: str | None = None
     decimate: Annotated[int, Meta(ge=1, le=10**6)] = 1

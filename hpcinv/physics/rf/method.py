@@ -13,12 +13,13 @@ from hpcinv.base.arrays import Array, Arrays
 from hpcinv.base.errors import InputError
 from hpcinv.base.phrases import significant
 from hpcinv.config.schema import AnyModel, Noise, Simulation
-from hpcinv.physics.choice import Choice, Choices
+from hpcinv.physics.choice import Choice, Choices, Remediable
 from hpcinv.physics.dataset import DataSet, Series
 from hpcinv.physics.method import Experiment, Method, SensedRange
 from hpcinv.physics.properties import VS
 from hpcinv.physics.rf.advice import WINDOW, rf_choices, velocity_bounds
 from hpcinv.physics.rf.keys import RFData
+from hpcinv.physics.rf.plausibility import doubts
 from hpcinv.physics.rf.reader import holds_rf, read_rf
 from hpcinv.physics.rf.solver import check_slowness, pulse_scale, receiver_function
 from hpcinv.physics.rf.synthesis import FAST_CUT, evenly_sampled, span
@@ -45,34 +46,24 @@ class ReceiverFunction(Method[RFData]):
 
     def load(self, settings: RFData, folder: Path) -> DataSet[RFData]:
         path = folder / settings.file
-        trace = read_rf(path)
+        trace = read_rf(path, settings.reading)
+        if settings.onset is not None:
+            trace.move_onset(settings.onset, "the key onset says")
+        if trace.onset:
+            where = f"{trace.onset:g} s in the file"
+            trace.notes.append(f"the direct P is taken to lie at {where}, as {trace.onset_source}")
         settings = _with_conventions(settings, trace, path)
-        start, end = settings.time or (WINDOW if trace.writer else (-np.inf, np.inf))
-        slack = 0.01 * (trace.time[1] - trace.time[0])
-        kept = np.flatnonzero((trace.time > start - slack) & (trace.time < end + slack))
-        kept = kept[:: settings.decimate]
-        time, amplitude = trace.time[kept], trace.amplitude[kept]
-        if not 8 <= len(kept) <= limits.TRACE_SAMPLES or time[-1] <= 0:
-            raise InputError(
-                f"{path}: the window holds {len(kept)} samples of the {trace.time[0]:g} to "
-                f"{trace.time[-1]:g} s in the file; expected 8 to {limits.TRACE_SAMPLES}, reaching "
-                "past the direct P at 0 s. Set time or decimate"
-            )
-        gauss, step = _gauss(settings), time[1] - time[0]
-        if gauss * span(time, gauss) * FAST_CUT > 5 * limits.TRACE_SAMPLES or step * gauss < 1e-3:
-            raise InputError(
-                f"{path}: gauss = {gauss:g} does not suit samples {step:g} s apart, up to "
-                f"{time[-1]:g} s; times must be in seconds from the direct P"
-            )
-        if time[0] >= 0:
-            trace.warnings.append(
-                "the trace does not start before 0 s; the direct P must lie at 0 s"
-            )
+        kept = _window(trace, settings, path)
+        time, amplitude = trace.time[kept], settings.scale * trace.amplitude[kept]
+        trace.warnings += doubts(time, amplitude, settings, trace.onset, path)
         unit = "1/s" if settings.normalisation == "area" else ""
-        error = np.ones(len(kept)) if trace.error is None else trace.error[kept]
-        settings = replace(settings, noise=_noise(settings, amplitude, step, trace.error is None))
+        error = (
+            np.ones(len(kept)) if trace.error is None else abs(settings.scale) * trace.error[kept]
+        )
+        noise = _noise(settings, amplitude, time[1] - time[0], trace.error is None)
         series = [Series(str(settings.components), unit, time)]
-        return DataSet(settings, amplitude, error, series, warnings=trace.warnings)
+        settings = replace(settings, noise=noise)
+        return DataSet(settings, amplitude, error, series, trace.notes, trace.warnings)
 
     def describe(self, data: DataSet[RFData]) -> str:
         settings, time = data.settings, data.axis
@@ -80,7 +71,7 @@ class ReceiverFunction(Method[RFData]):
         return (
             f"{settings.file}, {len(time)} samples from {time[0]:.4g} to {time[-1]:.4g} s, "
             f"{settings.components}, unit-{settings.normalisation} Gaussian of a = "
-            f"{settings.gauss:g}, slowness {settings.slowness:.5g} s/km{water}"
+            f"{settings.gauss:g}, slowness {settings.slowness:.5g} s/km{water}, direct P at 0 s"
         )
 
     def sensed_range(self, data: DataSet[RFData]) -> SensedRange:
@@ -89,9 +80,6 @@ class ReceiverFunction(Method[RFData]):
 
     def recognises(self, path: Path) -> bool:
         return holds_rf(path)
-
-    def rescue(self) -> Choices:
-        return {"time": Choice(list(WINDOW), "the whole trace is too long to fit", True)}
 
     def choices(self, stations: list[DataSet[RFData]], depth: float) -> Choices:
         return rf_choices(stations)
@@ -140,6 +128,43 @@ class ReceiverFunction(Method[RFData]):
 
     def filter_correlation(self, settings: RFData, plan: Simulation) -> float:
         return _filter_r(settings, (plan.span[1] - plan.span[0]) / max(plan.count - 1, 1))
+
+
+def _window(trace: Trace, settings: RFData, path: Path) -> Array:
+    """The places of the samples that are fitted."""
+    start, end = settings.time or (WINDOW if trace.writer else (-np.inf, np.inf))
+    slack = 0.01 * (trace.time[1] - trace.time[0])
+    present = trace.time[np.isfinite(trace.amplitude)]
+    if (present[0], present[-1]) != (trace.time[0], trace.time[-1]):
+        trace.notes.append(f"the trace has values only from {present[0]:g} to {present[-1]:g} s")
+    start, end = max(start, present[0]) - slack, min(end, present[-1]) + slack
+    kept = np.flatnonzero((trace.time > start) & (trace.time < end))[:: settings.decimate]
+    time, gauss = trace.time[kept], _gauss(settings)
+    remedy = {"time": Choice(list(WINDOW), "the whole trace is too long to fit", True)}
+    if not 8 <= len(kept) <= limits.TRACE_SAMPLES or time[-1] <= 0:
+        raise Remediable(
+            f"{path}: the window holds {len(kept)} samples of the {trace.time[0]:g} to "
+            f"{trace.time[-1]:g} s in the file; expected 8 to {limits.TRACE_SAMPLES}, reaching "
+            "past the direct P at 0 s. Set time, onset or decimate",
+            settings.name,
+            remedy,
+        )
+    step = time[1] - time[0]
+    if gauss * span(time, gauss) * FAST_CUT > 5 * limits.TRACE_SAMPLES or step * gauss < 1e-3:
+        raise Remediable(
+            f"{path}: gauss = {gauss:g} does not suit samples {step:g} s apart, up to "
+            f"{time[-1]:g} s; times must be in seconds from the direct P",
+            settings.name,
+            remedy,
+        )
+    if (gaps := time[np.isnan(trace.amplitude[kept])]).size:
+        raise InputError(
+            f"{path}: the amplitude at {gaps[0]:g} s is missing, and a trace's noise is modelled "
+            "only without gaps; set time to a window beside it"
+        )
+    if not settings.scale:
+        raise InputError(f"{path}: scale must not be 0")
+    return kept
 
 
 def _gauss(settings: RFData) -> float:

@@ -5,51 +5,86 @@ from pathlib import Path
 import numpy as np
 
 from hpcinv.base.errors import InputError
-from hpcinv.physics.rf.sac import byte_order, parse_sac
+from hpcinv.physics.missing_errors import from_neighbours
+from hpcinv.physics.rf.sac import byte_order, is_alphanumeric, parse_alphanumeric, parse_binary
 from hpcinv.physics.rf.trace import Trace
-from hpcinv.tables.columns import ERROR
-from hpcinv.tables.table import parse_table
+from hpcinv.physics.rf.writers import trace_of
+from hpcinv.tables.columns import ERROR, SECONDS, Quantity, error_of, is_named
+from hpcinv.tables.parsing import AS_IT_IS, Reading, parse_table, refuse_idle_names
+from hpcinv.tables.table import Table
 from hpcinv.tables.text import decoded, read_bytes
 
+_RADIAL = "(amp|amplitude|rf|prf|rfr|rrf|radial|radialrf|r|q|sv|value|stack|mean)"
 _COLUMNS = (
-    "(t|time|lag|delay)(s|sec|seconds)?",
-    "(amp|amplitude|rf|radial|value)(1s)?",
-    f"(amp|amplitude|rf)?{ERROR}(1s)?",
+    Quantity("t|time|lag|delay|lagtime|delaytime", SECONDS),
+    Quantity(f"{_RADIAL}(1s)?"),
+    Quantity(f"({ERROR}|{error_of(_RADIAL)})(1s)?"),
 )
+_OTHER_TRACE = "t|z|l|sh|trf|rft|srf|.*(transverse|tangential|vertical).*"
+_LABELS = {"component|comp|channel": "(.?.?[rq]|radial|sv)", "phase": "ps?"}
 
 
-def read_rf(path: Path) -> Trace:
-    """The result is evenly sampled, by rising time."""
+def read_rf(path: Path, reading: Reading = AS_IT_IS) -> Trace:
+    """The result is evenly sampled, by rising time. NaN marks a missing amplitude."""
     raw = read_bytes(path)
     with np.errstate(all="ignore"):
         order = byte_order(raw)
-        trace = parse_sac(path, raw, order) if order else _from_table(path, decoded(path, raw))
+        if order or is_alphanumeric(text := decoded(path, raw)):
+            reading.refuse_for(path, "a SAC file")
+            sac = parse_binary(path, raw, order) if order else parse_alphanumeric(path, text)
+            trace = trace_of(sac, path)
+        else:
+            trace = _from_table(path, text, reading)
     if len(trace.time) < 8:
         raise InputError(f"{path}: has only {len(trace.time)} samples")
-    if not np.isfinite(trace.amplitude).all() or not 0 < abs(trace.amplitude).max() < 1e20:
-        raise InputError(f"{path}: the amplitudes are all zero, or not all finite")
+    trace.amplitude[np.isinf(trace.amplitude)] = np.nan
+    if not 0 < abs(np.nan_to_num(trace.amplitude)).max() < 1e20:
+        raise InputError(f"{path}: the amplitudes are all zero or missing, or too large")
     return trace
 
 
 def holds_rf(path: Path) -> bool:
     """A SAC file, or an evenly sampled table that starts at or before 0 s."""
-    return bool(byte_order(read_bytes(path))) or read_rf(path).time[0] <= 0
+    raw = read_bytes(path)
+    return (
+        bool(byte_order(raw)) or is_alphanumeric(decoded(path, raw)) or read_rf(path).time[0] <= 0
+    )
 
 
-def _from_table(path: Path, text: str) -> Trace:
-    table = parse_table(path, text, "|".join(_COLUMNS))
-    places = table.in_order(_COLUMNS, "time (s), amplitude")
-    columns = [table.numbers(i) for i in places]
-    table.require(np.isfinite(columns).all(axis=0), "a value is missing")
+def _from_table(path: Path, text: str, reading: Reading) -> Trace:
+    table = parse_table(path, text, "|".join(q.pattern for q in _COLUMNS), reading)
+    _keep_radial_p(table)
+    places = table.in_order([q.pattern for q in _COLUMNS], "time (s), amplitude")
+    if places[1] not in table.renamed and is_named(name := table.label(places[1]), _OTHER_TRACE):
+        raise InputError(f"{path}: its column '{name}' is not the radial trace of a P wave")
+    columns = [table.read(q, i).values for q, i in zip(_COLUMNS, places, strict=False)]
+    table.require(np.isfinite(columns[0]), "the time is missing")
     if len(columns) == 3:
-        table.require(columns[2] > 0, "the error must be above zero")
-    time, amplitude, *error = np.unique(columns, axis=1)
+        advice = 'if that is another trace, set columns = ["time", "amplitude"]'
+        table.require(~(columns[2] < 0), f"the error must be above zero; {advice}")
+    once = np.unique(np.nan_to_num(columns), axis=1, return_index=True)[1]
+    time, amplitude, *errors = np.array(columns)[:, once]
     even = np.linspace(time[0], time[-1], len(time))
     steps = np.diff(time)
     # A printed time is rounded, by less than a tenth of a step.
     if len(time) > 1 and not abs(time - even).max() < 0.1 * (even[1] - even[0]):
         where = time[abs(steps - np.median(steps)).argmax()]
         raise InputError(f"{path}: the times are not evenly spaced, as after {where:g} s")
-    if error:
-        return Trace(even, amplitude, error[0])
-    return Trace(even, amplitude, warnings=table.remarks_on_rest(places))
+    trace = Trace(even, amplitude, notes=table.notes, warnings=table.warnings)
+    if errors and (known := (errors[0] > 0) & np.isfinite(errors[0])).any():
+        trace.error = from_neighbours(even, np.where(known, errors[0], np.nan))
+        if not known.all():
+            trace.warnings.append(
+                f"{np.sum(~known)} missing errors are given the largest beside them"
+            )
+    refuse_idle_names(table, ("time", "amplitude", "error"))
+    table.name_the_rest(has_errors=trace.error is not None)
+    return trace
+
+
+def _keep_radial_p(table: Table) -> None:
+    for column, wanted in _LABELS.items():
+        if cells := table.words(column):
+            table.keep(
+                (is_named(cell, wanted) for cell in cells), "not the radial trace of a P wave"
+            )

@@ -7,9 +7,9 @@ from hpcinv.base.arrays import Array
 
 @dataclass
 class Trace:
-    """The direct P is at time 0. None stands for what the file omits."""
+    """None stands for what the file omits."""
 
-    time: Array
+    time: Array  # s after the direct P
     amplitude: Array
     error: Array | None = None
     writer: str | None = None  # None for a table
@@ -17,4 +17,10 @@ class Trace:
     gauss: float | None = None
     normalisation: str | None = None
     components: str | None = None
+    onset: float = 0.0  # where the direct P lay on the file's own axis of time
+    onset_source: str = ""
+    notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    def move_onset(self, onset: float, source: str) -> None:
+        self.time, self.onset, self.onset_source = self.time + (self.onset - onset), onset, source

@@ -36,7 +36,7 @@ def trace_figure(posterior: Posterior) -> Figure:
     traces = {"log likelihood": posterior.by_chain("log_likelihood")}
     for data in posterior.problem.fitted:
         if data.states_errors:
-            misfit = posterior.by_chain(f"{data.name}_chi2") / data.observed.size
+            misfit = posterior.by_chain(f"{data.name}_chi2") / data.count
             traces[f"{data.name} chi-squared\nper datum"] = misfit
     traces |= {name.replace("_", " "): posterior.by_chain(name) for name in posterior.scalars()}
     name, probe = posterior.model.properties[0], len(posterior.depth) // 3

@@ -1,5 +1,7 @@
 """Predicted data and residuals."""
 
+from dataclasses import replace
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -13,8 +15,23 @@ from hpcinv.physics.registry import method_of
 from hpcinv.report.figures import style
 
 
+def _positions(data: DataSet) -> list[Array]:
+    """Of each series along the x axis. Named channels stand side by side."""
+    names = method_of(data.settings).channel_names(data)
+    order = _channel_order(names)
+    places = np.array([order.index(name) for name in names]) if names else data.axis
+    return [places[span] for span in data.spans()]
+
+
+def _channel_order(names: list[str]) -> list[str]:
+    return list(dict.fromkeys(names[::-1]))[::-1]  # the last series lacks fewest
+
+
 def _data_axis(axes: Axes, data: DataSet) -> None:
     method = method_of(data.settings)
+    if order := _channel_order(method.channel_names(data)):
+        axes.set_xticks(range(len(order)), order, rotation=30, ha="right")
+        return
     axes.set_xlabel(method.axis_label)
     if method.log_axis:
         axes.set_xscale("log")
@@ -23,12 +40,27 @@ def _data_axis(axes: Axes, data: DataSet) -> None:
         axes.invert_xaxis()
 
 
+def _draw_companions(axes: Axes, curves: dict[str, Curve]) -> None:
+    for (name, curve), colour, marker in zip(
+        curves.items(), (style.RED, style.GREEN), "s^", strict=False
+    ):
+        values = 10**curve.values if curve.logarithmic else curve.values
+        axes.plot(curve.axis, values, marker, color=colour, ms=3.5, mfc="none", mew=0.7, label=name)
+
+
 def _band(axes: Axes, x: Array, values: Array, colour: str, alpha: float, label: str) -> None:
     low, _, high = middle_95(values)
     axes.fill_between(x, low, high, color=colour, alpha=alpha, linewidth=0, label=label)
 
 
-def _draw_curve(axes: Axes, seen: Curve, responses: Array, noisy: Array, as_points: bool) -> None:
+def _draw_curve(
+    axes: Axes,
+    seen: Curve,
+    responses: Array,
+    noisy: Array,
+    others: dict[str, Curve],
+    as_points: bool,
+) -> None:
     def shown(values: Array) -> Array:
         return 10**values if seen.logarithmic else values
 
@@ -42,9 +74,11 @@ def _draw_curve(axes: Axes, seen: Curve, responses: Array, noisy: Array, as_poin
         axes.errorbar(x, y, bars, fmt="o", color="black", ms=2.5, lw=width, label=label)
     else:
         axes.plot(x, y, color="black", linewidth=0.8, label="observed")
-    # A few huge errors must not flatten the curve.
-    both = np.r_[seen.values, median]
-    margin = 0.1 * np.ptp(both) + 2.5 * np.median(seen.error)
+    _draw_companions(axes, others)
+    # A few huge errors, or wild points that are not fitted, must not flatten the curve.
+    beside = (np.nanquantile(curve.values, [0.1, 0.9]) for curve in others.values())
+    both = np.concatenate([seen.values[~np.isnan(seen.values)], median, *beside])
+    margin = 0.1 * np.ptp(both) + 2.5 * np.median(np.nan_to_num(seen.error))
     axes.set(ylabel=seen.label, ylim=(shown(both.min() - margin), shown(both.max() + margin)))
     if seen.logarithmic:
         axes.set_yscale("log")
@@ -58,8 +92,11 @@ def fit_figure(fit: Fit) -> Figure:
     predicted = method.curves(data, fit.predicted, error)
     noisy = method.curves(data, fit.replicated(), error)
     figure, axes = style.new_figure(len(observed), 1, 1 + 2.1 * len(observed), sharex=True)
-    for (panel,), seen, model, replica in zip(axes, observed, predicted, noisy, strict=True):
-        _draw_curve(panel, seen, model.values, replica.values, as_points=method.log_axis)
+    companions, places = method.companion_curves(data), _positions(data)
+    for i, (panel,) in enumerate(axes):
+        seen = replace(observed[i], axis=places[i]) if method.channel_names(data) else observed[i]
+        others = {name: curves[i] for name, curves in companions.items()}
+        _draw_curve(panel, seen, predicted[i].values, noisy[i].values, others, method.log_axis)
     _data_axis(axes[-1, 0], data)
     style.legend_below(figure, axes[0, 0])
     figure.align_ylabels()
@@ -69,12 +106,14 @@ def fit_figure(fit: Fit) -> Figure:
 def residual_figure(fit: Fit) -> Figure:
     data = fit.data
     figure, axes = style.new_figure(len(data.series), 1, 1 + 1.6 * len(data.series), sharex=True)
-    for (panel,), series, span in zip(axes, data.series, data.spans(), strict=True):
+    for (panel,), series, span, x in zip(
+        axes, data.series, data.spans(), _positions(data), strict=True
+    ):
         residuals = fit.standardised[:, span]
         panel.axhspan(-2, 2, color="0.93", label="\u00b1 2 \u03c3")
         panel.axhline(0, color=style.GREY, linewidth=0.6)
-        _band(panel, series.axis, residuals, style.BLUE, 0.35, "95 % of draws")
-        panel.plot(series.axis, np.median(residuals, axis=0), ".", color=style.BLUE, label="median")
+        _band(panel, x, residuals, style.BLUE, 0.35, "95 % of draws")
+        panel.plot(x, np.median(residuals, axis=0), ".", color=style.BLUE, label="median")
         panel.set_ylabel(f"{series.label}\nresidual / \u03c3")
     _data_axis(axes[-1, 0], data)
     style.legend_below(figure, axes[0, 0])

@@ -51,7 +51,7 @@ def noise_figure(posterior: Posterior, fit: Fit) -> Figure:
 
 
 def _draw_density(axes: Axes, fit: Fit) -> None:
-    values = fit.innovations.ravel()
+    values = fit.innovations[~np.isnan(fit.innovations)]
     x = np.linspace(-1, 1, 201) * np.clip(np.quantile(abs(values), 0.999), 4, 10)
     axes.hist(values, x[::5].tolist(), density=True, color=style.BLUE, label="all draws")
     density, label = np.exp(-(x**2) / 2) / np.sqrt(2 * np.pi), "N(0, 1)"
@@ -73,7 +73,7 @@ def _draw_autocorrelation(axes: Axes, fit: Fit) -> None:
         low, median, high = middle_95(autocorrelation(values, spans, lags))
         axes.fill_between(lags, low, high, color=colour, alpha=0.25, linewidth=0)
         axes.plot(lags, median, ".-", color=colour, label=label)
-    limit = 1.96 / np.sqrt(fit.innovations[0].size)
+    limit = 1.96 / np.sqrt(np.isfinite(fit.innovations[0]).sum())
     label = "white noise, 95 %"
     axes.hlines([-limit, limit], 0, lags[-1], style.ORANGE, "dashed", lw=0.8, label=label)
     axes.set(xlabel="Lag", ylabel="Autocorrelation of residuals")

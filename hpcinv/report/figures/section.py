@@ -98,25 +98,27 @@ def rhat_figure(section: Section, rhat: Array) -> Figure:
 def line_fit_figure(section: Section, fit: Fit) -> Figure:
     data, x = fit.data, section.distance / section.unit
     figure, (*panels, misfit) = _stacked(len(data.series) + 1)
-    unit = method_of(data.settings).axis_unit
+    method = method_of(data.settings)
+    names = method.channel_names(data) or [f"{value:g} {method.axis_unit}" for value in data.axis]
+    channels = list(dict.fromkeys(names[::-1]))[::-1]  # the last series lacks fewest
     low, median, high = middle_95(fit.predicted)
     for axes, series, span in zip(panels, data.series, data.spans(), strict=True):
-        for k, i in enumerate(range(span.start, span.stop)):
-            colour = style.PALETTE[k % len(style.PALETTE)]
+        for i in range(span.start, span.stop):
+            colour = style.PALETTE[channels.index(names[i]) % len(style.PALETTE)]
             axes.fill_between(x, low[:, i], high[:, i], color=colour, alpha=0.3, linewidth=0)
-            axes.plot(
-                x, median[:, i], color=colour, linewidth=0.8, label=f"{series.axis[k]:g} {unit}"
-            )
+            axes.plot(x, median[:, i], color=colour, linewidth=0.8, label=names[i])
             observed = data.observed[:, i], data.error[:, i]
             axes.errorbar(x, *observed, fmt="o", color=colour, ms=2, lw=0.5)
         axes.set_ylabel(series.title)
-        if data.observed.min() > 0:
+        if np.nanmin(data.observed) > 0:
             axes.set_yscale("log")
             style.plain_log_ticks(axes.yaxis)
-    chi2 = np.median((((data.observed - fit.predicted) / data.error) ** 2).mean(axis=2), axis=0)
+    chi2 = np.median(
+        np.nanmean(((data.observed - fit.predicted) / data.error) ** 2, axis=2), axis=0
+    )
     misfit.plot(x, chi2, "k.-", linewidth=0.8)
     misfit.axhline(1, color=style.GREY, linewidth=0.6)
     misfit.set(ylabel="Chi-squared per datum", ylim=(0, 1.15 * max(chi2.max(), 1)))
     section.label(misfit)
-    style.legend_below(figure, panels[0])
+    style.legend_below(figure, panels[-1])
     return figure

@@ -8,7 +8,7 @@ from samples import BY_NAME, CSV, DAT, DFN, SYSTEM, XYZ
 from support import FIELD, needs_field, problem_of
 
 from hpcinv import InputError
-from hpcinv.physics.flight_lines import read_airborne
+from hpcinv.physics.lines.reader import open_lines
 
 
 def loaded(text=CSV, name="a.txt", kind="field", system=SYSTEM, **keys):
@@ -25,8 +25,9 @@ def loaded(text=CSV, name="a.txt", kind="field", system=SYSTEM, **keys):
 )
 def test_each_format_gives_the_same_line(keys):
     data = loaded(**keys)
-    assert data.observed.tolist() == [[-2, 100, 50, 200], [3, 101, 51, 201]]
-    assert (data.geometry["height"].tolist(), data.distance.tolist()) == ([30, 31], [0, 5])
+    expected = [[-2, 100, 50, 200], [3, 101, 51, 201], [np.nan, 102, 52, 202]]
+    np.testing.assert_array_equal(data.observed, expected)
+    assert (data.geometry["height"].tolist(), data.distance.tolist()) == ([30, 31, 32], [0, 5, 10])
     assert data.error[0, 3] == np.hypot(10, 5)
     assert [coil.geometry for coil in data.settings.coils] == [("HCP", 7.93), ("VCX", 9.03)]
 
@@ -37,14 +38,14 @@ def test_channels_can_be_scaled_excluded_or_missing():
     assert scaled.observed.tolist() == [-2, 25, 50, 50]
     excluded = loaded(coils=[{"frequency": 380, "exclude": True}], **one)
     assert excluded.observed.tolist() == [100, 200]
-    assert loaded(kind="layers", rows=3).observed.tolist() == [102, 202]
+    assert loaded(kind="layers", rows=3).observed.tolist() == [102, 52, 202]
     assert loaded(system=SYSTEM.replace("x, -1", "x, 1"), **one).observed[1] == -100
 
 
 def test_displacement_currents_are_flagged_where_they_matter():
     text, system = CSV.replace("3345", "133450"), SYSTEM.replace("3345", "133450")
-    assert "133450 Hz" in loaded(text, system=system, height=60).warnings[0]
-    assert not loaded().warnings
+    assert "change the 133450 Hz" in loaded(text, system=system, height=60).warnings[-1]
+    assert "displacement" not in str(loaded().warnings)
 
 
 @pytest.mark.parametrize(
@@ -52,12 +53,12 @@ def test_displacement_currents_are_flagged_where_they_matter():
     [
         ({"line": 11}, "has no line 11; it has 10, 20"),
         ({"line": None}, "holds the lines 10, 20"),
-        ({"kind": "layers"}, "holds 2 soundings"),
+        ({"kind": "layers"}, "holds 3 soundings"),
         ({"height": "hieght"}, "did you mean 'height'"),
         ({"text": CSV.replace(",30,", ",-30,")}, "line 2: the height is -30"),
-        ({"text": CSV.replace(",-2,", ",-999,")}, "line 2.*key null"),
+        ({"text": CSV.replace(",-2,", ",-2x,")}, "line 2: '-2x' is not a number"),
         ({"text": CSV.replace("I_380", "CPI400")}, "give that coil its columns"),
-        ({"text": CSV.replace("3,4,", "3e-5,4e-5,")}, "must be in metres"),
+        ({"text": CSV.replace("3,4,", "3e-5,4e-5,").replace("6,8,", "0,0,")}, "must be in metres"),
         ({"system": SYSTEM.replace("380, z", "380, x")}, "line 3: unknown coil orientation"),
         ({"coils": [{"frequency": 400}]}, "no coil pair at 400 Hz"),
         ({"coils": [{"frequency": 380, "separation": 0}]}, "separation"),
@@ -77,13 +78,14 @@ def test_faults_are_named(keys, cause):
         ("geobipy_resolve/Resolve_single.txt", 1, "Bheight", 36.629),
         ("geobipy_resolve/resolve_glacial.csv", 79, "Height", 30),
         ("bookpurnong/bookpurnong_resolve.csv", 236, "CPI40k_F", 1312.8),
-        ("tellus/tellus_A1_L11379_rewritten.xyz", 300, "Line", 11379),
-        ("langeoog/airborneLangeoogFl16_first300.XYZ", 300, "Line", 16.1),
+        ("tellus/tellus_A1_L11379_rewritten.xyz", 300, "P09lev", 57),
+        ("langeoog/airborneLangeoogFl16_first300.XYZ", 300, "QUAD_6", 281.24),
         ("aseg_gdf2/bookpurnong_rewritten.dat", 44, "EM[12]", 70.3),
         ("aseg_gdf2/Mugrave_WB_MGA52.dfn", 10, "Elev[2]", 352.1),
     ],
 )
 def test_real_files(name, count, column, first):
-    table = read_airborne(FIELD / "airborne" / name)
-    assert (len(table.rows), table.numbers(table.index(column))[0]) == (count, first)
+    file = open_lines(FIELD / "airborne" / name)
+    table = file.head
+    assert (len(list(file.records([]))), table.numbers(table.index(column))[0]) == (count, first)
     assert len(table.names) == table.width

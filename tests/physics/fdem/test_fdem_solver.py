@@ -6,8 +6,9 @@ from support import REFERENCE, rows
 from hpcinv import InputError, _native, forward
 from hpcinv.base.constants import MU0
 from hpcinv.physics.arguments import resistive_layers
-from hpcinv.physics.fdem.half_space import half_space
+from hpcinv.physics.fdem.half_space import centroid, half_space
 from hpcinv.physics.fdem.hankel import hankel_rule
+from hpcinv.physics.fdem.keys import coil_pair
 
 MODELS = rows(REFERENCE / "airborne" / "models.csv")
 
@@ -77,9 +78,14 @@ def test_sengpiel_half_spaces():
     wanted = {320: (101.464, 137.118), 6800: (41.851, 30.857), 100_000: (184.610, 12.187)}
     for frequency, pair in wanted.items():
         ppm = forward.fdem(*earth("paper3"), frequency)[0]
-        found = half_space(frequency, "HCP", 8.0, 30.0, (ppm.real, ppm.imag))
-        assert found == pytest.approx(pair, rel=2e-3)
-    assert np.isnan(half_space(320, "HCP", 8.0, 30.0, (-3.0, 40))).all()
+        coil = coil_pair(frequency, "HCP", 8)
+        rho, distance = half_space(coil, 30.0, ppm.real, ppm.imag)
+        assert (rho, centroid(coil, 30.0, rho, distance)) == pytest.approx(pair, rel=2e-3)
+    assert np.isnan(half_space(coil, 30.0, -3.0, 40)).all()
+    quadrature = forward.fdem([], [70], 1e4, 1, 4)[0].imag
+    assert half_space(coil_pair(1e4, "HCP", 4), 1.0, np.nan, quadrature) == pytest.approx(
+        (70, 1), rel=2e-3
+    )
 
 
 @pytest.mark.parametrize("bad", [{"height": -1}, {"separation": 0}, {"orientation": "PRP"}])

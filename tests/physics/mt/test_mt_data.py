@@ -1,5 +1,6 @@
 """EDI files and tables, and the data that are fitted from them."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -58,13 +59,18 @@ def test_edi_is_read_in_ohm_by_falling_frequency():
 @pytest.mark.parametrize(
     ("mode", "z", "errors"),
     [
-        ("xy", 30 + 40j, [2.5, 0.5 * np.sqrt(2), 1]),
+        ("xy", 30 + 40j, [2.5, 2 * np.sqrt(2), 1]),
         ("yx", 60 + 80j, [5, 2, 1]),
-        ("average", 45 + 60j, [3.75, 0.75 * np.sqrt(2), np.sqrt(0.5)]),
-        ("det", np.sqrt(0.04j + (30 + 40j) * (60 + 80j)), [0.05 * np.sqrt(5000), 1]),
+        ("average", 45 + 60j, [3.75, 2, np.sqrt(0.5)]),
+        (
+            "det",
+            np.sqrt(0.04j + (30 + 40j) * (60 + 80j)),
+            [0.05 * np.sqrt(5000), np.sqrt(5), np.sqrt(0.625)],
+        ),
     ],
 )
 def test_modes_each_have_their_own_floor(mode, z, errors):
+    """At 10 Hz Zxy has no error, and gets the largest relative one beside it."""
     data = fitted(mode=mode)
     count = len(errors)
     np.testing.assert_allclose(data.observed[[0, count]] / UNIT, [z.real, z.imag])
@@ -86,14 +92,13 @@ def test_coprod1_keeps_separate_errors():
 @pytest.mark.parametrize(
     ("text", "keys", "cause"),
     [
-        (EDI, {"error_floor": 0}, "set error_floor"),
+        (re.sub(r">Z..\.VAR.*\n.*\n", "", EDI), {"error_floor": 0}, "set error_floor"),
         (EDI.replace(" 4 10 40", " 4 10"), {}, "line 18: block ZXYI has 2 values, not 3"),
         (EDI.replace(" 4 10 40", " 4 1O 40"), {}, "line 19: '1O' is not a number"),
-        (EDI.replace("-6.0-20.0 -60", "6 20 60").replace("-8 -20 -80", "8 20 80"), {}, "same sign"),
         (">HEAD\n>FREQ //1\n1\n>TXR.EXP //1\n0.1\n", {}, "tipper"),
         ("f,re,im,err\n1,50,50,2\n10,150,150,7\n", {}, "field units"),
-        ("f,re,im,err\n1,.05,-.05,.002\n", {}, r"exp\(-i w t\)"),
-        ("f,re,im,err\n1,.05,.05,.002\n2,.05,.05,0\n", {}, "line 3: err must be above zero"),
+        ("f,re,im,err\n1,.05,-.05,.002\n", {}, "set time_convention"),
+        ("f,re,im,err\n1,.05,.05,.002\n2,.05,.05,-1\n", {}, "line 3: err must be above zero"),
         ("1,.05,.05,.002\n", {}, "expected a header"),
     ],
 )
@@ -107,6 +112,16 @@ def test_field_units_in_a_table():
     by_header = fitted("period (s),ReZ (mV/km/nT),ImZ (mV/km/nT),err\n1,50,40,2\n")
     for data in (by_key, by_header):
         np.testing.assert_allclose(np.r_[data.observed, data.error] / UNIT, [50, 40, 2, 2])
+
+
+def variance_ratio(path, frequency):
+    """expected.csv takes a variance for that of each part, and leaves out AVGF."""
+    text = path.read_text(errors="replace")
+    for block in re.findall(r">SPECTRA .*", text):
+        options = dict(re.findall(r"(\w+)= *(\S+)", block))
+        if float(options["FREQ"]) == frequency:
+            return 2 * float(options.get("AVGF", 1))
+    return 2 if path.suffix in (".xml", ".zmm") else 1
 
 
 @needs_field
@@ -124,4 +139,5 @@ def test_field_files_give_their_expected_values():
         for name, at in (("zxy", (i, 0, 1)), ("zyx", (i, 1, 0))):
             found = [sounding.z[at].real, sounding.z[at].imag, sounding.z_error[at]]
             wanted = [float(row[f"{name}_{part}"]) for part in ("re", "im", "std")]
+            wanted[2] /= np.sqrt(variance_ratio(FIELD / "mt" / row["file"], sounding.frequency[i]))
             np.testing.assert_allclose(found, wanted, rtol=1e-5, err_msg=str(row))

@@ -4,9 +4,9 @@ import sys
 import time
 from collections.abc import Callable
 
+from hpcinv.base.launcher import output_is_terminal
 from hpcinv.base.log import log
 from hpcinv.base.phrases import duration
-from hpcinv.parallel.launcher import output_is_terminal
 
 _BAR = {"ncols": 79, "nrows": 24, "leave": False}  # under mpirun the screen has no size
 
@@ -15,12 +15,18 @@ class Progress:
     """A `total` of 0 means that the end is not known."""
 
     def __init__(
-        self, done: int, total: int, unit: str, visible: bool, listener: Callable[[int], None]
+        self,
+        done: int,
+        total: int,
+        unit: str,
+        visible: bool = True,
+        listener: Callable[[int], None] = lambda done: None,
+        quiet_seconds: float = 5.0,
     ) -> None:
         self.done = self._first = done
         self._total, self._unit, self._listener = total, unit, listener
         self._start = time.monotonic()
-        self._next_line = 5.0 if visible else float("inf")
+        self._next_line = quiet_seconds if visible else float("inf")
         self._bar = None
         if visible and output_is_terminal():
             from tqdm import tqdm

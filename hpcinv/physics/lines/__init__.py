@@ -1,0 +1,1 @@
+"""Files of many soundings along lines, flown or walked. They are read in one pass."""

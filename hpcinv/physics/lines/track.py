@@ -1,0 +1,149 @@
+"""Where each sounding lies: its line, its name, its position and its height."""
+
+from collections import Counter
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from hpcinv.base.arrays import Array
+from hpcinv.base.errors import InputError
+from hpcinv.base.phrases import listed
+from hpcinv.physics.lines.keys import LineData
+from hpcinv.physics.lines.line_file import LineFile
+from hpcinv.physics.lines.marks import without_marks
+from hpcinv.physics.lines.reader import Rows, Selection, plain_name
+from hpcinv.tables.columns import METRES, Quantity, is_named
+
+_SENSOR = "(b|bird|sensor|flight|tx|h|em|coil)?"
+# The columns that are found without being named. Of each, the first names that occur are taken.
+_USUAL = {
+    "height": (
+        f"{_SENSOR}(height|radar|laser|radalt)|(b|bird|sensor|tx|h)(alt|altitude)",
+        f"{_SENSOR}(alt|altitude|height)?(las|laser|lidar|rad|radar|agl|clearance)(alt|height)?{_SENSOR}",
+        "(flight)?(alt|altitude)",
+    ),
+    "x": (
+        "(bird)?(x|east|easting|utme|distance)(bird)?",
+        "utmx|xutm|(x|east|easting)(utm|mga|nad|wgs).*",
+    ),
+    "y": (
+        "(bird)?(y|north|northing|utmn)(bird)?",
+        "utmy|yutm|(y|north|northing)(utm|mga|nad|wgs).*",
+    ),
+    "elevation": ("(dem)?(elevation|elev|dem|dtm|topo|dtmlas)",),
+    "line_column": ("line(number|no)?", "fltline|flightline|profile"),
+    "fiducial": ("fid|fiducial", "record|fidno"),
+}
+_LENGTHS = ("height", "x", "y", "elevation")
+ALIKE = 0.15  # the share by which two altimeters may differ
+
+
+@dataclass
+class Track:
+    """Soundings in file order. Lengths are in metres, and NaN where they are missing."""
+
+    height: Array  # above the ground
+    x: Array
+    y: Array
+    elevation: Array  # of the ground
+    line: Array  # names
+    name: Array  # of the station: its line, and its fiducial or else its row
+    fiducial: Array
+    row: Array
+    file_line: Array
+
+    def __len__(self) -> int:
+        return len(self.height)
+
+    def rows(self, chosen: Array | slice) -> "Track":
+        return Track(*(getattr(self, f.name)[chosen] for f in fields(self)))
+
+    def distance(self) -> Array:
+        return np.r_[0, np.hypot(np.diff(self.x), np.diff(np.nan_to_num(self.y))).cumsum()]
+
+
+class TrackColumns:
+    """The user's, and else those with the usual names."""
+
+    def __init__(self, file: LineFile, settings: LineData, notes: list[str]) -> None:
+        self._file, self._settings = file, settings
+        self.places = {key: at for key in _USUAL if (at := self._place(key)) is not None}
+        if "height" not in self.places and not isinstance(settings.height, float):
+            raise InputError(f"{file.path}: set height to a column's name, or to metres")
+        if chosen := [self._described(key, at) for key, at in self.places.items()]:
+            notes.append(f"columns: {', '.join(chosen)}")
+
+    @property
+    def may_be_altitude(self) -> bool:
+        """Whether the height was guessed from a name that often means that above the sea."""
+        at, head = self.places.get("height"), self._file.head
+        if at is None or self._settings.height is not None or at in head.renamed:
+            return False
+        return is_named(head.names[at], Quantity(_USUAL["height"][-1], METRES).pattern)
+
+    def read(self, others: list[int]) -> tuple[Track, Rows]:
+        """With the values of `others`, in which no mark is left."""
+        head, settings = self._file.head, self._settings
+        lengths = {key: self.places[key] for key in _LENGTHS if key in self.places}
+        selection = Selection(self._file, settings, self.places.get("line_column"))
+        columns = list(dict.fromkeys([*others, *lengths.values()]))
+        rows = selection.read(columns, self.places.get("fiducial"))
+        for at, values in rows.values.items():
+            rows.values[at] = without_marks(values, head.label(at), rows, settings.null is not None)
+        given = settings.height if isinstance(settings.height, float) else np.nan
+        found = {
+            key: np.full(len(rows.row), given if key == "height" else np.nan) for key in _LENGTHS
+        }
+        found |= {key: rows.values[at] * METRES[self._unit(key, at)] for key, at in lengths.items()}
+        fiducials = [plain_name(cell.replace(",", ".")) for cell in rows.fiducial]
+        lists = rows.line, _station_names(rows, fiducials), fiducials, rows.row, rows.file_line
+        return Track(*found.values(), *map(np.array, lists)), rows
+
+    def _unit(self, key: str, at: int) -> str:
+        if key == "height" and self._settings.height_units:
+            return self._settings.height_units
+        return self._file.unit(Quantity("|".join(_USUAL[key]), METRES), at) or "m"
+
+    def _described(self, key: str, at: int) -> str:
+        unit = self._unit(key, at) if key in _LENGTHS else "m"
+        text = f"{key.removesuffix('_column')} from {self._file.head.label(at)}"
+        return text if METRES[unit] == 1 else f"{text} (converted from {unit})"
+
+    def _place(self, key: str) -> int | None:
+        head, given = self._file.head, getattr(self._settings, key)
+        if key == "line_column" and str(given).lower() == "line" and not head.matching("line"):
+            return None  # the records that start each line
+        if given is not None:
+            return None if isinstance(given, float) else head.index(given)
+        patterns = [
+            Quantity(names, METRES if key in _LENGTHS else {}).pattern for names in _USUAL[key]
+        ]
+        tiers = [found for pattern in patterns if (found := head.matching(pattern))]
+        found = next((t for t in tiers if t[0] in head.renamed), tiers[0] if tiers else [])
+        if len(found) < 2:
+            return found[0] if found else None
+        if key in ("elevation", "fiducial") or (key != "height" and not head.matching(patterns[0])):
+            return None  # the run can do without
+        if key == "height" and self._agree(found):
+            return next((at for at in found if "las" in head.names[at].lower()), found[0])
+        names = listed([f"'{head.names[at]}'" for at in found], separator=" and ")
+        raise InputError(
+            f"{head.path}: the columns {names} mean the same; name one in the key {key}"
+        )
+
+    def _agree(self, places: list[int]) -> bool:
+        heights = np.array(
+            [self._file.head.numbers(at) * METRES[self._unit("height", at)] for at in places]
+        )
+        return bool(np.mean(np.ptp(heights, axis=0) < ALIKE * heights.min(axis=0)) > 0.5)
+
+
+def _station_names(rows: Rows, fiducials: list[str]) -> list[str]:
+    """A fiducial that is missing, or comes twice on a line, is followed by # and the row."""
+    counts = Counter(zip(rows.line, fiducials, strict=True))
+    names, has_fiducials = [], any(fiducials)
+    for line, fiducial, row in zip(rows.line, fiducials, rows.row, strict=True):
+        is_unique = fiducial and counts[line, fiducial] == 1
+        own = fiducial if is_unique else f"{fiducial}#{row}" if has_fiducials else str(row)
+        names.append(f"{line}/{own}" if line else own)
+    return names
