@@ -11,7 +11,7 @@ from hpcinv.tables.text import number
 
 COMMA_NUMBER = re.compile(r"[+-]?\d*,\d+([ed][+-]?\d+)?", re.IGNORECASE)
 
-BLANKS = {"", "*", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
+_BLANKS = {"", "*", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
 # A spreadsheet's #N/A or #REF! is a cell, not a comment.
 _SHEET_ERROR = r"#(N/A|DIV/0!|NAME\?|[A-Z]+!)"
 _COMMENT = re.compile(rf'\s*"?(?!{_SHEET_ERROR})(#+|%+|!+|/+)')
@@ -27,7 +27,7 @@ class Line(NamedTuple):
 
 
 def is_blank(cell: str) -> bool:
-    return cell.lower() in BLANKS
+    return cell.lower() in _BLANKS
 
 
 def is_number(cell: str) -> bool:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import compress
 from pathlib import Path
@@ -14,7 +13,7 @@ from numpy.typing import ArrayLike
 from hpcinv.base.arrays import Array
 from hpcinv.base.errors import InputError, suggestion
 from hpcinv.base.phrases import counted, listed
-from hpcinv.tables.cells import BLANKS, COMMA_NUMBER, is_blank, is_meant_as_number
+from hpcinv.tables.cells import COMMA_NUMBER, is_blank, is_meant_as_number
 from hpcinv.tables.columns import Quantity, bracketed, is_named, simplified
 from hpcinv.tables.text import number, required_number
 
@@ -149,13 +148,13 @@ class Table:
 
     def numbers(self, column: int) -> Array:
         """A column's values; NaN where a cell is blank or holds a stated mark."""
-        cells = ["nan" if row[column].lower() in BLANKS else row[column] for row in self.rows]
-        if self.comma_is_decimal:
-            cells = [cell if "." in cell else cell.replace(",", ".") for cell in cells]
-        values = None
-        with suppress(ValueError):
-            values = np.array(cells, dtype=float)
-        if values is None:
+        cells = [row[column] for row in self.rows]
+        if (values := _floats(cells)) is None:
+            cells = ["nan" if is_blank(cell) else cell for cell in cells]
+            values = _floats(
+                [c.replace(",", ".") for c in cells] if self.comma_is_decimal else cells
+            )
+        if values is None:  # the slow way, which names the fault
             values = np.array([self.value(row, column) for row in range(len(self.rows))])
         return np.where(np.isin(values, self.nulls.get(column, ())), np.nan, values)
 
@@ -217,6 +216,13 @@ class Table:
             (self.warnings if is_doubtful else self.notes).append(
                 f"these columns are not used: {listed([self.label(i) for i in rest])}"
             )
+
+
+def _floats(cells: list[str]) -> Array | None:
+    try:
+        return np.array(cells, dtype=float)
+    except ValueError:
+        return None
 
 
 def distinct(columns: ArrayLike, notes: list[str]) -> Array:

@@ -1,9 +1,11 @@
 """What every table shares: the user's names, marks and flags; and formats that are refused."""
 
+import re
+
 import numpy as np
 import pytest
 import samples
-from support import loaded
+from support import ROOT, loaded
 
 import hpcinv
 from hpcinv import InputError
@@ -119,3 +121,34 @@ def test_a_known_format_is_refused_by_its_name(kind, content, name):
         file.write(content)
     with pytest.raises(InputError, match=name):
         hpcinv.suggest({"data": [{"file": "file"} | ({"kind": kind} if kind else {})]})
+
+
+def test_the_names_in_the_manual_are_recognised():
+    """Each replaces the name that a sample has for that meaning."""
+    mt, rho, rf, curve, air = (
+        samples.TABLES[n] for n in ("mt table", "rho table", "rf", "dispersion", "airborne")
+    )
+    own = {
+        "frequency": (mt, "frequency_hz"),
+        "period": (rho, "period_s"),
+        "real part": (mt, "zxy_re_ohm"),
+        "imaginary part": (mt, "zxy_im_ohm"),
+        "error of each part": (mt, "sigma_each_part_ohm"),
+        "apparent resistivity": (rho, "rho_a,"),
+        "time": (rf, "time_s"),
+        "amplitude": (rf, "amplitude"),
+        "velocity": (curve, "velocity_km_s"),
+        "in-phase at 380 Hz": (air, "I_380"),
+        "quadrature at 380 Hz": (air, "Q_380"),
+        "height above the ground": (air, "height"),
+    }
+    page = (ROOT / "docs" / "column-names.md").read_text()
+    for meaning, ((text, keys), old) in own.items():
+        names = re.findall("`(.*?)`", re.search(rf"\n\| {meaning} \|(.*?)\|", page)[1])
+        assert len(names) > 2
+        for name in set(names) - {"phase"}:  # which contradicts the sample's key
+            content = text.replace(old, name + "," * old.endswith(","), 1)
+            if meaning.endswith("part"):  # both parts carry the label, or neither does
+                other = ("re", "im") if "xy" not in name else ("zxy_re", "zxy_im")
+                content = content.replace("zxy_re_ohm", other[0]).replace("zxy_im_ohm", other[1])
+            np.testing.assert_array_equal(values(content, keys), values(text, keys), name)

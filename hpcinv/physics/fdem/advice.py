@@ -27,6 +27,10 @@ def is_ground_meter(data: DataSet[FDEMData]) -> bool:
     return bool(data.geometry["height"].max() < min(longest, HIGHEST_CARRIED))
 
 
+def is_conductivity_meter(data: DataSet[FDEMData]) -> bool:
+    return is_ground_meter(data) and all(c.parts == "quadrature" for c in data.settings.coils)
+
+
 def ground_depths(data: DataSet[FDEMData]) -> tuple[float, float]:
     """A meter sees to 1.5 separations with HCP coils, and half that with VCP (McNeill 1980)."""
     reach = [c.geometry[1] * (1.5 if c.orientation == "HCP" else 0.75) for c in data.settings.coils]

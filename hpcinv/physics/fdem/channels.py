@@ -1,15 +1,13 @@
 """The column of each in-phase and quadrature, its unit, and the column of its error."""
 
-import math
 import re
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from hpcinv.base.constants import MU0
 from hpcinv.base.errors import InputError
 from hpcinv.base.phrases import listed
-from hpcinv.physics.fdem.coils import combined_scale
+from hpcinv.physics.fdem.coils import combined_scale, ppm_per_conductivity
 from hpcinv.physics.fdem.keys import Coil, Errors, FDEMData
 from hpcinv.physics.fdem.stated_coils import EMAGPY
 from hpcinv.physics.lines.line_file import LineFile
@@ -141,9 +139,7 @@ class _Finder:
         self._note(
             f"apparent conductivities in {'mS' if unit == 'msm' else 'S'}/m are converted to ppm"
         )
-        # A meter shows sigma = 4 Q / (omega mu0 s^2), whatever its height (McNeill 1980).
-        omega, separation = 2 * math.pi * coil.frequency, coil.geometry[1]
-        return coil.scale * 1e6 * _SIEMENS[unit] * omega * MU0 * separation**2 / 4
+        return coil.scale * _SIEMENS[unit] * ppm_per_conductivity(coil)
 
     def _error_column(self, coil: Coil, part: int, column: int) -> int | None:
         """The user's; or else one named as the channel and "err", unless the user states errors."""

@@ -10,6 +10,7 @@ from msgspec.structs import replace
 
 from hpcinv.base import limits
 from hpcinv.base.arrays import Array
+from hpcinv.base.constants import MU0
 from hpcinv.base.errors import InputError
 from hpcinv.config.schema import filled_from
 from hpcinv.physics.fdem.keys import Coil, FDEMData
@@ -105,3 +106,8 @@ def channel_errors(settings: FDEMData) -> Array:
     return np.array(
         [[first_given(key, own) for own in tables] for key in ("relative", "floor_ppm")]
     )
+
+
+def ppm_per_conductivity(coil: Coil) -> float:
+    """For 1 S/m. A meter shows sigma = 4 Q / (omega mu0 s^2), at any height (McNeill 1980)."""
+    return 1e6 * 2 * math.pi * coil.frequency * MU0 * coil.geometry[1] ** 2 / 4

@@ -15,15 +15,20 @@ from hpcinv.config.schema import AnyModel
 from hpcinv.physics.choice import Choices
 from hpcinv.physics.dataset import DataSet, Remarks
 from hpcinv.physics.earth import Earth
-from hpcinv.physics.fdem.advice import fdem_choices, ground_depths, is_ground_meter, range_of
-from hpcinv.physics.fdem.coils import fitted_channels, resolved_coils
+from hpcinv.physics.fdem.advice import (
+    fdem_choices,
+    ground_depths,
+    is_conductivity_meter,
+    range_of,
+)
+from hpcinv.physics.fdem.coils import fitted_channels, ppm_per_conductivity, resolved_coils
 from hpcinv.physics.fdem.fitted import fitted_data, half_spaces, probed
 from hpcinv.physics.fdem.flight import Flight, holds_flight, read_flight
 from hpcinv.physics.fdem.hankel import hankel_rule
 from hpcinv.physics.fdem.keys import Coil, FDEMData
 from hpcinv.physics.fdem.solver import fdem
 from hpcinv.physics.imaging import image
-from hpcinv.physics.method import Experiment, LinePoint, Method, SensedRange
+from hpcinv.physics.method import Curve, Experiment, LinePoint, Method, SensedRange
 from hpcinv.physics.properties import RESISTIVITY
 from hpcinv.physics.unknown import Unknown
 
@@ -80,6 +85,12 @@ class FDEM(Method[FDEMData]):
             errors = f"from the file, or else {errors}"
         return f"{settings.file}, {where}; {coils}; errors {errors}"
 
+    def curves(self, data: DataSet[FDEMData], values: Array, error: Array) -> list[Curve]:
+        if not is_conductivity_meter(data):
+            return super().curves(data, values, error)
+        ppm = np.array([ppm_per_conductivity(coil) for coil in data.settings.coils]) / 1e3
+        return [Curve("Apparent conductivity (mS/m)", data.axis, values / ppm, error / ppm)]
+
     def channel_names(self, data: DataSet[FDEMData]) -> list[str]:
         coils = data.settings.coils
         frequencies = {coil.frequency for coil in coils}
@@ -96,9 +107,7 @@ class FDEM(Method[FDEMData]):
     def sensed_range(self, data: DataSet[FDEMData]) -> SensedRange:
         """Data see to about one and a half times their deepest centroid."""
         bounds = {RESISTIVITY.name: (-1.0, 4.0)}
-        if is_ground_meter(data) and all(
-            coil.parts == "quadrature" for coil in data.settings.coils
-        ):
+        if is_conductivity_meter(data):
             return SensedRange(*ground_depths(data), {**bounds})
         centroid = half_spaces(data, probed(data))[1]
         deepest = 2 * np.median(np.nan_to_num(centroid).max(axis=1)) or 150

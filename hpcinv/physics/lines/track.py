@@ -1,5 +1,6 @@
 """Where each sounding lies: its line, its name, its position and its height."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, fields
 
@@ -11,7 +12,8 @@ from hpcinv.base.phrases import listed
 from hpcinv.physics.lines.keys import LineData
 from hpcinv.physics.lines.line_file import LineFile
 from hpcinv.physics.lines.marks import without_marks
-from hpcinv.physics.lines.reader import Rows, Selection, plain_name
+from hpcinv.physics.lines.reader import Rows, Selection
+from hpcinv.tables.cells import is_blank
 from hpcinv.tables.columns import METRES, Quantity, is_named
 
 _SENSOR = "(b|bird|sensor|flight|tx|h|em|coil)?"
@@ -95,7 +97,7 @@ class TrackColumns:
             key: np.full(len(rows.row), given if key == "height" else np.nan) for key in _LENGTHS
         }
         found |= {key: rows.values[at] * METRES[self._unit(key, at)] for key, at in lengths.items()}
-        fiducials = [plain_name(cell.replace(",", ".")) for cell in rows.fiducial]
+        fiducials = [_plain_fiducial(cell) for cell in rows.fiducial]
         lists = rows.line, _station_names(rows, fiducials), fiducials, rows.row, rows.file_line
         return Track(*found.values(), *map(np.array, lists)), rows
 
@@ -136,6 +138,12 @@ class TrackColumns:
             [self._file.head.numbers(at) * METRES[self._unit("height", at)] for at in places]
         )
         return bool(np.mean(np.ptp(heights, axis=0) < ALIKE * heights.min(axis=0)) > 0.5)
+
+
+def _plain_fiducial(cell: str) -> str:
+    """Without the zeros that end a decimal fraction; and nothing for a blank."""
+    cell = "" if is_blank(cell) else cell.replace(",", ".")
+    return cell.rstrip("0").rstrip(".") or "0" if re.fullmatch(r"-?\d*\.\d*", cell) else cell
 
 
 def _station_names(rows: Rows, fiducials: list[str]) -> list[str]:
