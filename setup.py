@@ -7,11 +7,14 @@ AddressSanitizer.
 
 import os
 import platform
+import re
 import shutil
+import sysconfig
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_py import build_py
 
 SOURCES = Path("cython_src")
 DEBUG = os.environ.get("HPCINV_DEBUG") == "1"
@@ -24,8 +27,21 @@ if platform.machine().lower() in ("x86_64", "amd64"):
     INSTRUCTION_SETS["avx512"] = ["-mavx512f", "-mavx512dq", "-mfma"]
 
 SANITIZE = ["-fsanitize=address"] if DEBUG else []
-FLAGS = ["-fno-strict-aliasing", "-fno-math-errno", "-Wno-unused-function"]
-FLAGS += ["-O2", "-g1", *SANITIZE] if DEBUG else ["-O3", "-g0"]
+# These follow the user's own flags. Fast math would drop the roundings that vector.h rests on, and
+# when linked in would make the whole process flush small numbers to zero.
+EXACT = ["-fno-fast-math", "-fno-unsafe-math-optimizations", "-fno-finite-math-only"]
+if re.search(r"\b(icx|icc)\b", os.environ.get("CC") or sysconfig.get_config_var("CC") or ""):
+    EXACT.append("-fp-model=precise")
+LINK_FLAGS = [*(["-O2", "-g1", *SANITIZE] if DEBUG else ["-O3", "-g0"]), *EXACT]
+FLAGS = [*LINK_FLAGS, "-fno-strict-aliasing", "-fno-math-errno", "-Wno-unused-function"]
+
+
+class WithJobTemplates(build_py):
+    """jobs/ is copied into the package. A link to it would not survive a zip download."""
+
+    def run(self) -> None:
+        super().run()
+        self.copy_tree("jobs", str(Path(self.build_lib, "hpcinv", "jobs")))
 
 
 def extension(name: str, sources: list[str], flags: list[str]) -> Extension:
@@ -34,7 +50,7 @@ def extension(name: str, sources: list[str], flags: list[str]) -> Extension:
         sources,
         include_dirs=[str(PACKAGE)],
         extra_compile_args=FLAGS + flags,
-        extra_link_args=SANITIZE,
+        extra_link_args=LINK_FLAGS,
     )
 
 
@@ -72,6 +88,7 @@ if __name__ == "__main__":
                 "binding": False,
             },
         ),
+        cmdclass={"build_py": WithJobTemplates},
         options={
             "build": {"build_base": "build/debug" if DEBUG else "build"},
             "build_ext": {"parallel": os.cpu_count()},

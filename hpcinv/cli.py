@@ -1,8 +1,10 @@
 """The command line. Only the chosen module of commands/ is imported, so ranks start light."""
 
 import argparse
+import errno
 import os
 import sys
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
@@ -10,6 +12,7 @@ from typing import NoReturn
 from hpcinv import __version__
 from hpcinv.base.errors import Failure, InputError, suggestion
 from hpcinv.base.launcher import is_first_process
+from hpcinv.base.log import give_up_output
 from hpcinv.base.stopping import seconds_in
 
 COMMANDS = {
@@ -94,6 +97,7 @@ def _parser() -> tuple[_Parser, dict[str, _Parser]]:
     sub.add_argument("runs", metavar="OUT", nargs="+", help="the output folder of each run")
     sub.add_argument("--output", metavar="DIR", help="where to pool them")
     sub.add_argument("--drop", type=_wholes, default=[], metavar="3,7", help="chains to leave out")
+    sub.add_argument("--force", action="store_true", help="replace a posterior that holds more")
     sub = command("report", "OUT")
     sub.add_argument("compare", metavar="OTHER", nargs="?", help="lay this run beside OUT instead")
     sub = command("example")
@@ -105,6 +109,8 @@ def _parser() -> tuple[_Parser, dict[str, _Parser]]:
     command("prior", "RUN.toml")
     sub = command("jobs")
     sub.add_argument("folder", metavar="DIR", nargs="?", default="jobs")
+    text = "write nothing, but print the command that starts ranks for this MPI library"
+    sub.add_argument("--launcher", action="store_true", help=text)
     sub.add_argument("--force", action="store_true", help="overwrite files that differ")
     return parser, commands.choices
 
@@ -127,13 +133,23 @@ def main(words: list[str] | None = None) -> int:
         arguments.own_process = words is None
         if arguments.command == "run" or is_first_process():
             import_module(f"hpcinv.commands.{arguments.command}").main(arguments)
+            sys.stdout.flush()
+        else:
+            _say(f"only task 0 does '{arguments.command}', so this task does nothing")
     except Failure as failure:
-        if is_first_process():
-            print(f"hpcinv: {failure}", file=sys.stderr, flush=True)
+        if failure.is_own or is_first_process():
+            _say(failure)
         return failure.exit_status
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:  # such as into head
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        if error.filename or error.errno not in (errno.EPIPE, errno.ENOSPC, errno.EDQUOT):
+            raise
+        give_up_output(error)
         return 1
     return 0
+
+
+def _say(message: object) -> None:
+    with suppress(OSError):
+        print(f"hpcinv: {message}", file=sys.stderr, flush=True)

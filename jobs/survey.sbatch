@@ -1,5 +1,5 @@
 #!/bin/bash
-# A survey. Stations go to ranks as they fall free, so ask for no more tasks than stations.
+# A survey. Stations go to ranks as they fall free, and spare ranks share their chains.
 # Usage: sbatch survey.sbatch RUN.toml
 #SBATCH --job-name=hpcinv-survey
 #SBATCH --ntasks=96
@@ -11,18 +11,25 @@
 
 # Load your site's MPI here, and activate the environment that holds hpcinv.
 
-# -K ends the job when a rank dies. Open MPI needs --mpi=pmix; a matching mpirun works too.
-launch=${HPCINV_LAUNCH:-srun -K --mpi=pmi2}
-max_requeues=${HPCINV_MAX_REQUEUES:-10}
+# SLURM warns this shell of the time limit. Some launchers die of a signal, so a file passes it on.
+export HPCINV_STOP_FILE=$PWD/.hpcinv-stop-$SLURM_JOB_ID-${SLURM_RESTART_COUNT:-0}
+trap 'signalled=1; touch "$HPCINV_STOP_FILE"' USR1
 
-# SLURM warns this shell of the time limit. The shell can pass that on only while it waits.
-$launch "${HPCINV_PYTHON:-python}" -m hpcinv run "$@" &
+python=${HPCINV_PYTHON:-python}
+# By default, srun with the interface that the MPI library speaks.
+launch=${HPCINV_LAUNCH:-$("$python" -m hpcinv jobs --launcher)} || exit
+max_requeues=${HPCINV_MAX_REQUEUES:-10}
+$launch "$python" -m hpcinv run "$@" &
 ranks=$!
-trap 'signalled=1; kill -USR1 "$ranks"' USR1
 while signalled=; wait "$ranks"; status=$?; [ -n "$signalled" ]; do :; done
+rm -f "$HPCINV_STOP_FILE"
 
 # 75: saved but unfinished. A requeued job runs this script again, and hpcinv resumes.
 if [ "$status" = 75 ] && [ "${SLURM_RESTART_COUNT:-0}" -lt "$max_requeues" ]; then
-    scontrol requeue "$SLURM_JOB_ID"
+    if [ -n "${SLURM_ARRAY_TASK_ID:-}" ]; then
+        scontrol requeue "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID"
+    else
+        scontrol requeue "$SLURM_JOB_ID"
+    fi
 fi
 exit "$status"

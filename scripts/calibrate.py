@@ -183,8 +183,8 @@ def ranks_of_truth(case: str, broken: bool, replicate: int) -> dict[str, int]:
     """By quantity; and under "alarm", whether the check of the fit or of the prior has failed."""
     rng = np.random.default_rng([list(CASES).index(case), replicate])
     problem, truth = simulated(problem_for(case), rng, broken)
-    keeper = InMemory(problem, lambda: None)
-    findings = keeper.findings(sample(keeper, Ranks(), Ranks()))
+    keeper = InMemory(problem, Ranks())
+    findings = keeper.decide(sample(keeper, Ranks()), lambda findings: findings)
     draws, checks = findings.draws, findings.checks
     replica = Replica(draws.model, solvers_of(problem.data), 0)
     replica.chain.target.start(truth)

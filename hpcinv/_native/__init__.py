@@ -1,12 +1,13 @@
 """The compiled modules. Those built once per instruction set are chosen here, at run time."""
 
+import functools
 import os
 from importlib import import_module
 from importlib.util import find_spec
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from hpcinv.base.errors import InputError, suggestion
+from hpcinv.base.errors import Failure, InputError, suggestion
 
 if TYPE_CHECKING:
     from hpcinv._native import fdem as fdem
@@ -23,6 +24,7 @@ if find_spec("hpcinv._native.cpu") is None:
 
 from hpcinv._native.cpu import instruction_sets
 
+_KNOWN_RESISTIVITIES = (242.92, 75.39, 96.72)  # apparent, in ohm m, by Wait's recursion
 _VECTORISED = ("fdem", "mt", "receiver_function", "residuals", "secular")
 
 
@@ -41,4 +43,21 @@ def instruction_set() -> str:
 def __getattr__(name: str) -> ModuleType:
     if name not in _VECTORISED:
         raise AttributeError(name)
-    return import_module(f"{__name__}.{name}_{instruction_set()}")
+    _check_arithmetic(chosen := instruction_set())
+    return import_module(f"{__name__}.{name}_{chosen}")
+
+
+@functools.cache
+def _check_arithmetic(instruction_set: str) -> None:
+    """A compiler that reorders arithmetic gives wrong responses, and no error."""
+    import numpy as np
+
+    solver = import_module(f"{__name__}.mt_{instruction_set}").MTSolver([100, 1, 0.01], True)
+    layers = np.ones((5, 3))
+    layers[:2] = [600, 400, 0], np.log10([250, 25, 100])
+    response = solver(layers)
+    if response is None or not np.allclose(10 ** response[:3], _KNOWN_RESISTIVITIES, rtol=1e-4):
+        raise Failure(
+            f"the compiled solvers ({instruction_set}) miss a known value, as they do when built "
+            "with fast-math flags; build hpcinv again without those"
+        )

@@ -1,16 +1,19 @@
 """Has a run converged?"""
 
-from collections.abc import Iterator
+import dataclasses
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import compress
 
 import numpy as np
 
-from hpcinv.analysis.mixing import rhat_and_ess, tail_ess
+from hpcinv.analysis.mixing import BATCH_VALUES, rhat_and_ess, tail_ess
 from hpcinv.analysis.posterior import Draws
 from hpcinv.base.arrays import Array
 from hpcinv.base.phrases import listed, rounded
 from hpcinv.config.schema import Sampler
+from hpcinv.parallel.mpi import Ranks
 from hpcinv.problem import Problem
 
 GOOD_RHAT, GOOD_ESS = 1.01, 400
@@ -103,29 +106,47 @@ def stuck_chains(samples: Draws, numbers: list[int]) -> list[str]:
     ]
 
 
-def diagnose(samples: Draws) -> Diagnostics:
-    names, figures = [], []
-    for labels, values in _quantities(samples, PROBES):
-        names += labels
-        flat = values.reshape(*values.shape[:2], -1)
-        figures.append([*rhat_and_ess(flat, samples.superchains), tail_ess(flat)])
-    rhat, ess, tails = np.concatenate(figures, axis=1)
-    return Diagnostics(names, rhat, ess, tails, _remedy(samples.problem, rhat.max()))
+def diagnose(samples: Draws, ranks: Ranks | None = None) -> Diagnostics:
+    def figures(values: Array) -> Array:
+        return np.array([*rhat_and_ess(values, samples.superchains), tail_ess(values)])
+
+    names, (rhat, ess, tails) = _shared(figures, _quantities(samples, PROBES), ranks or Ranks())
+    found = Diagnostics(names, rhat, ess, tails)
+    return dataclasses.replace(found, remedy=_remedy(samples.problem, found))
 
 
-def glance(samples: Draws) -> Diagnostics:
+def glance(samples: Draws, ranks: Ranks) -> Diagnostics:
     """A cheap look at the earlier draws alone: thinned, at fewer depths, without the tails."""
-    names, figures = [], []
-    for labels, values in _quantities(samples, GLANCE_PROBES):
-        names += labels
+
+    def figures(values: Array) -> Array:
         count = round(EARLIER_SHARE * values.shape[1])
         earlier = values[:, : count : max(1, min(count * len(values) // GLANCE_DRAWS, count // 50))]
-        figures.append(rhat_and_ess(earlier.reshape(*earlier.shape[:2], -1), samples.superchains))
-    rhat, ess = np.concatenate(figures, axis=1)
+        return np.array(rhat_and_ess(earlier, samples.superchains))
+
+    names, (rhat, ess) = _shared(figures, _quantities(samples, GLANCE_PROBES), ranks)
     return Diagnostics(names, rhat, ess)
 
 
-def _remedy(problem: Problem, rhat: float) -> str:
+def _shared(
+    figures: Callable[[Array], Array], quantities: Iterable[tuple[list[str], Array]], ranks: Ranks
+) -> tuple[list[str], Array]:
+    """`figures` takes (chain, draw, quantity). Each rank does some of the quantities."""
+    names, tasks = [], []
+    for labels, values in quantities:
+        names += labels
+        flat = values.reshape(*values.shape[:2], -1)
+        size = max(1, BATCH_VALUES // (flat.shape[0] * flat.shape[1]))
+        tasks += [partial(figures, flat[..., i : i + size]) for i in range(0, len(labels), size)]
+    return names, np.concatenate(ranks.share(tasks), axis=1)
+
+
+def _remedy(problem: Problem, found: Diagnostics) -> str:
+    sampler, rhat = problem.run.sampler, found.max_rhat
+    if (sampler.target_rhat or sampler.target_ess) and found.meets(sampler):
+        return (
+            "The run stopped at its targets, so tighten those: sampler.target_rhat = "
+            f"{GOOD_RHAT} and target_ess = {GOOD_ESS}."
+        )
     if problem.finds_length:
         more = f"The ceiling is {problem.ceiling:,} steps; raise sampler.max_steps, and run again."
     else:

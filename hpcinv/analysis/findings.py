@@ -1,6 +1,6 @@
 """What is said of a set of draws, whether of a single run or of a survey's station."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -13,15 +13,18 @@ from hpcinv.analysis.prior_check import check_prior
 from hpcinv.analysis.residuals import Fit
 from hpcinv.analysis.summary import misfit, summarise
 from hpcinv.base.arrays import Arrays
+from hpcinv.parallel.mpi import Ranks
 
 
 class Findings:
-    def __init__(self, draws: Draws) -> None:
-        self.draws, self.problem = draws, draws.problem
+    """Several `ranks` that all hold the draws share the work. They must ask for the same things."""
+
+    def __init__(self, draws: Draws, ranks: Ranks | None = None) -> None:
+        self.draws, self.problem, self.ranks = draws, draws.problem, ranks or Ranks()
 
     @cached_property
     def diagnostics(self) -> Diagnostics:
-        return diagnose(self.draws)
+        return diagnose(self.draws, self.ranks)
 
     @cached_property
     def misfits(self) -> dict[str, tuple[str, float]]:
@@ -30,7 +33,7 @@ class Findings:
 
     @cached_property
     def glance(self) -> Diagnostics:
-        return glance(self.draws)
+        return glance(self.draws, self.ranks)
 
     @cached_property
     def fits(self) -> list[Fit]:
@@ -40,15 +43,17 @@ class Findings:
     def investigated(self) -> Arrays:
         """By property, its depth of investigation in metres."""
         names = self.draws.model.properties
-        return {name: depth_of_investigation(self.draws, name, self.fits) for name in names}
+        tasks = [partial(depth_of_investigation, self.draws, name, self.fits) for name in names]
+        return dict(zip(names, self.ranks.share(tasks), strict=True))
 
     @cached_property
     def checks(self) -> dict[str, Check]:
-        fit = check_fit(self.fits)
+        fit, investigated = check_fit(self.fits), self.investigated
+        (prior,) = self.ranks.share([partial(check_prior, self.draws, investigated, fit.passed)])
         return {
             "convergence": Check(self.diagnostics.converged, self.diagnostics.verdict),
             "fit": fit,
-            "prior": check_prior(self.draws, self.investigated, fit.passed),
+            "prior": prior,
         }
 
     @property

@@ -4,6 +4,8 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 import h5py
@@ -13,9 +15,10 @@ from hpcinv.base.arrays import Array, Arrays
 from hpcinv.base.errors import InputError, suggestion
 from hpcinv.models import model_of
 from hpcinv.models.noise import POINTWISE
+from hpcinv.parallel.mpi import Ranks
 from hpcinv.physics.dataset import DataSet
 from hpcinv.problem import Problem
-from hpcinv.storage.files import open_hdf5
+from hpcinv.storage.held_file import HeldFile
 from hpcinv.storage.migration import stored_problem
 
 SAMPLE_VALUES = 2**24  # summaries thin the draws so that one variable holds no more than this
@@ -24,9 +27,9 @@ SAMPLE_VALUES = 2**24  # summaries thin the draws so that one variable holds no 
 class Variables(Mapping[str, Array]):
     """One group of posterior.h5. Each array is read when it is asked for."""
 
-    def __init__(self, path: Path, group: str, kind: str = "posterior") -> None:
-        self._path, self._group, self._kind = path, group, kind
-        with open_hdf5(path, kind) as file:
+    def __init__(self, held: HeldFile, group: str) -> None:
+        self.held, self._group = held, group
+        with held.opened() as file:
             self.shapes = {name: item.shape for name, item in file.get(group, {}).items()}
 
     def __getitem__(self, name: str) -> Array:
@@ -42,20 +45,21 @@ class Variables(Mapping[str, Array]):
     def __len__(self) -> int:
         return len(self.shapes)
 
-    def thinned(self, name: str, stride: int, depth_step: int) -> Array:
+    def thinned(self, name: str, stride: int, chains: range) -> Array:
         """Every `stride`-th draw. Chain by chain, as HDF5 takes memory for each chunk read."""
         with self._dataset(name) as dataset:
-            shape = dataset[0, ::stride][..., ::depth_step].shape
-            values = np.empty((len(dataset), *shape), dataset.dtype)
-            for chain in range(len(dataset)):
-                values[chain] = dataset[chain, ::stride][..., ::depth_step]
+            shape = len(chains), -(-dataset.shape[1] // stride), *dataset.shape[2:]
+            values = np.empty(shape, dataset.dtype)
+            for row, chain in enumerate(chains):
+                whole = dataset.size // len(dataset) < SAMPLE_VALUES // 16  # which is quicker
+                values[row] = dataset[chain][::stride] if whole else dataset[chain, ::stride]
         return values
 
     @contextmanager
     def _dataset(self, name: str) -> Iterator[h5py.Dataset]:
         if name not in self.shapes:
             raise KeyError(f"no '{name}' in {self._group}; {suggestion(name, self.shapes)}")
-        with open_hdf5(self._path, self._kind) as file:
+        with self.held.opened() as file:
             yield file[self._group][name]
 
 
@@ -111,7 +115,8 @@ class Posterior(Draws):
     def __init__(self, path: Path) -> None:
         self.path = path.absolute()
         try:
-            with open_hdf5(path, "posterior") as file:
+            self.held = HeldFile(path, "posterior")
+            with self.held.opened() as file:
                 problem = stored_problem(file.attrs["problem"], file.attrs["format_version"], path)
                 is_pooled = len(file.attrs["seeds"]) > 1
             self.variables = self.group("posterior")
@@ -119,15 +124,32 @@ class Posterior(Draws):
         except (OSError, KeyError, RuntimeError) as error:
             raise InputError(f"{path}: cannot be read as a posterior: {error}") from None
         super().__init__(problem)
+        self._sample: Arrays = {}
         chains, draws = self.stats.shapes["log_likelihood"]
         self.set_size(chains, draws, is_pooled)
 
     def group(self, name: str) -> Variables:
-        return Variables(self.path, name)
+        return Variables(self.held, name)
+
+    def _read(self, name: str, chains: range) -> Array:
+        return (self.stats if name in self.stats else self.variables).thinned(
+            name, self.stride, chains
+        )
 
     def by_chain(self, name: str, depth_step: int = 1) -> Array:
-        group = self.stats if name in self.stats else self.variables
-        return group.thinned(name, self.stride, depth_step)
+        if name not in self._sample:
+            self._sample[name] = self._read(name, range(self.chains))
+        return self._sample[name][..., ::depth_step]
+
+    def read_together(self, ranks: Ranks) -> None:
+        """Share the reading of what the verdict and the report need."""
+        names = [name for name, shape in self.stats.shapes.items() if len(shape) > 1]
+        names += [*self.scalars(), *self.model.properties]
+        names += [name for name in ["interface_depth"] if name in self.variables]
+        ends = np.linspace(0, self.chains, ranks.size + 1).astype(int).tolist()
+        for name in names:
+            tasks = [partial(self._read, name, range(*pair)) for pair in pairwise(ends)]
+            self._sample[name] = np.concatenate(ranks.share(tasks))
 
     def scalars(self) -> list[str]:
         """An older release may not have had them all."""

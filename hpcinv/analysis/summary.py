@@ -61,12 +61,11 @@ def tempering_facts(posterior: Posterior) -> str:
     )
 
 
-def write_summary(posterior: Posterior, path: Path) -> None:
+def write_summary(posterior: Posterior, summaries: dict[str, Arrays], path: Path) -> None:
     rows: list[list[object]] = []
     axes = {} if posterior.distance is None else {"distance_m": posterior.distance}
     axes["depth_m"] = posterior.depth
-    for name in posterior.model.properties:
-        columns = summarise(posterior.pooled(name))
+    for name, columns in summaries.items():
         table = [*np.meshgrid(*axes.values(), indexing="ij"), *columns.values()]
         rows += [[name, *row] for row in zip(*(column.ravel() for column in table), strict=True)]
     write_csv(path, ["variable", *axes, *columns], rows)

@@ -8,6 +8,7 @@ class Failure(Exception):
     """Something went wrong whose cause the message names."""
 
     exit_status = 1
+    is_own = False  # whether rank 0 may know nothing of it, so that any process must report it
 
 
 class InputError(Failure, ValueError):

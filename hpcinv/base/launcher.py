@@ -17,6 +17,8 @@ _RANK_ONLY = ("PMIX_RANK", "PALS_RANKID", "ALPS_APP_PE")
 
 def launched() -> tuple[int, int, str] | None:
     """The size of the job (0 if not stated), this process's rank, and the launcher's name."""
+    if "SLURM_PTY_PORT" in os.environ and os.isatty(0):  # typed in the shell of srun --pty
+        return None
     for size, rank, name in _LAUNCHERS:
         if os.environ.get(size, "").isdigit():
             return int(os.environ[size]), int(os.environ.get(rank, 0)), name

@@ -1,7 +1,9 @@
 """The log: timestamped lines on standard output, through the logger named "hpcinv"."""
 
 import logging
+import os
 import sys
+from contextlib import suppress
 
 
 class _Lines(logging.Handler):
@@ -9,7 +11,18 @@ class _Lines(logging.Handler):
         if logging.getLogger().handlers:  # the calling program has a log of its own
             return
         mark = "WARNING: " if record.levelno >= logging.WARNING else ""
-        print(self.format(record), mark + record.getMessage(), file=sys.stdout, flush=True)
+        try:
+            print(self.format(record), mark + record.getMessage(), file=sys.stdout, flush=True)
+        except OSError as error:  # such as a full disk or a closed terminal; the work goes on
+            give_up_output(error)
+
+
+def give_up_output(error: OSError) -> None:
+    """Say once why nothing more is printed, unless the reader has only left, as head does."""
+    with suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            print(f"hpcinv: cannot write the log: {error.strerror}", file=sys.stderr, flush=True)
 
 
 log = logging.getLogger("hpcinv")

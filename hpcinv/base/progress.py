@@ -3,6 +3,7 @@
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 
 from hpcinv.base.launcher import output_is_terminal
 from hpcinv.base.log import log
@@ -39,7 +40,8 @@ class Progress:
         self._listener(done)
         elapsed = time.monotonic() - self._start
         if self._bar is not None:
-            self._bar.update(done - self._bar.n)
+            with suppress(OSError):  # the terminal may have been closed
+                self._bar.update(done - self._bar.n)
         elif elapsed > self._next_line and self._first < done < self._total:
             self._next_line = elapsed + min(max(elapsed / 2, 5.0), 300.0)
             left = elapsed * (self._total - done) / (done - self._first)
@@ -53,4 +55,5 @@ class Progress:
 
     def __exit__(self, *_: object) -> None:
         if self._bar is not None:
-            self._bar.close()
+            with suppress(OSError):
+                self._bar.close()

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import os
 from pathlib import Path
 
 from hpcinv.base.errors import InputError
@@ -16,7 +17,7 @@ from hpcinv.plan.run_file import RunSource, read_run
 from hpcinv.plan.sampler_defaults import check_ranks
 from hpcinv.problem import Problem
 from hpcinv.run.suggestion import suggest
-from hpcinv.sampling.trial import log_cost
+from hpcinv.sampling.cost import log_cost
 from hpcinv.survey.listing import is_survey
 from hpcinv.survey.plan import plan_survey, station_problem
 from hpcinv.survey.stations import Station
@@ -26,20 +27,21 @@ LISTED_FAILURES = 50
 
 def check_run(source: RunSource, ranks: int | None) -> None:
     run, folder = read_run(source)
-    group, rounds = run.sampler.workers + 1, 1
+    group, rounds, count = run.sampler.workers + 1, 1, 0
     ranks = ranks or group
     if is_survey(run, folder):
         check_ranks(run.sampler, ranks)
         plan, stations = plan_survey(run, folder, None)
         log_survey(plan, len(stations), ranks)
         problem = _check_stations(plan, stations)
-        ranks, rounds = group, math.ceil(len(stations) * group / ranks)
+        count = len(stations)
+        ranks, rounds = max(ranks // (group * count), 1) * group, math.ceil(count * group / ranks)
     else:
         problem = prepare(run, folder, ranks)
     for data in problem.data:
         print(*data_tables(data), sep="\n\n", end="\n\n")
     log_problem(problem, ranks)
-    log_cost(problem, ranks, rounds)
+    log_cost(problem, ranks, folder / os.path.expanduser(run.output), count, rounds)
 
 
 def _check_stations(plan: Problem, stations: list[Station]) -> Problem:
@@ -53,7 +55,7 @@ def _check_stations(plan: Problem, stations: list[Station]) -> Problem:
             if first and station.points and not station.fault:
                 continue
             try:
-                problem = station_problem(plan, station)
+                problem = station_problem(plan, station, station.load())
                 first = first or problem
             except InputError as error:
                 if (failures := failures + 1) <= LISTED_FAILURES:

@@ -4,10 +4,17 @@ import argparse
 from pathlib import Path
 
 from hpcinv.base.log import log
-from hpcinv.examples import copy_files
+from hpcinv.parallel.slurm import launch_command
+
+# In an installed package, and in a checkout.
+_HOMES = [Path(__file__).parents[up] / "jobs" for up in (1, 2)]
 
 
 def main(arguments: argparse.Namespace) -> None:
+    if arguments.launcher:
+        print(launch_command())
+        return
+    from hpcinv.examples import copy_files
 
-    copy_files(Path(__file__).parent.with_name("jobs"), Path(arguments.folder), arguments.force)
+    copy_files(next(filter(Path.is_dir, _HOMES)), Path(arguments.folder), arguments.force)
     log.info(f"wrote the templates into {arguments.folder}")

@@ -11,7 +11,6 @@ from hpcinv.survey.result import Survey, conclude_survey
 
 
 def main(arguments: argparse.Namespace) -> None:
-
     result = load(arguments.output)
     if arguments.compare:
         runs = Posterior(result.path), Posterior(load(arguments.compare).path)

@@ -7,7 +7,7 @@ from hpcinv.analysis.gathered import DrawsInMemory
 from hpcinv.base.phrases import counted
 from hpcinv.problem import Problem
 from hpcinv.storage.folder import OutputFolder
-from hpcinv.storage.history import read_history
+from hpcinv.storage.history import StoredChain, read_history
 from hpcinv.storage.lock import FolderLock
 from hpcinv.survey.records import read_records
 
@@ -33,7 +33,9 @@ def _chain_lines(folder: OutputFolder, problem: Problem) -> list[str]:
     if not (usable := history.with_draws(problem)):
         return [*lines, "no draws have been saved yet"]
     step = min(history.steps[chain] for chain in usable)
-    draws = DrawsInMemory.from_history(problem, history, step)
+    draws = DrawsInMemory(problem, len(usable), schedule.draws_by(step))
+    chains = (StoredChain(problem, history.chains[chain]) for chain in usable)
+    draws.take([draws.sample_of(chain.cold, with_predictions=False) for chain in chains])
     diagnostics = diagnose(draws)
     lines += [diagnostics.verdict, *stuck_chains(draws, usable)]
     if (
@@ -60,5 +62,4 @@ def _survey_lines(folder: OutputFolder, problem: Problem) -> list[str]:
 
 
 def main(arguments: argparse.Namespace) -> None:
-
     print(*status_lines(OutputFolder(arguments.output)), sep="\n")

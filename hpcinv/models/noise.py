@@ -29,6 +29,7 @@ _LAWS = {
 _DEFAULT_R = {"ar1": (-0.5, 1.0), "exponential": (0.0, 0.98)}
 ADDED_ERRORS = ("relative", "additive")
 POINTWISE = (*ADDED_ERRORS, "tails")  # a range for one of these is log-uniform
+DENSE_MODES, CLOSE_COLUMNS, MARGIN_COLUMNS = 1000, 0.9, 6
 MOVE_WEIGHT = 3.0  # where the moves of the earth add up to about 100
 
 
@@ -61,9 +62,22 @@ def resolve_noise(data: DataSet, key: str) -> Noise:
 
 @functools.lru_cache(maxsize=8)
 def gaussian_modes(r: float, count: int) -> tuple[Array, Array]:
-    """Eigenvalues, falling, and eigenvectors of R[i, j] = r^((i - j)^2)."""
-    values, vectors = np.linalg.eigh(r ** (np.subtract.outer(*[np.arange(count)] * 2) ** 2))
-    return values[::-1], vectors[:, ::-1]
+    """Eigenvalues, falling, and eigenvectors of R[i, j] = r^((i - j)^2).
+
+    A finely sampled series has few that are not zero to rounding. Those lie in the span of every
+    k-th column, where r^(k^2) is still near 1, so the cost grows only with the length.
+    """
+    every = int(np.sqrt(np.log(CLOSE_COLUMNS) / np.log(r))) if 0 < r < 1 else 1
+    places = np.arange(count)
+    if every < 2 or count <= DENSE_MODES:
+        values, vectors = np.linalg.eigh(r ** (np.subtract.outer(places, places) ** 2))
+        return values[::-1], vectors[:, ::-1]
+    centres = np.arange(-MARGIN_COLUMNS * every, count + MARGIN_COLUMNS * every, every)
+    basis = np.linalg.qr(r ** (np.subtract.outer(places, centres) ** 2))[0]
+    kernel = np.fft.rfft(r ** (np.r_[places, -count:0] ** 2.0))[:, None]
+    applied = np.fft.irfft(kernel * np.fft.rfft(basis, 2 * count, axis=0), axis=0)[:count]
+    values, vectors = np.linalg.eigh(basis.T @ applied)
+    return values[::-1], basis @ vectors[:, ::-1]
 
 
 class NoiseModel:

@@ -19,12 +19,19 @@ class RankLayout:
 
     @classmethod
     def of(cls, problem: Problem, ranks: int) -> "RankLayout":
-        workers = problem.run.sampler.workers
-        return cls(problem.schedule.chains, problem.rungs, ranks // (workers + 1), workers)
+        return cls.of_masters(problem, ranks // (problem.run.sampler.workers + 1))
+
+    @classmethod
+    def of_masters(cls, problem: Problem, masters: int) -> "RankLayout":
+        return cls(problem.schedule.chains, problem.rungs, masters, problem.run.sampler.workers)
 
     def held_by(self, master: int) -> list[tuple[int, int]]:
         """The chain and rung of each of a master's replicas."""
         return [divmod(i, self.rungs) for i in range(self._first(master), self._first(master + 1))]
+
+    def most_held(self) -> int:
+        """The replicas of the busiest master."""
+        return self._first(1)
 
     def holder(self, chain: int, rung: int) -> int:
         each, extra = divmod(self.chains * self.rungs, self.masters)

@@ -5,21 +5,24 @@ import sys
 import time
 import traceback
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from itertools import chain, repeat
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from hpcinv.base.arrays import Array
 from hpcinv.base.errors import Failure, InputError
 from hpcinv.base.launcher import launched
+from hpcinv.base.stopping import catch_signals, leave_if_interrupted
 
 T = TypeVar("T")
 
 SPIN_SECONDS = 2e-3
 LONGEST_NAP = 0.25
-_LETTER = 1  # the tag of objects; arrays have 0
+_LETTER, _STREAM = 1, 2  # the tags of objects; arrays have 0
+FEW = 8  # ranks that share the checks and the report; each holds a sample of the draws
 
 
 class Ranks:
@@ -30,6 +33,7 @@ class Ranks:
         self.rank: int = communicator.Get_rank() if communicator else 0
         self.size: int = communicator.Get_size() if communicator else 1
         self._shared_failure: BaseException | None = None
+        self._few: Ranks | None = None
 
     def barrier(self) -> None:
         if self.size > 1:
@@ -98,6 +102,70 @@ class Ranks:
         self.barrier()
         return self._comm.allgather(value) if self.size > 1 else [value]
 
+    def gather(self, value: T) -> list[T]:
+        """Every rank's value, on rank 0; nothing on the others."""
+        self.barrier()
+        return self._comm.gather(value) or [] if self.size > 1 else [value]
+
+    def scatter(self, values: Sequence[T]) -> T:
+        """Rank 0 gives one for each rank."""
+        self.barrier()
+        return (
+            self._comm.scatter(values if self.rank == 0 else None) if self.size > 1 else values[0]
+        )
+
+    def share(self, tasks: Sequence[Callable[[], T]]) -> list[T]:
+        """Deal out tasks that all ranks list alike. All get every result, or a task's Failure.
+
+        Rank 0 has other work, so it is dealt to last.
+        """
+        own: list[T] | Failure = []
+        try:
+            for task in tasks[(self.rank - 1) % self.size :: self.size]:
+                leave_if_interrupted()
+                cast(list[T], own).append(task())
+        except Failure as failure:
+            own = failure
+        parts = [self._unless_failure(part) for part in self.gather_all(own)]
+        return [parts[(i + 1) % self.size][i // self.size] for i in range(len(tasks))]
+
+    def stream_to_first(self, items: Iterable[T], take: Callable[[Iterator[T]], None]) -> None:
+        """Rank 0 calls `take` with the items of all ranks, as they come. All raise any Failure."""
+        if self.rank:
+            for letter in _until_failure(items):
+                wait_until(self._comm.isend(letter, 0, _STREAM).Test)
+            return self.from_first(lambda: None)
+        letters = self._with_letters(_until_failure(items))
+
+        def unless_failure() -> Iterator[T]:
+            for (item,) in map(_raised, letters):
+                yield item
+
+        def take_all() -> None:
+            try:
+                take(unless_failure())
+            finally:
+                for _ in letters:  # the others wait until theirs are taken
+                    pass
+
+        return self.from_first(take_all)
+
+    def _with_letters(self, own: Iterator[Any]) -> Iterator[Any]:
+        """Rank 0's own and the others', until each has ended with None."""
+        sending = self.size - 1
+        for letter in chain(own, repeat(None)):
+            if letter is not None:
+                yield letter
+            elif not sending:
+                return
+            else:
+                wait_until(lambda: self._comm.Iprobe(tag=_STREAM))
+            while sending and self._comm.Iprobe(tag=_STREAM):
+                if (letter := self._comm.recv(tag=_STREAM)) is None:
+                    sending -= 1
+                else:
+                    yield letter
+
     def from_first(self, work: Callable[[], T]) -> T:
         """Do `work` on rank 0 alone. All ranks get its result, or raise its Failure."""
         outcome: Any = None
@@ -110,10 +178,24 @@ class Ranks:
             self.barrier()
             shared = self._comm.bcast(outcome)
             outcome = outcome if self.rank == 0 else shared
+        return self._unless_failure(outcome)
+
+    def from_few(self, work: Callable[["Ranks"], T]) -> T:
+        """The same for work that the first few ranks do together. It is given those."""
+        self._few = self._few or self.split(self.rank >= FEW)
+        outcome: Any = None
+        try:
+            outcome = work(self._few) if self.rank < FEW else None
+        except Failure as failure:
+            if self._few.size > 1 and failure is not self._few._shared_failure:
+                raise
+            outcome = failure
+        return self.from_first(lambda: _raised(outcome))
+
+    def _unless_failure(self, outcome: T | Failure) -> T:
         if isinstance(outcome, Failure):
             self._shared_failure = outcome
-            raise outcome
-        return outcome
+        return _raised(outcome)
 
     @contextmanager
     def ending_together(self) -> Iterator[None]:
@@ -130,6 +212,23 @@ class Ranks:
             print(f"hpcinv: rank {self.rank}: {message}", end="", file=sys.stderr, flush=True)
             time.sleep(0.2)  # for the launcher to pass the message on
             self._comm.Abort(status)
+
+
+def _raised(outcome: T | Failure) -> T:
+    if isinstance(outcome, Failure):
+        raise outcome
+    return outcome
+
+
+def _until_failure(items: Iterable[T]) -> Iterator[tuple[T] | Failure | None]:
+    """Each item in a tuple, then any Failure, and last None."""
+    try:
+        for item in items:
+            yield (item,)
+            leave_if_interrupted()
+    except Failure as failure:
+        yield failure
+    yield None
 
 
 class BackgroundMaximum:
@@ -179,14 +278,14 @@ def wait_until(done: Callable[[], object]) -> None:
             os.sched_yield()
 
 
-def world() -> Ranks:
-    """All ranks of the job."""
-    size, _, launcher = launched() or (1, 0, "")
-    if size == 1 and "mpi4py.MPI" not in sys.modules:
-        return Ranks()
+def _library(launcher: str, initialise: bool = True) -> Any:
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore", RuntimeWarning)  # of the mismatch that is named below
+            warnings.simplefilter("ignore", RuntimeWarning)  # of a mismatch, which world() names
+            import mpi4py
+
+            # Only the main thread calls MPI, and some libraries are slow if told otherwise.
+            mpi4py.rc(thread_level="funneled", initialize=initialise)
             from mpi4py import MPI
     except (ImportError, RuntimeError) as error:
         raise InputError(
@@ -194,11 +293,30 @@ def world() -> Ranks:
             f"({str(error).splitlines()[0]}). "
             "Load your site's MPI module, or on a laptop: pip install mpich"
         ) from None
-    if size > 1 and MPI.COMM_WORLD.Get_size() == 1:
-        library = " ".join(MPI.Get_library_version().splitlines()[0].split(",")[0].split())
-        raise InputError(
-            f"{launcher} started {size} processes, but the MPI library ({library}) sees each as a "
-            "job of its own. Use the mpirun that belongs to this library, or give srun a "
-            "matching --mpi option (pmi2 for MPICH, pmix for Open MPI)"
+    catch_signals()
+    return MPI
+
+
+def library_version() -> str:
+    """Without starting MPI."""
+    return str(_library("SLURM", initialise=False).Get_library_version())
+
+
+def world() -> Ranks:
+    """All ranks of the job."""
+    size, rank, launcher = launched() or (1, 0, "")
+    if size == 1 and "mpi4py.MPI" not in sys.modules:
+        return Ranks()
+    mpi = _library(launcher)
+    if (size > 1 or rank) and mpi.COMM_WORLD.Get_size() == 1:
+        library = " ".join(mpi.Get_library_version().splitlines()[0].split(",")[0].split())
+        error = InputError(
+            f"{launcher} started {size or 'several'} processes, but the MPI library ({library}) "
+            "sees each as a job of its own. Use the mpirun that belongs to this library, or give "
+            "srun a matching --mpi option (pmi2 for MPICH, pmix for Open MPI)"
+            + ". To run alone in a shell that srun opened, unset SLURM_STEP_NUM_TASKS"
+            * (launcher == "srun")
         )
-    return Ranks(MPI.COMM_WORLD.Dup())
+        error.is_own = not size
+        raise error
+    return Ranks(mpi.COMM_WORLD.Dup())

@@ -64,7 +64,7 @@ def move_paths(run: dict[str, Any], origin: Path, home: Path) -> None:
         if (
             path
             and not is_module
-            and not os.path.isabs(path)
+            and not os.path.isabs(os.path.expanduser(path))
             and origin.resolve() != home.resolve()
         ):
             table[key] = os.path.relpath(origin.resolve() / path, home.resolve())

@@ -22,6 +22,8 @@ from hpcinv.plan.sampler_defaults import with_sampler
 from hpcinv.problem import Problem
 from hpcinv.storage.rereading import as_stored
 
+_PARTS_OF_DATA = ("error", "datum", "series", "axis")  # follow its name in posterior.h5
+
 
 def prepare(run: Run, folder: Path, ranks: int = 1, stored: Sequence[DataSet] = ()) -> Problem:
     """`stored` are the data of this run, if an earlier release began it."""
@@ -43,6 +45,8 @@ def assemble(
             raise InputError(f"{each.settings.file}: has values or errors too extreme to fit")
         each.settings = replace(each.settings, noise=resolve_noise(each, f"data[{i}].noise"))
         method_of(each.settings).check_company(each, data[:i] + data[i + 1 :])
+        if len(each.distance) > 1 and each.name == "station":
+            raise InputError(f"data[{i}].name: a section uses 'station' itself; choose another")
         if len(each.distance) > 1 and len(data) > 1:
             raise InputError(f"{each.settings.file}: is a section, which takes no other data")
     sensed = sensed or joint_range(data)
@@ -87,6 +91,9 @@ def named(data: list[Data]) -> list[Data]:
                 f"data[{i}].name: '{name}' becomes part of variable and file names, so it may hold "
                 "up to 60 letters, digits, and _ . - only; free text goes in title"
             )
+        taken = [f"{other}_{part}" for other in names for part in _PARTS_OF_DATA]
+        if name in ("chain", "draw", *taken):
+            raise InputError(f"data[{i}].name: posterior.h5 uses '{name}' itself; choose another")
         if name in names[:i]:
             raise InputError(f"data[{i}].name: two data sets are named '{name}'")
     return [replace(settings, name=name) for settings, name in zip(data, names, strict=True)]

@@ -5,7 +5,9 @@ from typing import Literal
 
 from msgspec.structs import replace
 
+from hpcinv.base import limits
 from hpcinv.base.errors import InputError
+from hpcinv.base.phrases import counted
 from hpcinv.config.schema import AnyModel, FieldModel, Sampler
 from hpcinv.models import model_of
 from hpcinv.models.base import Pace
@@ -30,8 +32,13 @@ def with_sampler(problem: Problem, ranks: int) -> Problem:
     """With the sampler's defaults filled in, and a first stage if it is to find its own length."""
     sampler, data = problem.run.sampler, problem.data
     check_ranks(sampler, ranks)
-    masters = ranks // (sampler.workers + 1)
-    chains = sampler.chains or max(FEWEST_CHAINS, math.ceil(masters / _checked_rungs(sampler)))
+    masters, rungs = ranks // (sampler.workers + 1), _checked_rungs(sampler)
+    chains = sampler.chains or max(FEWEST_CHAINS, masters // rungs)
+    if (each := math.ceil(chains * rungs / masters)) > limits.REPLICAS_PER_RANK:
+        raise InputError(
+            f"sampler: {chains:,} chains of {counted(rungs, 'temperature')} make {each:,} replicas "
+            f"per rank, and the limit is {limits.REPLICAS_PER_RANK:,}; use fewer, or more ranks"
+        )
     pace = model_of(problem).pace(sum(method_of(d.settings).step_seconds for d in data))
     many_optima = any(method_of(d.settings).has_many_optima for d in data)
     sampler = replace(

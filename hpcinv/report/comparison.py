@@ -1,12 +1,12 @@
 """Two runs side by side."""
 
+from functools import partial
 from pathlib import Path
 
 from hpcinv.analysis.findings import Findings
 from hpcinv.analysis.posterior import Posterior
 from hpcinv.analysis.residuals import noise_facts
 from hpcinv.base.errors import InputError
-from hpcinv.report.figures import style
 from hpcinv.report.figures.comparison import overlay_figure
 from hpcinv.report.figures.profile import profile_figure
 from hpcinv.report.page import Page
@@ -23,17 +23,20 @@ def write_comparison(first: Posterior, second: Posterior) -> Path:
     facts = [_facts(runs[label], findings[label]) for label in runs]
     topics = facts[0] | facts[1]
     page.table(["", *runs], [[topic, *(f.get(topic, "") for f in facts)] for topic in topics])
-    with style.styled():
-        for name in shared:
-            samples = {label: (p.depth, p.pooled(name)) for label, p in runs.items()}
-            figure = overlay_figure(first, name, samples)
-            page.figure(f"comparison_{name}", figure, "Medians and 95 % intervals.")
-            with page.side_by_side():
-                for label, posterior in runs.items():
-                    figure = profile_figure(
-                        posterior, name, float(findings[label].investigated[name])
-                    )
-                    page.figure(f"comparison_{name}_{label[0]}", figure, label)
+    for name in shared:
+        samples = {label: (p.depth, p.pooled(name)) for label, p in runs.items()}
+        figure = partial(overlay_figure, first, name, samples)
+        page.figure(f"comparison_{name}", figure, "Medians and 95 % intervals.")
+        with page.side_by_side():
+            for label, posterior in runs.items():
+                figure = partial(
+                    profile_figure,
+                    posterior,
+                    name,
+                    findings[label].profile(name),
+                    float(findings[label].investigated[name]),
+                )
+                page.figure(f"comparison_{name}_{label[0]}", figure, label)
     return page.write("comparison.html")
 
 

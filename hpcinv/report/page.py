@@ -3,8 +3,9 @@
 import base64
 import io
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from html import escape
 from pathlib import Path
 
@@ -13,6 +14,8 @@ from matplotlib.figure import Figure
 
 from hpcinv import __version__
 from hpcinv.config.schema import Run
+from hpcinv.parallel.mpi import Ranks
+from hpcinv.report.figures import style
 from hpcinv.storage.files import write_file
 from hpcinv.storage.folder import FIGURE_MAKER
 
@@ -33,7 +36,11 @@ pre { background: #f5f5f5; padding: 1rem; overflow-x: auto; font-size: .85rem }
 
 
 class Page:
-    def __init__(self, title: str, folder: Path) -> None:
+    """Figures are drawn when it is written. Several `ranks` that all make the page share those."""
+
+    def __init__(self, title: str, folder: Path, ranks: Ranks | None = None) -> None:
+        self._ranks = ranks or Ranks()
+        self._figures: dict[str, tuple[int, Callable[[], Figure]]] = {}  # each after its place
         self._title = escape(title)
         self._folder = folder
         self._parts = [f"<h1>{self._title}</h1>"]
@@ -66,20 +73,20 @@ class Page:
         yield
         self._parts.append("</div>")
 
-    def figure(self, name: str, figure: Figure, caption: str) -> None:
-        """Embed the figure, and save it as figures/NAME.png."""
-        image = io.BytesIO()
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script
-            figure.savefig(image, format="png", metadata={"Software": FIGURE_MAKER})
-        write_file(self._folder / "figures" / f"{name}.png", image.getvalue())
-        source = "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()
-        self._parts.append(
-            f'<figure><img alt="{escape(name)}" src="{source}">'
-            f"<figcaption>{escape(caption)}</figcaption></figure>"
-        )
+    def figure(self, name: str, draw: Callable[[], Figure], caption: str) -> None:
+        """Embed a figure, and save it as figures/NAME.png."""
+        self._figures[name] = len(self._parts) + 1, draw
+        self._parts += ["<figure>", "", f"<figcaption>{escape(caption)}</figcaption></figure>"]
 
     def write(self, name: str) -> Path:
+        images = self._ranks.share([partial(_png, draw) for _, draw in self._figures.values()])
+        return self._ranks.from_first(lambda: self._save(name, images))
+
+    def _save(self, name: str, images: list[bytes]) -> Path:
+        for (own, (place, _)), image in zip(self._figures.items(), images, strict=True):
+            write_file(self._folder / "figures" / f"{own}.png", image)
+            source = "data:image/png;base64," + base64.b64encode(image).decode()
+            self._parts[place] = f'<img alt="{escape(own)}" src="{source}">'
         path = self._folder / name
         head = (
             '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
@@ -89,3 +96,11 @@ class Page:
         foot = f"<footer><p>hpcinv {__version__}</p></footer></body></html>\n"
         write_file(path, "\n".join([head, *self._parts, foot]).encode())
         return path
+
+
+def _png(draw: Callable[[], Figure]) -> bytes:
+    image = io.BytesIO()
+    with style.styled(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script
+        draw().savefig(image, format="png", metadata={"Software": FIGURE_MAKER})
+    return image.getvalue()

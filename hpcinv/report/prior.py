@@ -1,5 +1,6 @@
 """`hpcinv prior`: the prior that the data suggest, and draws from the one that is declared."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,6 @@ from hpcinv.models.data_prior import Image, data_image
 from hpcinv.models.field import NAME, FieldOfCells
 from hpcinv.physics.registry import solvers_of
 from hpcinv.problem import Problem
-from hpcinv.report.figures import style
 from hpcinv.report.figures.prior import profiles_figure, sections_figure, variogram_figure
 from hpcinv.report.page import Page
 
@@ -40,16 +40,15 @@ def write_prior_report(problem: Problem, folder: Path) -> Path:
     page.table(["", ""], facts.items())
     for topic, fact in facts.items():
         log.info(f"{topic}: {fact}")
-    with style.styled():
-        page.figure(
-            "prior_variogram",
-            variogram_figure(image),
-            "Variograms of the image, and Gaussian fits. The derived prior halves the range and "
-            "doubles the sill. It uses the data twice, so expect intervals that are too narrow.",
-        )
-        draw = sections_figure if model.is_section else profiles_figure
-        caption = "The image of the data, and draws from the declared prior."
-        page.figure("prior_draws", draw(model, image, _draws(model)), caption)
+    page.figure(
+        "prior_variogram",
+        partial(variogram_figure, image),
+        "Variograms of the image, and Gaussian fits. The derived prior halves the range and "
+        "doubles the sill. It uses the data twice, so expect intervals that are too narrow.",
+    )
+    draw = sections_figure if model.is_section else profiles_figure
+    caption = "The image of the data, and draws from the declared prior."
+    page.figure("prior_draws", partial(draw, model, image, _draws(model)), caption)
     return page.write("prior.html")
 
 

@@ -1,5 +1,7 @@
 """The part of a report that shows how the chains went."""
 
+from functools import partial
+
 import numpy as np
 
 from hpcinv.analysis.diagnostics import Diagnostics
@@ -20,13 +22,13 @@ def add_sampling(page: Page, posterior: Posterior, diagnostics: Diagnostics) -> 
     rows = [(names[i], f"{rhat[i]:.3f}", f"{ess[i]:,.0f}") for i in worst]
     page.table(["quantity", "R-hat", "ESS"], rows)
     caption = "The chains after burn-in. They should overlap, with no drift."
-    page.figure("traces", trace_figure(posterior), caption)
+    page.figure("traces", partial(trace_figure, posterior), caption)
     if posterior.distance is not None:
         section = Section(posterior.distance, posterior.depth)
         cells = section.distance.size * section.depth.size
         by_cell = rhat[-cells:].reshape(section.distance.size, -1)
         caption = f"R-hat in each cell; the largest is {by_cell.max():.3f}."
-        page.figure("rhat", rhat_figure(section, by_cell), caption)
+        page.figure("rhat", partial(rhat_figure, section, by_cell), caption)
     else:
         _add_two_thirds(page, posterior)
     _add_moves(page, posterior)
@@ -44,7 +46,12 @@ def _add_two_thirds(page: Page, posterior: Posterior) -> None:
         samples = {"all draws": whole, "first two thirds": early}
         page.figure(
             f"two_thirds_{name}",
-            overlay_figure(posterior, name, {k: (posterior.depth, v) for k, v in samples.items()}),
+            partial(
+                overlay_figure,
+                posterior,
+                name,
+                {k: (posterior.depth, v) for k, v in samples.items()},
+            ),
             "Medians and 95 % intervals from the first two thirds of each chain, and from all of "
             f"it. The means differ by at most {shift.max():.2f} standard deviations.",
         )

@@ -1,5 +1,6 @@
 """The report of one run."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ from hpcinv.analysis.findings import Findings
 from hpcinv.analysis.interface import main_step
 from hpcinv.analysis.posterior import Posterior
 from hpcinv.analysis.residuals import Fit, noise_facts
-from hpcinv.analysis.summary import median_and_interval, summarise, write_summary
+from hpcinv.analysis.summary import median_and_interval, write_summary
 from hpcinv.base.arrays import Arrays, spread_over
 from hpcinv.base.phrases import rounded
 from hpcinv.models.layers import Layers
@@ -31,8 +32,10 @@ MOST_PANELS = 4
 
 def write_report(posterior: Posterior, findings: Findings) -> Path:
     folder, run = posterior.path.parent, posterior.problem.run
-    write_summary(posterior, folder / "summary.csv")
-    page = Page(run.title, folder)
+    tasks = [partial(findings.profile, name) for name in posterior.model.properties]
+    summaries = dict(zip(posterior.model.properties, findings.ranks.share(tasks), strict=True))
+    findings.ranks.from_first(lambda: write_summary(posterior, summaries, folder / "summary.csv"))
+    page = Page(run.title, folder, findings.ranks)
     page.banner(findings.headline, findings.trusted)
     for check in findings.checks.values():
         page.banner(check.message, check.passed)
@@ -46,29 +49,30 @@ def write_report(posterior: Posterior, findings: Findings) -> Path:
     )
     if posterior.problem.advice:
         page.paragraph(posterior.problem.advice)
-    with style.styled():
-        _add_earth(page, posterior, findings.investigated)
-        for fit in findings.fits:
-            _add_fit(page, posterior, fit)
-        add_sampling(page, posterior, findings.diagnostics)
+    _add_earth(page, posterior, summaries, findings.investigated)
+    for fit in findings.fits:
+        _add_fit(page, posterior, fit)
+    add_sampling(page, posterior, findings.diagnostics)
     page.run_listing(run)
     return page.write("report.html")
 
 
-def _add_earth(page: Page, posterior: Posterior, investigated: Arrays) -> None:
+def _add_earth(
+    page: Page, posterior: Posterior, summaries: dict[str, Arrays], investigated: Arrays
+) -> None:
     page.heading("The earth")
     if section := _section_of(posterior):
         _add_section(page, posterior, section, investigated)
     for name in [] if section else posterior.model.properties:
         page.figure(
             f"profile_{name}",
-            profile_figure(posterior, name, float(investigated[name])),
+            partial(profile_figure, posterior, name, summaries[name], float(investigated[name])),
             "Posterior density at each depth. Below the depth of investigation it shows mostly "
             "the prior. The median and the mean are summaries, not models that fit the data.",
         )
-        _add_depth_table(page, posterior, name)
+        _add_depth_table(page, posterior, name, summaries[name])
     if isinstance(posterior.model, Layers):
-        figure = layer_count_figure(posterior, posterior.model.prior)
+        figure = partial(layer_count_figure, posterior, posterior.model.prior)
         page.figure("layers", figure, "The number of layers, against its prior.")
         _add_tradeoffs(page, posterior)
     for name in posterior.scalars():
@@ -85,7 +89,8 @@ def _add_section(page: Page, posterior: Posterior, section: Section, investigate
     known = [np.cumsum(station.thickness) for station in reference.stations] if reference else []
     page.figure(
         "section",
-        section_figure(
+        partial(
+            section_figure,
             section,
             posterior.pooled(name),
             investigated[name],
@@ -103,7 +108,7 @@ def _add_tradeoffs(page: Page, posterior: Posterior) -> None:
     if scales:
         page.figure(
             "layers_against_noise",
-            layers_against_noise_figure(layers, dict(scales[:MOST_PANELS])),
+            partial(layers_against_noise_figure, layers, dict(scales[:MOST_PANELS])),
             "Joint density of the layer count and the noise: more layers leave less to noise.",
         )
     depth, vs = main_step(posterior) if "vs" in posterior.model.properties else (np.empty(0),) * 2
@@ -111,17 +116,17 @@ def _add_tradeoffs(page: Page, posterior: Posterior) -> None:
         share = len(depth) / len(layers)
         page.figure(
             "interface_against_vs",
-            interface_figure(depth, vs),
+            partial(interface_figure, depth, vs),
             f"The greatest rise of Vs near this depth, in the {share:.0%} of draws that have "
             f"one. Depth in metres: {median_and_interval(depth)}.",
         )
 
 
-def _add_depth_table(page: Page, posterior: Posterior, name: str) -> None:
+def _add_depth_table(page: Page, posterior: Posterior, name: str, summary: Arrays) -> None:
     chosen = spread_over(len(posterior.depth), TABLE_ROWS)
     columns = {
-        key: [rounded(value) for value in style.on_axis(name, values)]
-        for key, values in summarise(posterior.pooled(name)[:, chosen]).items()
+        key: [rounded(value) for value in style.on_axis(name, values[chosen])]
+        for key, values in summary.items()
     }
     rows = [
         [
@@ -147,12 +152,12 @@ def _add_fit(page: Page, posterior: Posterior, fit: Fit) -> None:
     page.table(["", "posterior"], noise_facts(posterior, fit).items())
     if section := _section_of(posterior):
         caption = "Data with their errors, and the median and 95 % of the responses."
-        page.figure(f"fit_{data.name}", line_fit_figure(section, fit), caption)
+        page.figure(f"fit_{data.name}", partial(line_fit_figure, section, fit), caption)
     else:
         _add_curves(page, fit)
     page.figure(
         f"noise_{data.name}",
-        noise_figure(posterior, fit),
+        partial(noise_figure, posterior, fit),
         "If the noise model is right, the residuals follow the curve and, with their "
         "correlation removed, are uncorrelated.",
     )
@@ -162,13 +167,13 @@ def _add_curves(page: Page, fit: Fit) -> None:
     data = fit.data
     page.figure(
         f"fit_{data.name}",
-        fit_figure(fit),
+        partial(fit_figure, fit),
         f"The data, and the responses of {len(fit.predicted)} draws. About 95 % of the data "
         "should lie in the wide band. Error bars include the noise that the run found.",
     )
     page.figure(
         f"residuals_{data.name}",
-        residual_figure(fit),
+        partial(residual_figure, fit),
         "Residuals over their errors. Long runs of one sign point to correlated noise, or to "
         "an earth that is not layered.",
     )

@@ -20,7 +20,8 @@ class Ensemble:
     observed_data, posterior_predictive: the data as fitted, and the responses of some draws.
     depth: the depths of the profiles, in metres.
 
-    Look at `trusted` and `checks` before using a result.
+    It keeps its values even if a later run replaces its file. Look at `trusted` and `checks`
+    before using a result.
 
     >>> for name, check in ensemble.checks.items():
     ...     print(name, check.passed, check.message)
@@ -76,4 +77,5 @@ class Ensemble:
         """Write report.html, figures/ and summary.csv beside the posterior."""
         from hpcinv.report.single import write_report  # brings in matplotlib
 
+        self._file.held.require_in_place()
         return write_report(self._file, self._findings)

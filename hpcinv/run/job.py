@@ -15,13 +15,15 @@ from hpcinv import __version__, _native
 from hpcinv.base.errors import Stopped
 from hpcinv.base.log import log
 from hpcinv.base.phrases import duration
-from hpcinv.base.stopping import seconds_in, stoppable
-from hpcinv.parallel.mpi import world
+from hpcinv.base.stopping import interruptible, seconds_in, stoppable
+from hpcinv.parallel.mpi import Ranks, world
 from hpcinv.plan.run_file import RunSource, read_run
 from hpcinv.run.single import SingleWork
+from hpcinv.run.watch import Watch
 from hpcinv.storage.compatibility import differences, inheriting, refusal
 from hpcinv.storage.folder import OutputFolder
 from hpcinv.storage.lock import FolderLock
+from hpcinv.storage.segments import SegmentWriter
 from hpcinv.survey.listing import is_survey
 from hpcinv.survey.work import SurveyWork
 
@@ -75,16 +77,22 @@ class Job:
         with ranks.ending_together(), threadpool_limits(1, "blas"), ExitStack() as held:
             work, start = ranks.from_first(lambda: self._open(ranks.size, held))
             began = time.monotonic()
-            finished = work.sample(ranks, start, self._note_progress)
-            ranks.from_first(lambda: self._close(work, finished, time.monotonic() - began))
+            writer = SegmentWriter(work.folder.segments, start, ranks.rank)
+            finished = work.sample(ranks, writer, self._note_progress)
+            work.folder.told.update(*ranks.gather(writer.names))
+            self._close(work, ranks, finished, time.monotonic() - began)
         return work.folder.path
 
     def _open(self, ranks: int, held: ExitStack) -> tuple[Work, int]:
         """Nothing is written until the input has passed its checks."""
         run, home = read_run(self.source() if callable(self.source) else self.source)
         run = run if self.seed is None else replace(run, seed=self.seed)
-        folder = OutputFolder(Path(self.output).absolute() if self.output else home / run.output)
-        earlier = None if self.force else folder.earlier_problem()
+        folder = OutputFolder(
+            _place(self.output, Path.cwd()) if self.output else _place(run.output, home)
+        )
+        is_requeued = os.environ.get("SLURM_RESTART_COUNT", "0") not in ("", "0")
+        force = self.force and not is_requeued  # else each requeue would start from nothing
+        earlier = None if force else folder.earlier_problem()
         run = inheriting(run, earlier) if earlier else run
         stages = SurveyWork if is_survey(run, home) else SingleWork
         work = stages(run, home, folder, ranks, earlier)
@@ -92,8 +100,11 @@ class Job:
             raise refusal(folder.path, changes)
         instruction_set = _native.instruction_set()
         self._lock = held.enter_context(FolderLock(folder.path))
-        folder.clear(results=self.force)
+        held.enter_context(Watch(folder.path))
+        folder.clear(results=force)
         log.info(f"hpcinv {__version__}, vector path {instruction_set}")
+        if self.force and not force:
+            log.info("this job has been requeued, so it goes on in spite of --force")
         if earlier and (before := folder.last_start().instruction_set) != instruction_set:
             log.warning(f"the run began on {before}, so it will not go on bit for bit")
         work.pick_up(ranks)
@@ -103,9 +114,27 @@ class Job:
         if self._lock:
             self._lock.note_progress(done)
 
-    def _close(self, work: Work, finished: bool, seconds: float) -> None:
-        log.info(f"sampling took {duration(seconds)}")
-        if not finished:
-            where = work.folder.path
-            raise Stopped(f"stopped early, and saved in {where}; the same command goes on")
-        work.conclude(self.report)
+    def _close(self, work: Work, ranks: Ranks, finished: bool, seconds: float) -> None:
+        where = work.folder.path
+
+        def account() -> None:
+            log.info(f"sampling took {duration(seconds)}")
+            if work.folder.restore_start():
+                log.warning(
+                    f"{where} was moved or emptied during the run, and holds only what was saved "
+                    "since. Put any earlier segments back into it"
+                )
+            if not finished:
+                raise Stopped(f"stopped early, and saved in {where}; the same command goes on")
+
+        ranks.from_first(account)
+        with interruptible(
+            f"stopped after sampling, which is saved in {where}; the same command goes on"
+        ):
+            work.conclude(ranks, self.report)
+
+
+def _place(output: str | os.PathLike[str], home: Path) -> Path:
+    """~ is the home folder, unless a run was begun in a folder of that very name."""
+    literal = home / output
+    return literal if literal.exists() else home / os.path.expanduser(output)

@@ -7,6 +7,7 @@ from hpcinv.base.errors import InputError
 from hpcinv.run.ensemble import Ensemble
 from hpcinv.storage.files import kind_of
 from hpcinv.storage.folder import OutputFolder
+from hpcinv.storage.staleness import warn_if_behind
 from hpcinv.survey.result import Survey
 
 
@@ -20,9 +21,11 @@ def load(output_or_file: str | os.PathLike[str]) -> Ensemble | Survey:
     path = Path(output_or_file)
     if path.is_dir():
         folder = OutputFolder(path)
-        path = folder.survey if folder.survey.exists() else folder.posterior
+        path = folder.merged
         if not path.exists() and folder.segment_files():
             raise InputError(f"{folder.path}: is not merged yet; run 'hpcinv merge {folder.path}'")
     if not path.exists():
         raise InputError(f"{path}: no such file")
+    if path == (folder := OutputFolder(path.parent)).merged:
+        warn_if_behind(folder)
     return Survey(path) if kind_of(path) == "survey" else Ensemble(path)

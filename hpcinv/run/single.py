@@ -11,19 +11,19 @@ from hpcinv.plan.describe import log_problem
 from hpcinv.plan.prepare import prepare
 from hpcinv.problem import Problem
 from hpcinv.run.conclusion import conclude
+from hpcinv.run.merging import merge
 from hpcinv.sampling.keepers import InSegments
 from hpcinv.sampling.master import sample
-from hpcinv.sampling.trial import trial_chain
+from hpcinv.sampling.trial import check_memory, solver_has_changed, trial_chain
 from hpcinv.sampling.workers import serve
-from hpcinv.storage.compatibility import in_stage_of
+from hpcinv.storage.compatibility import in_stage_of, refusal
 from hpcinv.storage.folder import OutputFolder
-from hpcinv.storage.history import Checkpoint, read_history, step_reached
-from hpcinv.storage.merge import merge
+from hpcinv.storage.history import History, read_history
 from hpcinv.storage.segments import SegmentWriter
 
 
 class SingleWork:
-    """Made on rank 0, and sent to the other ranks."""
+    """Made on rank 0, and sent to the other ranks without its history."""
 
     def __init__(
         self, run: Run, home: Path, folder: OutputFolder, ranks: int, earlier: Problem | None
@@ -33,34 +33,42 @@ class SingleWork:
         self.problem = prepare(run, home, ranks, stored)
         if earlier:
             self.problem = in_stage_of(earlier, self.problem, run.sampler)
-        self._last: list[Checkpoint] = [[]] * self.problem.schedule.chains
-        trial_chain(self.problem)
+        self._history: History | None = None
+        self._is_whole = True
+        check_memory(self.problem, trial_chain(self.problem), ranks)
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_history": None}
 
     def pick_up(self, ranks: int) -> None:
-        """Find the last checkpoint of each chain."""
+        """Find the checkpoints of each chain."""
+        self._history = history = read_history(self.folder, self.problem)
+        if name := solver_has_changed(self.problem, history):
+            raise refusal(self.folder.path, [f"the solver of {name} has been edited"])
         log_problem(self.problem, ranks)
-        history = read_history(self.folder, self.problem)
         for path in history.damaged:
             log.warning(f"{path} is damaged; its steps will be made again where they are missing")
+        if history.stranded:
+            log.warning(f"{history.gaps(self.problem)[-1]}; its steps will be made again")
         if any(history.steps):
             log.info(f"resuming from step {self.problem.counted(min(history.steps)):,}")
-        self._last = [checkpoints[-1] if checkpoints else [] for checkpoints in history.chains]
+        self._is_whole = not (history.damaged or history.stranded)
 
-    def sample(self, ranks: Ranks, start: int, on_progress: Callable[[int], None]) -> bool:
+    def sample(
+        self, ranks: Ranks, writer: SegmentWriter, on_progress: Callable[[int], None]
+    ) -> bool:
         """On rank 0, whether the run has come to its end."""
-        problem, end = self.problem, None
+        problem = self.problem
         group, masters = ranks.groups(problem.run.sampler.workers + 1)
         if group.rank:
             serve(problem, group)
-        else:
-            writer = SegmentWriter(self.folder.segments, start, ranks.rank)
-            end_in_sight = 0 if problem.finds_length else problem.ceiling
-            counts = problem.counted(step_reached(self._last)), end_in_sight
-            with Progress(*counts, "steps", ranks.rank == 0, on_progress) as progress:
-                keeper = InSegments(problem, self.folder, writer, progress)
-                end = sample(keeper, group, masters, self._last)
-        ranks.barrier()
-        return end is not None
+            return False
+        done = problem.counted(min(self._history.steps) if self._history else 0)
+        end_in_sight = 0 if problem.finds_length else problem.ceiling
+        with Progress(done, end_in_sight, "steps", ranks.rank == 0, on_progress) as progress:
+            keeper = InSegments(problem, masters, self.folder, writer, progress)
+            return sample(keeper, group, self._history) is not None
 
-    def conclude(self, report: bool) -> None:
-        conclude(merge([self.folder], self.folder.posterior), report)
+    def conclude(self, ranks: Ranks, report: bool) -> None:
+        """A run that found all its segments holds all that was merged before, or a later stage."""
+        conclude(merge([self.folder], self.folder, ranks, force=self._is_whole), report, ranks)

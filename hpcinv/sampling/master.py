@@ -5,18 +5,18 @@ import time
 from functools import partial
 
 import numpy as np
-from msgspec.structs import replace
 
 from hpcinv._native.solver import Solver
+from hpcinv.analysis.findings import Findings
 from hpcinv.base.stopping import request_stop, stop_requested
 from hpcinv.parallel.mpi import BackgroundMaximum, Ranks
 from hpcinv.problem import Stage
-from hpcinv.sampling.keepers import Keeper
+from hpcinv.sampling.keepers import Keeper, Outset
 from hpcinv.sampling.replica_group import ReplicaGroup
 from hpcinv.sampling.rounds import CHECK_GROWTH, first_goal, next_block, next_goal
 from hpcinv.sampling.stages import announcement, growth_needed, is_done, next_stage
 from hpcinv.sampling.workers import shared_solvers
-from hpcinv.storage.history import Checkpoint, step_reached
+from hpcinv.storage.history import History
 
 UNSAVED_BYTES = 12 * 2**20
 RETUNED = (
@@ -25,52 +25,48 @@ RETUNED = (
 )
 
 
-def sample(
-    keeper: Keeper, group: Ranks, masters: Ranks, resume_from: list[Checkpoint] | None = None
-) -> int | None:
+def sample(keeper: Keeper, group: Ranks, history: History | None = None) -> int | None:
     """Sample the keeper's problem to its end. Returns the last step, or None if told to stop.
 
-    Every master calls this, while the other ranks of its `group` serve it.
+    Every master calls this, while the other ranks of its `group` serve it. The first master gives
+    the `history` of what is stored, if anything is.
     """
     with shared_solvers(keeper.problem, group) as solvers:
-        while isinstance(outcome := _sample_stage(keeper, solvers, masters, resume_from), Stage):
-            keeper.problem, resume_from = replace(keeper.problem, stage=outcome), None
-            masters.from_first(keeper.record_stage)
+        outset = keeper.take_up(history)
+        while isinstance(outcome := _sample_stage(keeper, solvers, outset), Stage):
+            outset = keeper.enter(outcome)
     return outcome
 
 
-def _sample_stage(
-    keeper: Keeper, solvers: list[Solver], masters: Ranks, resume_from: list[Checkpoint] | None
-) -> int | Stage | None:
+def _sample_stage(keeper: Keeper, solvers: list[Solver], outset: Outset) -> int | Stage | None:
     """The last step, or the stage to go on with, or None if told to stop."""
-    problem = keeper.problem
-    last = resume_from or [[]] * problem.schedule.chains
-    origins = masters.from_first(keeper.origins) if problem.stage_number else {}
+    problem, masters = keeper.problem, keeper.masters
     replicas = ReplicaGroup(problem, solvers, masters)
-    is_exact = replicas.begin(last, origins)
-    if any(last) and not all(masters.gather_all(is_exact)) and masters.rank == 0:
+    is_exact = replicas.begin(outset.checkpoints, outset.origins)
+    if outset.is_resumed and not all(masters.gather_all(is_exact)):
         keeper.note(RETUNED)
-    master = _Master(keeper, replicas, BackgroundMaximum(masters))
-    goal, reached = first_goal(problem), step_reached(last)
-    while goal < reached and goal < problem.schedule.steps:  # as an unbroken run would have chosen
-        goal = masters.from_first(partial(_goal_after, keeper, goal))
+    master, goal = _Master(keeper, replicas, BackgroundMaximum(masters)), first_goal(problem)
+    while goal < min(outset.reached, problem.schedule.steps):  # as an unbroken run would choose
+        goal = _goal_after(keeper, goal)
     while master.run_to(goal):
         if goal == problem.schedule.steps:
             return goal
-        if outcome := masters.from_first(partial(_checked, keeper, goal)):
+        outcome, line = keeper.decide(goal, partial(_checked, step=goal))
+        keeper.note(line)
+        if outcome:
             return outcome
-        goal = masters.from_first(partial(_goal_after, keeper, goal))
+        goal = _goal_after(keeper, goal)
     return None
 
 
 def _goal_after(keeper: Keeper, goal: int) -> int:
-    growth = growth_needed(keeper.findings(goal)) if keeper.problem.finds_length else CHECK_GROWTH
+    growth = keeper.decide(goal, growth_needed) if keeper.problem.finds_length else CHECK_GROWTH
     return next_goal(keeper.problem.schedule, goal, growth)
 
 
-def _checked(keeper: Keeper, step: int) -> int | Stage | None:
-    """`step` if the run may end there, or a new stage, or None to go on."""
-    problem, findings = keeper.problem, keeper.findings(step)
+def _checked(findings: Findings, step: int) -> tuple[int | Stage | None, str]:
+    """`step` if the run may end there, or a new stage, or None to go on; and a line for the log."""
+    problem = findings.problem
     if problem.finds_length:
         done = is_done(findings)
         figures = findings.diagnostics if done else findings.glance
@@ -80,13 +76,11 @@ def _checked(keeper: Keeper, step: int) -> int | Stage | None:
     line = f"step {problem.counted(step):,}: R-hat {figures.max_rhat:.3f}, "
     line += f"ESS {figures.min_ess:,.0f}"
     if done:
-        keeper.note(f"{line}; the targets are met")
-        return step
+        return step, f"{line}; the targets are met"
     stage = next_stage(findings, step) if problem.finds_length else None
     if problem.stage and stage:
         line += f"; {announcement(problem.stage, stage)}"
-    keeper.note(line)
-    return stage
+    return stage, line
 
 
 class _Master:

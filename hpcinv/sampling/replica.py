@@ -64,7 +64,7 @@ class Replica:
     def start(self, origin: Arrays | None = None) -> None:
         """From the state in which an earlier stage ended, or else from the prior."""
         if origin:
-            self._take_state(origin | {"heading": np.zeros(1)})
+            self.take_state(origin | {"heading": np.zeros(1)})
         else:
             rng = np.random.default_rng(self._start_seed)
             self.model.start(self.chain, rng)
@@ -79,7 +79,7 @@ class Replica:
         self.ladder[:] = [saved.ladder[name] for name in LADDER_FIELDS]
         self.set_beta(self.ladder[BETA])
         self.chain.random_state[:] = saved.random
-        is_whole = self._take_state(saved.state)
+        is_whole = self.take_state(saved.state)
         is_same = list(saved.moves) == [move.name for move in self.chain.moves]
         if is_exact := is_whole and is_same and _shapes(tuning) == _shapes(self._tuning()):
             for move in self.chain.moves:
@@ -95,7 +95,7 @@ class Replica:
         self.chain.step = self._saved_step = entry.end
         return is_exact
 
-    def _take_state(self, saved: Arrays) -> bool:
+    def take_state(self, saved: Arrays) -> bool:
         """Whether every part was there. Any other is drawn from the prior, or computed again."""
         target, parts = self.chain.target, self.model.state_parts(self.chain.target)
         rng = np.random.default_rng(self._start_seed)

@@ -20,7 +20,7 @@ class ReplicaGroup:
     """Swaps and tuning fall on fixed steps, so how advance() is called does not alter a sample."""
 
     def __init__(self, problem: Problem, solvers: list[Solver], masters: Ranks) -> None:
-        layout = RankLayout.of(problem, masters.size * (problem.run.sampler.workers + 1))
+        layout = RankLayout.of_masters(problem, masters.size)
         model, held = model_of(problem), layout.held_by(masters.rank)
         self.replicas = [Replica(model, solvers, *key, BUFFER_BYTES // len(held)) for key in held]
         self.team = masters.split(layout.team(masters.rank))
@@ -31,15 +31,15 @@ class ReplicaGroup:
         self._ladders = Ladders(layout, masters)
         self._marks = tuning_steps(self._burn_in)
 
-    def begin(self, last: list[Checkpoint], origins: dict[int, Arrays]) -> bool:
+    def begin(self, stored: dict[int, list[Checkpoint]], origins: dict[int, Arrays]) -> bool:
         """Start each chain, or restore it from its last checkpoint. They may be at any steps.
 
         False if a chain had to be tuned afresh.
         """
         is_exact = True
         for replica in self.replicas:
-            if checkpoint := last[replica.index]:
-                is_exact &= replica.restore(checkpoint[replica.rung])
+            if checkpoints := stored.get(replica.index):
+                is_exact &= replica.restore(checkpoints[-1][replica.rung])
             else:
                 replica.start(origins.get(replica.leader))
         behind = min((replica.chain.step for replica in self.replicas), default=0)

@@ -1,20 +1,21 @@
-"""A trial of a problem: whether its solvers work, and what a run will cost."""
+"""A trial of a problem: whether its solvers work, still give what they gave, and fit in memory."""
 
-import time
+import os
+import resource
 
 import numpy as np
 
 from hpcinv._native.chain import Chain
-from hpcinv.base.log import log
-from hpcinv.base.phrases import duration
+from hpcinv.base.errors import InputError
 from hpcinv.models import model_of
 from hpcinv.parallel.layout import RankLayout
-from hpcinv.physics.registry import solvers_of
+from hpcinv.physics.registry import method_of, solvers_of
 from hpcinv.problem import Problem
+from hpcinv.sampling.replica import Replica
+from hpcinv.storage.history import History
 
-TRIAL_SECONDS = 1.0
-USUAL_DRAWS, USUAL_SHARE = 4000, 1 / 30  # of each chain and of its ceiling, with no `steps`
-MESSAGE_SECONDS = 5e-5  # to send a model to a worker, and take back its response
+COMPARED_CHAINS = 4
+SAME_PREDICTION = 1e-4  # of an error; rounding differs between machines and with workers
 
 
 def trial_chain(problem: Problem) -> Chain:
@@ -25,30 +26,40 @@ def trial_chain(problem: Problem) -> Chain:
     return chain
 
 
-def log_cost(problem: Problem, ranks: int, rounds: int = 1) -> None:
-    """Estimate time and disk from the first second of a chain; a survey takes several `rounds`."""
-    chain, schedule, layout = trial_chain(problem), problem.schedule, RankLayout.of(problem, ranks)
-    began = time.perf_counter()
-    while (seconds := time.perf_counter() - began) < TRIAL_SECONDS:
-        chain.advance(chain.step + 1 + chain.step // 2)
-    alone = shared = seconds / chain.step
-    if layout.workers:
-        shared = alone / (layout.workers + 1) + MESSAGE_SECONDS * (1 + layout.workers / 5)
-        gain = f"a step takes {alone * 1e6:,.0f} us alone, and about {shared * 1e6:,.0f} us shared"
-        if shared > alone:
-            log.warning(f"workers would slow this run down: {gain}. Set workers = 0")
-        else:
-            log.info(f"workers help: {gain}, if the solver's cost is all in its frequencies")
-    target = chain.target
-    packed = model_of(problem).pack(target.state[None], chain)
-    draw_bytes = 8 * target.model_start + sum(array.nbytes for array in packed.values())
-    draws = min(schedule.draws, USUAL_DRAWS) if problem.finds_length else schedule.draws
-    megabytes = 3e-6 * draw_bytes * schedule.chains * draws
-    seconds = rounds * len(layout.held_by(0)) * schedule.steps * shared
-    time_taken = duration(seconds)
-    if problem.finds_length:
-        time_taken = f"{duration(seconds * USUAL_SHARE)}, and at most {time_taken},"
-    log.info(
-        f"expect about {time_taken} with a core for each rank ({1 / shared:,.0f} steps/s here), "
-        f"and {megabytes + 1:,.0f} MB of disk"
-    )
+def solver_has_changed(problem: Problem, history: History) -> str:
+    """The name of a data set whose user's solver no longer gives the stored predictions."""
+    last = [chain[-1][0] for chain in history.chains if chain][:COMPARED_CHAINS]
+    last = last or list(history.origins.values())[:COMPARED_CHAINS]
+    if not any(method_of(data.settings).runs_user_code for data in problem.fitted):
+        return ""
+    for entry in last:
+        replica = Replica(model_of(problem), solvers_of(problem.data), entry.chain)
+        stored = entry.snapshot(problem).state
+        replica.take_state(stored)
+        target = replica.chain.target
+        is_solved = target.start(replica.state.copy())
+        gaps = abs(target.state[target.predicted_start :] - stored["predicted"])
+        for data in problem.data:
+            own, gaps = np.split(gaps, [data.observed.size])
+            is_same = is_solved and not (own > SAME_PREDICTION * data.error.ravel()).any()
+            if method_of(data.settings).runs_user_code and not is_same:
+                return data.name
+    return ""
+
+
+def replica_bytes(chain: Chain) -> int:
+    """In memory: its tuning, and a copy of that as it is saved."""
+    tuning = sum(array.nbytes for move in chain.moves for array in move.memory.values())
+    return int(1.5 * tuning) + 20 * chain.target.state.nbytes + 50_000
+
+
+def check_memory(problem: Problem, chain: Chain, ranks: int) -> None:
+    replicas = RankLayout.of(problem, ranks).most_held()
+    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    room = memory if limit == resource.RLIM_INFINITY else min(limit, memory)
+    if (needed := replicas * replica_bytes(chain)) > room:
+        raise InputError(
+            f"sampler: {replicas:,} replicas per rank would need {needed / 1e9:.1f} GB, and a rank "
+            f"can have {room / 1e9:.1f} GB; use fewer chains or temperatures, or more ranks (-n)"
+        )

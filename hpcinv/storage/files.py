@@ -1,18 +1,22 @@
 """Files that are written once: under a temporary name, synced, then renamed."""
 
 import os
+import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 import h5py
 
 from hpcinv import __version__
 from hpcinv.base.errors import Failure, InputError
+from hpcinv.base.stopping import leave_if_interrupted
 
 FORMAT_VERSION = 2
 UNFINISHED = ".unfinished"
+LATE_SECONDS = 180.0  # NFS may keep a listing for 60 s
 
 
 @contextmanager
@@ -47,6 +51,24 @@ def write_file(path: Path, content: bytes | memoryview) -> None:
         temporary.write_bytes(content)
 
 
+def wait_for(path: Path, changed_at: int | None = None) -> None:
+    """For a file that another rank has written, perhaps in place of an older one.
+
+    A network file system may show it late. Opening it by name asks the server; a listing does not.
+    """
+    deadline = time.monotonic() + LATE_SECONDS
+    while True:
+        with suppress(OSError), path.open("rb") as file:
+            if changed_at in (None, os.fstat(file.fileno()).st_mtime_ns):
+                return
+        if time.monotonic() > deadline or not path.parent.is_dir():
+            raise Failure(
+                f"{path} was written, but cannot be found; do all nodes share the folder?"
+            )
+        leave_if_interrupted()
+        time.sleep(0.1)
+
+
 def stamp(file: h5py.File, kind: str) -> None:
     file.attrs.update(format=f"hpcinv {kind}", format_version=FORMAT_VERSION, version=__version__)
 
@@ -58,9 +80,9 @@ def kind_of(path: Path) -> str:
     return ""
 
 
-def open_hdf5(path: Path, kind: str) -> h5py.File:
-    """Open a file of ours for reading. Raises OSError if it is damaged."""
-    file = h5py.File(path, "r", locking=False)
+def open_hdf5(path: Path, kind: str, stream: BinaryIO | None = None) -> h5py.File:
+    """Open a file of ours for reading, by its `stream` if any. Raises OSError if it is damaged."""
+    file = h5py.File(stream, "r") if stream else h5py.File(path, "r", locking=False)
     if file.attrs.get("format") != f"hpcinv {kind}":
         file.close()
         raise OSError(f"not an hpcinv {kind} file")

@@ -2,8 +2,10 @@
 
 import os
 import re
+import shutil
 from contextlib import suppress
 from pathlib import Path
+from typing import cast
 
 import msgspec
 from msgspec import Struct
@@ -34,18 +36,31 @@ class OutputFolder:
         self.segments = self.path / "segments"
         self.posterior = self.path / "posterior.h5"
         self.survey = self.path / "survey.h5"
+        self.under_way = self.path / "under-way"  # a folder like this one for each such station
+        self.told: set[str] = set()  # segments that ranks have written, which a listing may lack
+        self._last_written: tuple[Path, bytes] | None = None
+
+    @property
+    def merged(self) -> Path:
+        return self.survey if self.survey.exists() else self.posterior
 
     def _numbered(self, pattern: re.Pattern[str]) -> list[tuple[int, Path]]:
-        paths = self.segments.iterdir() if self.segments.is_dir() else ()
+        paths = {*(self.segments.iterdir() if self.segments.is_dir() else ())}
+        paths |= {self.segments / name for name in self.told}
         return sorted((int(m[1]), path) for path in paths if (m := pattern.fullmatch(path.name)))
 
     def segment_files(self) -> list[tuple[int, Path]]:
         """Each segment, after the number of the start that wrote it."""
         return self._numbered(_SEGMENT)
 
+    def extent(self) -> list[int]:
+        """The last start that saved anything, and the count of all segments. Sampling raises it."""
+        files = self.segment_files()
+        return [files[-1][0] if files else 0, len(files)]
+
     def earlier_problem(self) -> Problem | None:
         """That of the run whose samples lie here, if any do."""
-        if self.segment_files():
+        if self.segment_files() or self.under_way.exists():
             return self.problem()
         if self.posterior.exists() or self.survey.exists():
             raise InputError(
@@ -63,8 +78,15 @@ class OutputFolder:
         except msgspec.ValidationError as error:
             raise InputError(f"a default is out of range, so set it: {error}") from None
         start = Start(FORMAT_VERSION, __version__, instruction_set, ranks, stored)
-        write_file(self.segments / f"start-{number:04d}.json", msgspec.json.encode(start))
+        self._last_written = self.segments / f"start-{number:04d}.json", msgspec.json.encode(start)
+        write_file(*self._last_written)
         return number
+
+    def restore_start(self) -> bool:
+        """Write the record of this start again if it has gone, as when the folder was moved."""
+        if is_gone := bool(self._last_written and not self._last_written[0].exists()):
+            write_file(*cast(tuple[Path, bytes], self._last_written))
+        return is_gone
 
     def last_start(self) -> Start:
         """The newest that can be read. All starts of a run differ only in what may change."""
@@ -88,13 +110,17 @@ class OutputFolder:
         start = self.last_start()
         return stored_problem(bytes(start.problem), start.format_version, self.path)
 
+    def reports(self) -> list[Path]:
+        """What has been made from the merged file."""
+        pages = filter(Path.exists, (self.path / name for name in _REPORTS))
+        return [*pages, *filter(_is_our_figure, self.path.glob("figures/*.png"))]
+
     def clear(self, results: bool = True) -> None:
         """Remove half-written files and perhaps the results, but nothing of the user's."""
         paths = [*self.path.glob(f".*{UNFINISHED}"), *self.segments.glob(f".*{UNFINISHED}")]
         if results:
-            paths += [self.posterior, self.survey]
-            paths += [self.path / name for name in _REPORTS]
-            paths += filter(_is_our_figure, self.path.glob("figures/*.png"))
+            shutil.rmtree(self.under_way, ignore_errors=True)
+            paths += [self.posterior, self.survey, *self.reports()]
             paths += [path for _, path in self.segment_files() + self._numbered(_START)]
         for path in paths:
             path.unlink(missing_ok=True)

@@ -5,7 +5,7 @@ A chain's history is its unbroken run of whole checkpoints, a later start replac
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from hpcinv.base.arrays import Arrays
 from hpcinv.base.phrases import listed
 from hpcinv.problem import Problem
 from hpcinv.storage.folder import OutputFolder
-from hpcinv.storage.segments import Entry, is_intact, read_entries
+from hpcinv.storage.segments import Entry, Piece, read_entries
 
 Checkpoint = list[Entry]  # one entry for each temperature, the cold one first
 
@@ -24,6 +24,7 @@ class History:
     chains: list[list[Checkpoint]]
     damaged: list[Path]
     origins: dict[int, Entry]  # by chain: the cold replica at the end of the stage before
+    stranded: list[Entry]  # cold ones that follow a gap
 
     @property
     def steps(self) -> list[int]:
@@ -40,26 +41,39 @@ class History:
             lines.append(f"these chains have saved no draw yet: {listed(empty)}")
         if behind := [c for c, step in enumerate(self.steps) if step < max(self.steps)]:
             lines.append(f"these chains are behind step {max(self.steps):,}: {listed(behind)}")
+        if self.stranded:
+            chains, first = sorted({entry.chain for entry in self.stranded}), self.stranded[0]
+            names = sorted({entry.path.name for entry in self.stranded})
+            lines.append(
+                f"a segment is missing: chains {listed(chains)} have a gap, such as from step "
+                f"{problem.counted(self.steps[first.chain]):,} to {problem.counted(first.start):,}"
+                f". Behind it lie {listed(names, 5)}, which cannot be used until it is put back"
+            )
         return lines
 
 
-def pieces_of(checkpoints: list[Checkpoint], problem: Problem, draws: int) -> Iterator[Arrays]:
-    """The packed draws of a chain, read one checkpoint at a time, until there are `draws`."""
-    for cold, *_ in checkpoints:
-        first, last = (problem.schedule.draws_by(step) for step in (cold.start, cold.end))
+def pieces_of(pieces: Iterable[Entry | Piece], problem: Problem, draws: int) -> Iterator[Arrays]:
+    """The packed draws of a cold replica, read one piece at a time, until there are `draws`."""
+    for piece in pieces:
+        first, last = (problem.schedule.draws_by(step) for step in (piece.start, piece.end))
         if first < min(last, draws):
-            yield cold.draws()
+            yield piece.draws if isinstance(piece, Piece) else piece.draws()
 
 
 def read_history(folder: OutputFolder, problem: Problem) -> History:
+    files = folder.segment_files()
+    return history_of(problem, files, [read_entries(path) for _, path in files])
+
+
+def history_of(
+    problem: Problem, files: list[tuple[int, Path]], contents: list[list[Entry] | None]
+) -> History:
     found: dict[tuple[int, int, int, int], dict[int, Entry]] = defaultdict(dict)
-    history = History([[] for _ in range(problem.schedule.chains)], [], {})
+    history = History([[] for _ in range(problem.schedule.chains)], [], {}, [])
     stage, origin = problem.stage_number, problem.stage.origin if problem.stage else 0
-    for start, path in folder.segment_files():
-        if not is_intact(path):
-            history.damaged.append(path)
-            continue
-        for entry in read_entries(path):
+    for (start, path), content in zip(files, contents, strict=True):
+        history.damaged += [path] if content is None else []
+        for entry in content or ():
             if entry.stage == stage:
                 found[entry.chain, start, entry.start, entry.end][entry.rung] = entry
             elif (entry.stage, entry.rung, entry.end) == (stage - 1, 0, origin):
@@ -74,6 +88,10 @@ def read_history(folder: OutputFolder, problem: Problem) -> History:
         if (checkpoints[kept - 1][0].end if kept else 0) == first_step:
             checkpoint = [entries[rung] for rung in range(problem.rungs)]
             checkpoints[kept:] = [_inheriting(checkpoint, checkpoints[kept - 1] if kept else [])]
+        else:
+            history.stranded.append(entries[0])
+    steps = history.steps
+    history.stranded = [entry for entry in history.stranded if entry.start > steps[entry.chain]]
     return history
 
 
@@ -83,16 +101,15 @@ def _inheriting(checkpoint: Checkpoint, before: Checkpoint) -> Checkpoint:
     return [replace(e, tuning_path=e.tuning_path or paths.get(e.rung)) for e in checkpoint]
 
 
-def step_reached(last: list[Checkpoint]) -> int:
-    """By the slowest of the chains whose last checkpoints these are."""
-    return min(checkpoint[0].end if checkpoint else 0 for checkpoint in last)
-
-
 class StoredChain(NamedTuple):
     """Pooled runs may have ended in different stages, so each chain comes with its problem."""
 
     problem: Problem
     checkpoints: list[Checkpoint]
+
+    @property
+    def cold(self) -> list[Entry]:
+        return [checkpoint[0] for checkpoint in self.checkpoints]
 
     @property
     def step(self) -> int:

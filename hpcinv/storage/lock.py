@@ -5,6 +5,7 @@ rewriting a small file, and a file that has stopped changing is taken over. Shou
 in all the same, each writes under names of its own, and both write the same samples.
 """
 
+import errno
 import json
 import os
 import socket
@@ -14,7 +15,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from hpcinv.base.errors import InputError
+from hpcinv.base.errors import Failure, InputError
 
 BEAT_SECONDS, PATIENCE_SECONDS = 1.0, 15.0
 
@@ -51,6 +52,10 @@ class FolderLock:
         except OSError as error:
             if isinstance(error, FileExistsError) and self._path.exists():
                 raise InputError(f"{self._path.parent}: is in use by a job just started") from None
+            if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+                with suppress(OSError):
+                    self._path.unlink()
+                raise Failure(f"cannot write in {self._path.parent}: {error.strerror}") from None
             raise InputError(f"cannot write in {self._path.parent}: {error.strerror}") from None
         self._heart.start()
         return self

@@ -14,13 +14,20 @@ from numpy.typing import ArrayLike
 from hpcinv.storage.files import replacing, stamp
 
 CHUNK_VALUES = 2**16
-GZIP = {"compression": "gzip", "compression_opts": 1}
+GZIP_LEVEL = 1
+GZIP = {"compression": "gzip", "compression_opts": GZIP_LEVEL}
 
 
 class _PatientFile(io.FileIO):
-    """Holds back a failure to write, such as a full disk: HDF5 cannot close a file after one."""
+    """Holds back a failure to write, such as a full disk: HDF5 cannot close a file after one.
 
-    failure: OSError | None = None
+    What follows is kept in memory, since HDF5 may read it back, and crashes if it is not there.
+    """
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path, "w+")
+        self.failure: OSError | None = None
+        self._unwritten: list[tuple[int, bytes]] = []  # each after its place
 
     def write(self, content: Any) -> int:
         rest = memoryview(content).cast("B")
@@ -29,22 +36,42 @@ class _PatientFile(io.FileIO):
                 rest = rest[super().write(rest) :]
         except OSError as error:
             self.failure = error
+        if len(rest):
+            self._unwritten.append((self.tell(), bytes(rest)))
         return memoryview(content).nbytes
+
+    def readinto(self, buffer: Any) -> int:
+        view, start = memoryview(buffer).cast("B"), self.tell()
+        count = super().readinto(view) or 0
+        view[count:] = bytes(len(view) - count)
+        for place, content in self._unwritten:
+            first, end = max(place, start), min(place + len(content), start + len(view))
+            if first < end:
+                view[first - start : end - start] = content[first - place : end - place]
+        return len(view)
 
     def truncate(self, size: int | None = None) -> int:
         return 0 if self.failure else super().truncate(size)
 
 
+class NetcdfFile(h5py.File):
+    def __init__(self, stream: _PatientFile) -> None:
+        super().__init__(stream, "w", track_order=True)
+        self._stream = stream
+
+    def require_written(self) -> None:
+        """Call this between large writes, which would otherwise pile up in memory."""
+        if self._stream.failure:
+            raise self._stream.failure
+
+
 @contextmanager
-def writing_netcdf(path: Path, kind: str) -> Iterator[h5py.File]:
-    with replacing(path) as temporary, _PatientFile(temporary, "w+") as stream:
-        try:
-            with h5py.File(stream, "w", track_order=True) as file:
-                stamp(file, kind)
-                yield file
-        finally:
-            if stream.failure:
-                raise stream.failure
+def writing_netcdf(path: Path, kind: str) -> Iterator[NetcdfFile]:
+    with replacing(path) as temporary, _PatientFile(temporary) as stream:
+        with NetcdfFile(stream) as file:
+            stamp(file, kind)
+            yield file
+        file.require_written()
 
 
 class Group:
@@ -64,8 +91,7 @@ class Group:
         shape = tuple(len(self.hdf5[dimension]) for dimension in dimensions)
         storage: dict[str, Any] = {}
         if all(shape):
-            rows = min(shape[1], max(1, CHUNK_VALUES // math.prod(shape[2:])))
-            storage = GZIP | {"chunks": (1, rows, *shape[2:])}
+            storage = GZIP | {"chunks": (1, chunk_rows(shape[1], shape[2:]), *shape[2:])}
         self._attach(self._create(name, units, shape=shape, dtype=dtype, **storage), dimensions)
 
     def _create(self, name: str, units: str, **options: Any) -> h5py.Dataset:
@@ -77,6 +103,10 @@ class Group:
     def _attach(self, dataset: h5py.Dataset, dimensions: tuple[str, ...]) -> None:
         for axis, dimension in zip(dataset.dims, dimensions, strict=True):
             axis.attach_scale(self.hdf5[dimension])
+
+
+def chunk_rows(rows: int, row_shape: tuple[int, ...]) -> int:
+    return min(rows, max(1, CHUNK_VALUES // max(math.prod(row_shape), 1)))
 
 
 def _storable(values: ArrayLike) -> Any:

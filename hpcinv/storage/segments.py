@@ -13,7 +13,7 @@ import numpy as np
 from hpcinv.base.arrays import Array, Arrays
 from hpcinv.problem import Problem
 from hpcinv.storage import format_1
-from hpcinv.storage.files import open_hdf5, stamp, write_file
+from hpcinv.storage.files import open_hdf5, stamp, wait_for, write_file
 from hpcinv.storage.snapshot import Snapshot, Tuning, arrays_in, read_tuning, write_tuning
 
 PREDICTIONS = 500  # a run keeps the predicted data of at least so many of its draws
@@ -86,8 +86,9 @@ class SegmentWriter:
     """Names a rank's segments START-RANK-NUMBER-CHECKSUM.h5, so no two writers share a name."""
 
     def __init__(self, folder: Path, start: int, rank: int) -> None:
+        self.start = start
         self._stem = folder / f"{start:04d}-{rank:05d}"
-        self._count = 0
+        self.names: list[str] = []  # of those written
 
     @contextmanager
     def segment(self, kind: str) -> Iterator[h5py.File]:
@@ -96,20 +97,30 @@ class SegmentWriter:
         with h5py.File(image, "w") as file:
             stamp(file, kind)
             yield file
-        self._count += 1
         content = image.getbuffer()
-        write_file(Path(f"{self._stem}-{self._count:05d}-{zlib.crc32(content):08x}.h5"), content)
+        path = Path(f"{self._stem}-{len(self.names) + 1:05d}-{zlib.crc32(content):08x}.h5")
+        write_file(path, content)
+        self.names.append(path.name)
 
-    def write(self, pieces: list[Piece], stage: int = 0) -> None:
+    def write(self, pieces: list[Piece], stage: int = 0) -> list[Entry]:
         with self.segment("segment") as file:
             file.attrs["stage"] = stage
             file["pieces"] = np.array([(p.chain, p.rung, p.start, p.end) for p in pieces])
             for piece in pieces:
-                group = file.create_group(f"{piece.chain}.{piece.rung}")
-                piece.snapshot.write(group)
-                if piece.tuning is not None:
-                    write_tuning(group.create_group("tuning"), piece.tuning)
-                group.create_group("draws").update(piece.draws)
+                write_piece(file, piece)
+        path = self._stem.with_name(self.names[-1])
+        return [
+            Entry(path, p.chain, p.rung, p.start, p.end, None if p.tuning is None else path, stage)
+            for p in pieces
+        ]
+
+
+def write_piece(file: h5py.File, piece: Piece) -> None:
+    group = file.create_group(f"{piece.chain}.{piece.rung}")
+    piece.snapshot.write(group)
+    if piece.tuning is not None:
+        write_tuning(group.create_group("tuning"), piece.tuning)
+    group.create_group("draws").update(piece.draws)
 
 
 def is_intact(path: Path) -> bool:
@@ -121,8 +132,12 @@ def is_intact(path: Path) -> bool:
     return path.stem.endswith(f"-{checksum:08x}")
 
 
-def read_entries(path: Path) -> list[Entry]:
-    """A segment's table of contents."""
+def read_entries(path: Path, is_expected: bool = False) -> list[Entry] | None:
+    """A segment's table of contents; None if it is damaged. One that is expected is waited for."""
+    if is_expected:
+        wait_for(path)
+    if not is_intact(path):
+        return None
     with open_hdf5(path, "segment") as file:
         entries, stage = [], int(file.attrs.get("stage", 0))
         for chain, rung, start, end in file["pieces"][()].tolist():

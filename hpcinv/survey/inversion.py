@@ -1,7 +1,9 @@
-"""Inverting one station of a survey, all its chains on one master."""
+"""Inverting one station of a survey, on one master or on a team of them."""
 
 import os
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,34 +13,69 @@ from hpcinv.base.errors import Failure
 from hpcinv.parallel.mpi import Ranks
 from hpcinv.physics.registry import method_of
 from hpcinv.problem import Problem
-from hpcinv.sampling.keepers import InMemory
 from hpcinv.sampling.master import sample
 from hpcinv.sampling.trial import trial_chain
+from hpcinv.storage.folder import OutputFolder
+from hpcinv.storage.history import History
 from hpcinv.survey.plan import station_problem
 from hpcinv.survey.records import STATISTICS, Record
-from hpcinv.survey.stations import Station
+from hpcinv.survey.stations import Station, solver_fingerprint, values_digest
+from hpcinv.survey.under_way import StationKeeper, station_folder, taken_up
 from hpcinv.tables.text import printable, reading_once
 
 
-def invert_station(
-    plan: Problem, station: Station, group: Ranks, between_blocks: Callable[[], object]
-) -> Record | None:
+@dataclass
+class Team:
+    """The masters that invert a station together. The first leads; each has its `group`."""
+
+    masters: Ranks
+    group: Ranks
+    folder: OutputFolder  # of the survey
+    start: int
+    between_blocks: Callable[[], object]
+
+    def lead(self, problem: Problem, record: Record, history: History | None) -> Record | None:
+        self.masters.from_first(lambda: (problem, record))
+        return self._sample(problem, record, history)
+
+    def follow(self) -> None:
+        """Until the leader dismisses the team."""
+        while task := self.masters.from_first(lambda: None):
+            self._sample(*task, None)
+        self.group.from_first(lambda: None)
+
+    def dismiss(self) -> None:
+        for ranks in (self.masters, self.group):
+            ranks.from_first(lambda: None)
+
+    def _sample(self, problem: Problem, record: Record, history: History | None) -> Record | None:
+        self.group.from_first(lambda: problem)
+        folder = station_folder(self.folder, record.key)
+        keeper = StationKeeper(problem, self.masters, folder, self.start, self.between_blocks)
+        if (end := sample(keeper, self.group, history)) is None:
+            keeper.flush()
+            return None
+        return keeper.decide(end, partial(_filled, record))
+
+
+def invert_station(plan: Problem, station: Station, team: Team) -> Record | None:
     """None if the job was stopped first. A station that fails gets a record that says why."""
-    record, workers_are_busy = Record(station.key, 0, station.place), False
+    record, others_are_busy = Record(station.key, 0, station.place), False
     try:
         with reading_once():  # so the digest is that of the very bytes that are inverted
-            problem, record.digest = station_problem(plan, station), station.digest()
-        record.place = station.place.completed(problem.data[0].location)
+            data, record.digest = station.load(), station.digest()
+        record.values, record.solver = values_digest(data), solver_fingerprint(plan, data)
+        record.place = station.place.completed(data[0].location)
+        problem = station_problem(plan, station, data)
         trial_chain(problem)
-        workers_are_busy = group.size > 1
-        keeper = InMemory(group.from_first(lambda: problem), between_blocks)
-        end = sample(keeper, group, Ranks())
+        problem, history = taken_up(station_folder(team.folder, station.key), problem, plan)
+        others_are_busy = team.group.size > 1 or team.masters.size > 1
+        return team.lead(problem, record, history)
     except Failure as failure:
-        if workers_are_busy:  # an exchange may be half done
+        if others_are_busy:  # an exchange may be half done
             raise
         record.failure = printable(_without_folders(str(failure), station))
         return record
-    return None if end is None else _filled(record, keeper.findings(end))
 
 
 def _without_folders(message: str, station: Station) -> str:

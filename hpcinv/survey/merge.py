@@ -15,6 +15,7 @@ from hpcinv.physics.registry import method_of
 from hpcinv.problem import Problem
 from hpcinv.storage.folder import OutputFolder
 from hpcinv.storage.netcdf import Group, writing_netcdf
+from hpcinv.storage.staleness import merged_anew
 from hpcinv.survey.plan import properties_of
 from hpcinv.survey.records import STATISTICS, Place, Record, read_records
 
@@ -29,7 +30,8 @@ def merge_survey(folder: OutputFolder) -> Path:
     if all(record.failure for record in records):
         raise InputError(f"{folder.path}: no station has a result; the first: {records[0].failure}")
     records, distance = _in_line_order(records, flown=method_of(plan.run.data[0]).comes_in_lines)
-    with writing_netcdf(folder.survey, "survey") as file:
+    with merged_anew(folder) as extent, writing_netcdf(folder.survey, "survey") as file:
+        file.attrs["segments"] = extent
         file.attrs["run"] = msgspec.json.encode(plan.portable().run).decode()
         file.attrs["remarks"] = msgspec.json.encode([plan.notes, plan.warnings]).decode()
         group = Group(file, "/")

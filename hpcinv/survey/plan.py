@@ -69,12 +69,12 @@ def probed(stations: list[Station]) -> list[list[DataSet]]:
     return probes
 
 
-def station_problem(plan: Problem, station: Station) -> Problem:
+def station_problem(plan: Problem, station: Station, data: list[DataSet]) -> Problem:
     """Its seed follows from the run's and its own key, not from the order of the work."""
     seed = plan.run.seed << 32 | zlib.crc32(station.key.encode())
     run = replace(plan.run, seed=seed, survey=None)
     sensed = SensedRange(plan.shallowest, plan.max_depth, dict.fromkeys(properties_of(plan)))
-    problem = assemble(run, station.load(), run.sampler.workers + 1, sensed)
+    problem = assemble(run, data, run.sampler.workers + 1, sensed)
     problem.shallowest = plan.shallowest
     return problem
 

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from hpcinv.analysis.diagnostics import meets_targets
 from hpcinv.base.arrays import Array
 from hpcinv.problem import Problem
-from hpcinv.storage.files import open_hdf5
+from hpcinv.storage.files import open_hdf5, wait_for
 from hpcinv.storage.folder import OutputFolder
 from hpcinv.storage.segments import SegmentWriter, is_intact
 
@@ -45,6 +45,8 @@ class Record(Struct):
     profiles: bytes = b""  # float32 (property, STATISTICS, depth)
     ceiling: int = 0  # on its steps, if it ran up to that with no `steps` given
     doubts: dict[str, str] | None = None  # the message of each check that it failed
+    values: int = 0  # a checksum of its data as they were fitted
+    solver: list[float] = []  # a fingerprint of any user's solver
 
     def is_final(self, plan: Problem) -> bool:
         """False if the station fell short, and the plan now allows it more steps."""
@@ -70,6 +72,8 @@ def read_records(folder: OutputFolder) -> tuple[dict[str, Record], list[Path]]:
     """The newest record of each station, and the damaged segments."""
     records, damaged = dict[str, Record](), []
     for _, path in folder.segment_files():
+        if path.name in folder.told:
+            wait_for(path)
         if not is_intact(path):
             damaged.append(path)
             continue

@@ -1,6 +1,7 @@
 """The report of a survey: its stations stitched into sections."""
 
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,6 @@ from hpcinv.analysis.posterior import Variables
 from hpcinv.base.phrases import rounded
 from hpcinv.config.schema import Run
 from hpcinv.physics.dataset import Remarks
-from hpcinv.report.figures import style
 from hpcinv.report.page import Page
 from hpcinv.survey.figure import line_figure
 from hpcinv.survey.summary import misfits_in, properties_in, verdict
@@ -29,18 +29,17 @@ def write_survey_report(survey: Variables, run: Run, remarks: Remarks, folder: P
     for warning, count in warnings.most_common(MOST_WARNINGS):
         page.paragraph(f"Warning at {count} of the stations: {warning}.")
     lines = list(dict.fromkeys(survey["line"][done]))
-    with style.styled():
-        for n, line in enumerate(lines[:MOST_LINES], 1):
-            page.heading(f"Line {line}" if line else "Section")
-            chosen = done & (survey["line"] == line)
-            for name in properties_in(survey):
-                figure = line_figure(survey, name, chosen, run.results.depth_scale == "log")
-                page.figure(
-                    f"section_{n}_{name}",
-                    figure,
-                    "Each station is inverted by itself. The dashed line is the depth of "
-                    "investigation, below which the median is greyed out.",
-                )
+    for n, line in enumerate(lines[:MOST_LINES], 1):
+        page.heading(f"Line {line}" if line else "Section")
+        chosen = done & (survey["line"] == line)
+        for name in properties_in(survey):
+            figure = partial(line_figure, survey, name, chosen, run.results.depth_scale == "log")
+            page.figure(
+                f"section_{n}_{name}",
+                figure,
+                "Each station is inverted by itself. The dashed line is the depth of "
+                "investigation, below which the median is greyed out.",
+            )
     if len(lines) > MOST_LINES:
         page.paragraph(f"survey.h5 holds {len(lines) - MOST_LINES} more lines.")
     _add_stations(page, survey)

@@ -12,7 +12,7 @@ from hpcinv.base.phrases import counted
 from hpcinv.config.schema import Run
 from hpcinv.physics.dataset import Remarks
 from hpcinv.physics.registry import with_kinds
-from hpcinv.storage.files import open_hdf5
+from hpcinv.storage.held_file import HeldFile
 from hpcinv.survey.summary import verdict, write_table
 
 LISTED_FAILURES, LISTED_DOUBTS = 20, 3
@@ -30,8 +30,8 @@ class Survey(Variables):
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path).absolute()
         try:
-            super().__init__(self.path, "/", "survey")
-            with open_hdf5(self.path, "survey") as file:
+            super().__init__(HeldFile(self.path, "survey"), "/")
+            with self.held.opened() as file:
                 self._run = msgspec.json.decode(file.attrs["run"], type=with_kinds(Run))
                 self._remarks = Remarks(*msgspec.json.decode(file.attrs.get("remarks", "[[],[]]")))
         except (OSError, KeyError, RuntimeError) as error:
@@ -44,6 +44,7 @@ class Survey(Variables):
         """Write report.html and figures/ beside survey.h5."""
         from hpcinv.survey.report import write_survey_report  # brings in matplotlib
 
+        self.held.require_in_place()
         return write_survey_report(self, self._run, self._remarks, self.path.parent)
 
 

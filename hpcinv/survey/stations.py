@@ -7,13 +7,18 @@ from pathlib import Path
 from typing import Any
 
 import msgspec
+import numpy as np
 from msgspec.structs import fields, replace
 
+from hpcinv.base.arrays import spread_over
 from hpcinv.base.errors import InputError
 from hpcinv.config.schema import Data
 from hpcinv.physics.dataset import DataSet
+from hpcinv.physics.earth import ROWS, layer_table
 from hpcinv.physics.method import LinePoint
+from hpcinv.physics.properties import RESISTIVITY
 from hpcinv.physics.registry import method_of
+from hpcinv.problem import Problem
 from hpcinv.survey.records import Place
 from hpcinv.tables.text import read_bytes
 
@@ -49,6 +54,29 @@ class Station:
                 except InputError:
                     return 0
         return digest
+
+
+def values_digest(data: list[DataSet]) -> int:
+    """Changes with the data as they are fitted, but not with how their files spell them."""
+    keys = [_stated(replace(each.settings, file="")) for each in data]
+    arrays = [a for d in data for a in (d.axis, d.observed, d.error, *d.geometry.values())]
+    text = " ".join(f"{value:.9g}" for array in arrays for value in array.ravel())
+    return zlib.crc32(text.encode(), zlib.crc32(msgspec.json.encode(keys, order="sorted")))
+
+
+def solver_fingerprint(plan: Problem, data: list[DataSet]) -> list[float]:
+    """Of each user's solver: a checksum of its file, and some of its response to a fixed earth."""
+    found: list[float] = []
+    for each in data:
+        if (method := method_of(each.settings)).runs_user_code:
+            bounds = plan.run.model.bounds or {RESISTIVITY.name: (0.0, 3.0)}
+            values = {name: np.linspace(*ends, 4)[1:3] for name, ends in bounds.items()}
+            table = layer_table(np.array([plan.max_depth / 10]), **values)
+            table[ROWS.index("vp")], table[ROWS.index("density")] = 1.8 * table[ROWS.index("vs")], 2
+            response = method.solver(each)(table)
+            found.append(zlib.crc32((each.source or "").encode()))
+            found += [] if response is None else response[spread_over(len(response), 20)].tolist()
+    return found
 
 
 def _stated(value: Any) -> Any:

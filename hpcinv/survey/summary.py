@@ -8,6 +8,7 @@ import numpy as np
 from hpcinv.analysis.posterior import Variables
 from hpcinv.analysis.summary import MISFIT_LABELS
 from hpcinv.base.phrases import counted
+from hpcinv.base.stopping import leave_if_interrupted
 from hpcinv.physics.properties import PROPERTIES
 from hpcinv.storage.csv_file import write_csv
 
@@ -55,6 +56,7 @@ def write_table(survey: Variables, path: Path) -> None:
 
     def rows() -> Iterator[list[object]]:
         for i, failure in enumerate(own["failure"]):
+            leave_if_interrupted()
             start = [values[i] for values in own.values()]
             table = np.column_stack([depth, *(values[i] for values in profiles.values())])
             for row in [[np.nan] * table.shape[1]] if failure else table.tolist():

@@ -1,5 +1,6 @@
 """The stages of a job that inverts a survey."""
 
+import shutil
 from collections.abc import Callable
 from pathlib import Path
 
@@ -10,14 +11,15 @@ from hpcinv.parallel.mpi import Ranks
 from hpcinv.plan.describe import log_survey
 from hpcinv.plan.sampler_defaults import check_ranks
 from hpcinv.problem import Problem
-from hpcinv.storage.compatibility import refusal
+from hpcinv.storage.files import wait_for
 from hpcinv.storage.folder import OutputFolder
 from hpcinv.storage.segments import SegmentWriter
 from hpcinv.survey.dispatch import work_through
 from hpcinv.survey.merge import merge_survey
 from hpcinv.survey.plan import plan_survey
-from hpcinv.survey.records import read_records
+from hpcinv.survey.records import Record, read_records, write_records
 from hpcinv.survey.result import conclude_survey
+from hpcinv.survey.review import review
 
 
 class SurveyWork:
@@ -27,33 +29,36 @@ class SurveyWork:
         self, run: Run, home: Path, folder: OutputFolder, ranks: int, earlier: Problem | None
     ) -> None:
         check_ranks(run.sampler, ranks)
-        self.folder = folder
+        self.folder, self._corrections = folder, list[Record]()
         self.problem, self._to_do = plan_survey(run, home, earlier)
 
     def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"_to_do": []}
+        return vars(self) | {"_to_do": [], "_corrections": []}
 
     def pick_up(self, ranks: int) -> None:
-        """Skip the finished stations. Failed ones are tried again."""
+        """Skip the finished stations."""
         records, damaged = read_records(self.folder)
         for path in damaged:
             log.warning(f"{path} is damaged; its stations will be inverted again")
-        done = [s for s in self._to_do if s.key in records and not records[s.key].failure]
-        if edited := [s.key for s in done if s.digest() != records[s.key].digest]:
-            changes = [f"the data of station {key} have changed" for key in edited]
-            raise refusal(self.folder.path, changes)
-        finished = {s.key for s in done if records[s.key].is_final(self.problem)}
-        self._to_do = [station for station in self._to_do if station.key not in finished]
+        found = review(self.problem, self._to_do, records, self.folder.path)
+        self._to_do, self._corrections = found.to_do, found.corrections
         log_survey(self.problem, len(self._to_do), ranks)
 
-    def sample(self, ranks: Ranks, start: int, on_progress: Callable[[int], None]) -> bool:
+    def sample(
+        self, ranks: Ranks, writer: SegmentWriter, on_progress: Callable[[int], None]
+    ) -> bool:
         total = len(self.problem.stations)
         done = total - len(self._to_do)
-        writer = SegmentWriter(self.folder.segments, start, ranks.rank)
+        if self._corrections:
+            write_records(writer, self._corrections)
         with Progress(done, total, "stations", ranks.rank == 0, on_progress) as progress:
-            work_through(self.problem, self._to_do, ranks, writer, progress)
-        ranks.barrier()
+            work_through(self.problem, self._to_do, ranks, self.folder, writer, progress)
         return progress.done == total
 
-    def conclude(self, report: bool) -> None:
-        conclude_survey(merge_survey(self.folder), report)
+    def conclude(self, ranks: Ranks, report: bool) -> None:
+        def merged() -> int:
+            shutil.rmtree(self.folder.under_way, ignore_errors=True)
+            conclude_survey(merge_survey(self.folder), report)
+            return self.folder.survey.stat().st_mtime_ns
+
+        wait_for(self.folder.survey, ranks.from_first(merged))

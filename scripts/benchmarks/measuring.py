@@ -24,10 +24,10 @@ from hpcinv.models.depths import profiles
 from hpcinv.parallel.mpi import Ranks
 from hpcinv.plan.prepare import prepare
 from hpcinv.plan.run_file import read_run
+from hpcinv.run.merging import merge
 from hpcinv.sampling.keepers import InSegments
 from hpcinv.sampling.master import sample
 from hpcinv.storage.folder import OutputFolder
-from hpcinv.storage.merge import merge
 from hpcinv.storage.segments import SegmentWriter
 
 
@@ -77,10 +77,10 @@ def timed_run(run: dict[str, Any]) -> tuple[hpcinv.Ensemble, float]:
     start = folder.record_start(problem, 1, "")
     began = time.process_time()
     progress = Progress(0, problem.schedule.steps, "steps", False, lambda _: None)
-    keeper = InSegments(problem, folder, SegmentWriter(folder.segments, start, 0), progress)
-    sample(keeper, Ranks(), Ranks())
+    writer = SegmentWriter(folder.segments, start, 0)
+    sample(InSegments(problem, Ranks(), folder, writer, progress), Ranks())
     seconds = time.process_time() - began
-    return hpcinv.Ensemble(merge([folder], folder.posterior)), seconds
+    return hpcinv.Ensemble(merge([folder], folder, Ranks())), seconds
 
 
 def timed_job(run: dict[str, Any], ranks: int) -> dict[str, float]:

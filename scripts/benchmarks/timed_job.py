@@ -27,7 +27,7 @@ def counting(name: str, size: Any) -> None:
 
 
 class TimedJob(Job):
-    def _close(self, work: Any, finished: bool, seconds: float) -> None:
+    def _close(self, work: Any, ranks: Ranks, finished: bool, seconds: float) -> None:
         sent["seconds"] = seconds
 
 

@@ -6,6 +6,7 @@ import shutil
 import signal
 import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -154,7 +155,7 @@ def test_a_damaged_segment_loses_nothing_earlier(damage, caplog, capsys):
     shutil.copy("out/posterior.h5", "whole.h5")
     victim = segments()[1]
     victim.write_bytes(damage(victim.read_bytes()))
-    assert main(["status", "out"]) == main(["merge", "out"]) == 0
+    assert main(["status", "out"]) == main(["merge", "out", "--force"]) == 0
     assert f"{victim} is damaged" in capsys.readouterr().out
     assert "up to step 8,000 of 20,000" in caplog.text
     hpcinv.invert(run)
@@ -240,3 +241,13 @@ def test_stuck_chains_are_named_and_kept(caplog):
     values = hpcinv.invert(run).posterior["log10_resistivity"][..., 0]
     stuck = ",".join(map(str, np.flatnonzero((values < 2).all(axis=1))))
     assert stuck and len(values) == 40 and f"--drop {stuck}\n" in caplog.text
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("room", [3000, 20_000, 100_000, 400_000])
+def test_a_merge_fails_cleanly_wherever_the_disk_fills(room):
+    hpcinv.invert(example("mandolesi2", sampler=SHORT | {"steps": 8000}))
+    before = Path("out/posterior.h5").read_bytes()
+    limit = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (room, room))
+    assert "Earlier files are intact" in command("merge", "out", status=1, preexec_fn=limit)
+    assert Path("out/posterior.h5").read_bytes() == before and not [*Path("out").glob(".*")]

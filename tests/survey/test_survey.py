@@ -75,9 +75,6 @@ def test_resume_skips_finished_stations(line, monkeypatch, capsys):
     shutil.copy("edi/a.edi", "edi/broken.edi")
     assert (hpcinv.invert(line)["failure"] == "").all()
     assert inverted == ["a", "b", "broken", "c", "broken", "c", "d"]
-    shutil.copy("edi/b.edi", "edi/a.edi")
-    with pytest.raises(hpcinv.InputError, match="the data of station a have changed"):
-        hpcinv.invert(line)
 
 
 def test_a_started_survey_keeps_its_depth_grid(line):

@@ -26,6 +26,7 @@ from hpcinv.physics.rf.synthesis import FAST_CUT, evenly_sampled, span
 from hpcinv.physics.rf.trace import Trace
 
 METRES_PER_SECOND_OF_DELAY = 2500.0  # for the last multiple of an interface, in a typical crust
+LONG_TRACE = 1500  # samples
 _MEANINGS = {
     "slowness": "slowness, in s/km",
     "gauss": "gauss, the a of the filter exp(-w^2 / (4 a^2))",
@@ -56,6 +57,10 @@ class ReceiverFunction(Method[RFData]):
         kept = _window(trace, settings, path)
         time, amplitude = trace.time[kept], settings.scale * trace.amplitude[kept]
         trace.warnings += doubts(time, amplitude, settings, trace.onset, path)
+        if len(time) > LONG_TRACE:
+            trace.warnings.append(
+                f"{len(time):,} samples make each step slow; the keys decimate and time leave fewer"
+            )
         unit = "1/s" if settings.normalisation == "area" else ""
         error = (
             np.ones(len(kept)) if trace.error is None else abs(settings.scale) * trace.error[kept]

@@ -9,8 +9,7 @@ from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 
 from hpcinv.analysis.posterior import Posterior
-from hpcinv.analysis.summary import summarise
-from hpcinv.base.arrays import Array
+from hpcinv.base.arrays import Array, Arrays
 from hpcinv.config.schema import LayersModel, Reference
 from hpcinv.physics.properties import PROPERTIES
 from hpcinv.report.figures import style
@@ -18,7 +17,7 @@ from hpcinv.report.figures import style
 VALUE_BINS = 120
 
 
-def profile_figure(posterior: Posterior, name: str, investigated: float) -> Figure:
+def profile_figure(posterior: Posterior, name: str, summary: Arrays, investigated: float) -> Figure:
     layered = "interface_depth" in posterior.variables
     ratios = [3, 1] if layered else [1]
     figure, (panels,) = style.new_figure(1, len(ratios), 5.8, sharey=True, width_ratios=ratios)
@@ -27,7 +26,7 @@ def profile_figure(posterior: Posterior, name: str, investigated: float) -> Figu
     unit = style.depth_axis(axes, depth[0], depth[-1], logarithmic)
     mesh = _draw_density(axes, name, values, depth / unit)
     figure.colorbar(mesh, ax=panels, label="Probability density", extend="max", aspect=35, pad=0.02)
-    _draw_statistics(axes, name, values, depth / unit)
+    _draw_statistics(axes, name, summary, depth / unit)
     draw_reference(axes, posterior.problem.run.reference, name, depth, unit)
     if layered:
         _draw_interfaces(panels[1], posterior, unit)
@@ -58,8 +57,8 @@ def _draw_density(axes: Axes, name: str, values: Array, depth: Array) -> QuadMes
     return mesh
 
 
-def _draw_statistics(axes: Axes, name: str, values: Array, depth: Array) -> None:
-    curves = {key: style.on_axis(name, curve) for key, curve in summarise(values).items()}
+def _draw_statistics(axes: Axes, name: str, summary: Arrays, depth: Array) -> None:
+    curves = {key: style.on_axis(name, curve) for key, curve in summary.items()}
     axes.plot(curves["median"], depth, color="black", label="median")
     axes.plot(curves["mean"], depth, color=style.ORANGE, label="mean")
     axes.plot(curves["mode"], depth, ".", color=style.GREEN, markersize=2, label="mode")
