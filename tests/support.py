@@ -7,6 +7,7 @@ import re
 import shutil
 import subprocess
 import sys
+import time
 import tomllib
 from pathlib import Path
 
@@ -19,6 +20,8 @@ from hpcinv.examples import write_example
 from hpcinv.models.depths import profiles
 from hpcinv.plan.prepare import prepare
 from hpcinv.plan.run_file import read_run
+from hpcinv.storage.folder import OutputFolder
+from hpcinv.storage.history import read_history
 
 ROOT = Path(__file__).parent.parent
 REFERENCE = ROOT / "tests" / "reference"
@@ -100,8 +103,22 @@ def finish(process, status=0):
     except subprocess.TimeoutExpired:
         process.terminate()
         raise
-    assert process.returncode == status, out + err
-    return out + err
+    printed = (out or "") + (err or "")
+    assert process.returncode == status, printed
+    return printed
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def ranks_of(launcher):
+    """The process numbers of a launcher's ranks."""
+    children = Path(f"/proc/{launcher}/task/{launcher}/children").read_text().split()
+    return [pid for child in children for pid in ranks_of(child)] or [int(launcher)]
 
 
 def command(*words, status=0, **options):
@@ -115,6 +132,30 @@ def assert_same_samples(first, second):
         for name, values in getattr(a, group).items():
             np.testing.assert_array_equal(values, getattr(b, group)[name], err_msg=name)
     assert np.ptp(a.sample_stats["log_likelihood"]) > 0
+
+
+def assert_same_survey(first, second):
+    a, b = hpcinv.load(first), hpcinv.load(second)
+    assert list(a) == list(b) and (a["failure"] == "").any()
+    for name, values in a.items():
+        np.testing.assert_array_equal(values, b[name], err_msg=name)
+
+
+def station_files(count=4):
+    """The [[data]] of so many MT soundings, stations/0.edi and on."""
+    Path("stations").mkdir()
+    for i in range(count):
+        Path(f"stations/{i}.edi").write_text(edi_text([100 * 2**i], [1000, 10], 10 + i / 100))
+    return {"file": "stations"}
+
+
+def saved_steps(output="out"):
+    folder = OutputFolder(output)
+    return read_history(folder, folder.problem()).steps
+
+
+def segments(output="out"):
+    return [path for _, path in OutputFolder(output).segment_files()]
 
 
 def at_depth(ensemble, name, depth):

@@ -4,11 +4,14 @@ import os
 import shutil
 import subprocess
 import sys
+from math import pi
 from pathlib import Path
 
 import pytest
 from support import ROOT, command
 
+from hpcinv import _native
+from hpcinv.base.errors import Failure
 from hpcinv.cli import main
 
 
@@ -31,11 +34,27 @@ def assert_installed_copy_runs(source):
 
 
 @pytest.mark.slow
-def test_wheel_built_from_the_source_archive():
-    unwanted = shutil.ignore_patterns(".*", "build", "runs", "*.so", "*.egg-info")
-    shutil.copytree(ROOT, "source", ignore=unwanted)
+def test_wheel_built_from_a_zip_download_with_fast_math_flags(monkeypatch):
+    """It goes by way of the source archive."""
+    subprocess.run(
+        ["git", "-C", ROOT, "archive", "-o", Path("a.zip").absolute(), "HEAD"], check=True
+    )
+    shutil.unpack_archive("a.zip", "source")
+    monkeypatch.setenv("CFLAGS", "-ffast-math")
     python("build", "--outdir", "dist", "source")
     assert_installed_copy_runs(next(Path("dist").glob("*.whl")))
+    code = "import hpcinv; print(*hpcinv.forward.mt([600, 400], [250, 25, 100], [1]), 1e-308 / 10)"
+    for simd in _native.instruction_sets():
+        installed = {"PYTHONPATH": str(Path("site").absolute()), "HPCINV_SIMD": simd}
+        impedance, tiny = command(program=("-c", code), env=installed).split()
+        assert abs(complex(impedance)) ** 2 / (8e-7 * pi**2) == pytest.approx(75.39, abs=0.01)
+        assert float(tiny) > 0
+
+
+def test_a_build_that_misses_a_known_value_is_refused(monkeypatch):
+    monkeypatch.setattr(_native, "_KNOWN_RESISTIVITIES", (100, 100, 100))
+    with pytest.raises(Failure, match="fast-math"):
+        _native._check_arithmetic.__wrapped__(_native.instruction_set())
 
 
 @pytest.mark.slow

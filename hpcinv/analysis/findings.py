@@ -22,6 +22,9 @@ class Findings:
     def __init__(self, draws: Draws, ranks: Ranks | None = None) -> None:
         self.draws, self.problem, self.ranks = draws, draws.problem, ranks or Ranks()
 
+    def __reduce__(self) -> tuple[type, tuple[Draws]]:
+        return Findings, (self.draws,)
+
     @cached_property
     def diagnostics(self) -> Diagnostics:
         return diagnose(self.draws, self.ranks)

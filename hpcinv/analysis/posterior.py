@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import h5py
 import numpy as np
@@ -127,6 +128,13 @@ class Posterior(Draws):
         self._sample: Arrays = {}
         chains, draws = self.stats.shapes["log_likelihood"]
         self.set_size(chains, draws, is_pooled)
+
+    def __getstate__(self) -> dict[str, object]:
+        """A model holds compiled objects, which cannot be pickled."""
+        return vars(self) | {"model": None, "_sample": {}}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, model=model_of(state["problem"]))
 
     def group(self, name: str) -> Variables:
         return Variables(self.held, name)

@@ -83,12 +83,17 @@ def timed_run(run: dict[str, Any]) -> tuple[hpcinv.Ensemble, float]:
     return hpcinv.Ensemble(merge([folder], folder, Ranks())), seconds
 
 
+def last_line_of(script: str, argument: str, ranks: int) -> str:
+    """What a script of this folder prints last, under mpirun."""
+    mpirun = shutil.which("mpirun", path=f"{Path(sys.executable).parent}:{os.environ['PATH']}")
+    program = [sys.executable, str(Path(__file__).with_name(script)), argument]
+    output = subprocess.check_output([str(mpirun), "-n", str(ranks), *program], text=True)
+    return output.splitlines()[-1]
+
+
 def timed_job(run: dict[str, Any], ranks: int) -> dict[str, float]:
     """Under mpirun: the "seconds" from the first step to the last segment, and message counts."""
-    mpirun = shutil.which("mpirun", path=f"{Path(sys.executable).parent}:{os.environ['PATH']}")
-    program = [sys.executable, str(Path(__file__).with_name("timed_job.py")), json.dumps(run)]
-    output = subprocess.check_output([str(mpirun), "-n", str(ranks), *program], text=True)
-    return json.loads(output.splitlines()[-1])
+    return json.loads(last_line_of("timed_job.py", json.dumps(run), ranks))
 
 
 def best_times(jobs: list[tuple[dict[str, Any], int]], rounds: int = 3) -> Array:

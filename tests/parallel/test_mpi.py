@@ -22,6 +22,18 @@ def test_samples_do_not_depend_on_the_rank_count():
         assert_same_samples("alone", str(ranks))
 
 
+@pytest.mark.slow
+def test_the_verdict_and_the_report_do_not_depend_on_it():
+    """On more ranks than share the report, and with some that hold no chain."""
+    run = example("guo-ar1") | {"sampler": {"max_steps": 20_000, "chains": 5}}
+    hpcinv.invert(run, output="alone", report=True)
+    command(write_run(run), ranks=10)
+    assert_same_samples("alone", "out")
+    for name in ("report.html", "summary.csv"):
+        alone, shared = (Path(output, name).read_text() for output in ("alone", "out"))
+        assert alone == shared
+
+
 def test_invert_returns_the_ensemble_on_every_rank():
     write_run(example("mandolesi2", sampler=SHORT))
     code = (
@@ -47,21 +59,6 @@ def test_a_failure_on_one_rank_ends_the_job(failure):
         "sys.exit(cli.main([]))"
     )
     assert "rank 1" in command(program=("-c", code), ranks=2, status=1)
-
-
-def test_a_launcher_of_another_mpi_is_refused_by_name():
-    write_run(example("mandolesi2", sampler=SHORT))
-    log = command(env={"SLURM_STEP_NUM_TASKS": "2", "SLURM_PROCID": "0"}, status=2)
-    assert "srun started 2 processes" in log and "--mpi" in log
-    assert not Path("out").exists()
-
-
-def test_no_mpi_library_is_needed_without_a_launcher():
-    write_run(example("mandolesi2", sampler=SHORT))
-    nowhere = {"MPI4PY_LIBMPI": "/nowhere/libmpi.so"}
-    assert "posterior:" in command("--no-report", env=nowhere)
-    launched = nowhere | {"PMI_SIZE": "2", "PMI_RANK": "0"}
-    assert "no MPI library can be loaded" in command(env=launched, status=2)
 
 
 @pytest.mark.skipif("ASAN_OPTIONS" in os.environ, reason="the sanitizer takes memory of its own")

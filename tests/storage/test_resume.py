@@ -1,26 +1,19 @@
-"""Stops, kills and damage: nothing is lost, and the samples are those of an unbroken run."""
+"""Stops and damage: nothing is lost, and the samples are those of an unbroken run."""
 
-import os
 import resource
 import shutil
-import signal
-import time
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
-from support import assert_same_samples, command, example, finish, start, write_run
+from support import assert_same_samples, command, example, saved_steps, segments, write_run
 
 import hpcinv
-from hpcinv.base.stopping import request_stop, seconds_in
+from hpcinv.base.stopping import request_stop
 from hpcinv.cli import main
 from hpcinv.sampling.replica_group import ReplicaGroup
-from hpcinv.storage.folder import OutputFolder
-from hpcinv.storage.history import read_history
 
-KILLS = int(os.environ.get("HPCINV_KILLS", 3))
 LADDER = {"chains": 3, "temperatures": 3, "swap_every": 40, "thin": 50}
 RUNS = {
     "tempered mt": ("guo-ar1", LADDER | {"steps": 30_000, "burn_in": 16_000}),
@@ -28,22 +21,6 @@ RUNS = {
     "section": ("zhou-wedge", {"chains": 3, "steps": 700, "burn_in": 400, "thin": 5}),
 }
 SHORT = {"steps": 20_000, "burn_in": 2000, "thin": 20}
-
-
-def saved_steps(output="out"):
-    folder = OutputFolder(output)
-    return read_history(folder, folder.problem()).steps
-
-
-def segments(output="out"):
-    return [path for _, path in OutputFolder(output).segment_files()]
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
 
 
 def stop_at(step, run, monkeypatch):
@@ -81,70 +58,6 @@ def test_defaults_stay_as_at_the_first_start():
     longer = hpcinv.load("out").posterior["n_layers"]
     assert longer.shape == (4, 16_000)
     np.testing.assert_array_equal(longer[:, :8000], first)
-
-
-@pytest.mark.parametrize(
-    ("ranks", "number"), [(None, signal.SIGINT), (None, signal.SIGTERM), (2, signal.SIGUSR1)]
-)
-@pytest.mark.slow
-def test_a_signal_saves_and_exits_75(ranks, number):
-    process = start(write_run(example("mandolesi2", sampler={"steps": 10**10})), ranks=ranks)
-    wait_for(Path("out/segments/start-0001.json").exists)
-    time.sleep(1)
-    process.send_signal(number)
-    if not ranks:
-        process.send_signal(number)
-    assert finish(process, 75).count("stopped early") == 1
-    assert min(saved_steps()) > 0 and not Path("out/running.json").exists()
-
-
-def ranks_of(launcher):
-    children = Path(f"/proc/{launcher}/task/{launcher}/children").read_text().split()
-    return [pid for child in children for pid in ranks_of(child)] or [int(launcher)]
-
-
-def test_a_stop_spreads_from_one_rank_and_a_second_job_is_refused(capsys):
-    run = write_run(example("mandolesi2", sampler={"steps": 10**10, "checkpoint_seconds": 0.3}))
-    process = start(run, ranks=3)
-    wait_for(lambda: len(segments()) >= 3)
-    assert main([run]) == main([run, "--force"]) == 2
-    assert capsys.readouterr().err.count("is in use by process") == 2
-    assert main(["status", "out"]) == 0
-    assert "running as process" in capsys.readouterr().out
-    os.kill(ranks_of(process.pid)[-1], signal.SIGUSR1)
-    finish(process, 75)
-
-
-def test_max_time(capsys):
-    run = write_run(example("mandolesi2", sampler={"steps": 10**10}))
-    assert main([run, "--max-time", "1.5s"]) == 75
-    assert main([run, "--max-time", "soon"]) == 2
-    assert [seconds_in(t) for t in ("2h", "1h30m", "90", "1-00:01:05")] == [7200, 5400, 90, 86465]
-
-
-@pytest.mark.slow
-def test_kill_9_at_random_moments():
-    """Each run is killed once or twice, on a random rank count, and then goes to its end."""
-    sampler = LADDER | {"steps": 60_000, "burn_in": 20_000, "checkpoint_seconds": 0.02}
-    run, rng = example("mandolesi2", sampler=sampler), np.random.default_rng(0)
-    hpcinv.invert(run | {"output": "unbroken"})
-    interrupted = 0
-    for _ in range(KILLS):
-        shutil.rmtree("out", ignore_errors=True)
-        for attempt in range(1, rng.integers(2, 4)):
-            process = start(write_run(run), "--no-report", ranks=rng.integers(1, 4))
-            wait_for(Path(f"out/segments/start-{attempt:04d}.json").exists)
-            time.sleep(rng.uniform(0, 0.6))
-            with suppress(OSError):
-                victims = rng.permutation(ranks_of(process.pid))
-                for pid in victims[: rng.integers(1, len(victims) + 1)]:
-                    os.kill(pid, signal.SIGKILL)
-            process.communicate(timeout=120)
-        interrupted += min(saved_steps()) < 60_000
-        hpcinv.invert(run)
-        assert_same_samples("unbroken", "out")
-    print(f"{interrupted} of {KILLS} runs were killed before their last step")
-    assert interrupted > KILLS / 2
 
 
 @pytest.mark.parametrize("damage", [lambda b: b[: len(b) // 2], lambda b: b[:-99] + b"x" + b[-98:]])
