@@ -69,12 +69,12 @@ def killed(run, cue, rng):
     ],
 )
 def test_a_killed_run_ends_as_an_unbroken_one(make, cue):
-    """Each is killed once or twice, and then goes to its end."""
+    """Each is killed twice, and then goes to its end."""
     run, rng, interrupted = make(), np.random.default_rng(0), 0
     hpcinv.invert(run | {"output": "unbroken"})
     for _ in range(KILLS):
         shutil.rmtree("out", ignore_errors=True)
-        interrupted += max(killed(run, cue, rng) for _ in range(rng.integers(1, 3)))
+        interrupted += max(killed(run, cue, rng) for _ in range(2))
         hpcinv.invert(run)
         (assert_same_survey if make is survey else assert_same_samples)("unbroken", "out")
     print(f"{interrupted} of {KILLS} runs were killed before their result was written")
