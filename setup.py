@@ -33,7 +33,9 @@ EXACT = ["-fno-fast-math", "-fno-unsafe-math-optimizations", "-fno-finite-math-o
 if re.search(r"\b(icx|icc)\b", os.environ.get("CC") or sysconfig.get_config_var("CC") or ""):
     EXACT.append("-fp-model=precise")
 LINK_FLAGS = [*(["-O2", "-g1", *SANITIZE] if DEBUG else ["-O3", "-g0"]), *EXACT]
-FLAGS = [*LINK_FLAGS, "-fno-strict-aliasing", "-fno-math-errno", "-Wno-unused-function"]
+# Python's own flags may let integers wrap around, and then no loop over an int is vectorised.
+FLAGS = [*LINK_FLAGS, "-fno-strict-aliasing", "-fno-math-errno", "-fno-wrapv"]
+FLAGS += ["-Wno-unused-function"]
 
 
 class WithJobTemplates(build_py):

@@ -12,7 +12,7 @@ import sys
 import tempfile
 from contextlib import chdir
 
-SUITES = ["mt", "parallel", "seismic", "airborne", "cluster", "ending"]
+SUITES = ["real", "mt", "parallel", "seismic", "airborne", "cluster", "ending"]
 
 
 def main() -> int:

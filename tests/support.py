@@ -16,10 +16,12 @@ import pytest
 
 import hpcinv
 from hpcinv.analysis.mixing import rhat_and_ess
+from hpcinv.base.stopping import request_stop
 from hpcinv.examples import write_example
 from hpcinv.models.depths import profiles
 from hpcinv.plan.prepare import prepare
 from hpcinv.plan.run_file import read_run
+from hpcinv.sampling.replica_group import ReplicaGroup
 from hpcinv.storage.folder import OutputFolder
 from hpcinv.storage.history import read_history
 
@@ -147,6 +149,19 @@ def station_files(count=4):
     for i in range(count):
         Path(f"stations/{i}.edi").write_text(edi_text([100 * 2**i], [1000, 10], 10 + i / 100))
     return {"file": "stations"}
+
+
+def stop_at(step, run, monkeypatch):
+    advance = ReplicaGroup.advance
+
+    def advance_then_stop(local, until):
+        advance(local, min(until, step))
+        if local.step == step:
+            request_stop()
+
+    with monkeypatch.context() as patch, pytest.raises(hpcinv.Stopped):
+        patch.setattr(ReplicaGroup, "advance", advance_then_stop)
+        hpcinv.invert(run)
 
 
 def saved_steps(output="out"):

@@ -21,6 +21,14 @@ cdef extern from "vector.h" nogil:
     vec negate_if_odd(vec x, vec rounded)
     vec rounded_exponent(vec x)
 
+    ctypedef float short_vec
+    const int SHORT_LANES
+    short_vec short_splat(float x)
+    short_vec shortened(const double* values)
+    short_vec short_exp2(short_vec x)
+    short_vec short_min(short_vec a, short_vec b)
+    short_vec short_max(short_vec a, short_vec b)
+
 
 cdef struct Complex:
     vec re, im

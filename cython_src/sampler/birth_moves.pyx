@@ -14,18 +14,20 @@ cdef class BirthProposal:
     """One way to add a cell, and the removal that is its exact reverse.
 
     The new position is uniform in depth, or with `log_from` > 0 half the time log-uniform from
-    that depth down. The new values come from the prior, or with `spread` > 0 are Gaussian about
+    that depth down. With `top` > 0 it is uniform within one of so many of the top layers. The new values come from the prior, or with `spread` > 0 are Gaussian about
     those at that depth, in units of the prior's width. With `stride` > 0, a property that has a
     prior on its steps takes such a step from there, at that multiple of its scale.
     """
 
     cdef Layered model
-    cdef int keep
+    cdef int keep, top
     cdef double spread, stride, log_from, log_span
 
     def __init__(
-        self, Layered model not None, int keep=NOTHING, spread=0.0, log_from=0.0, stride=0.0
+        self, Layered model not None, int keep=NOTHING, spread=0.0, log_from=0.0, stride=0.0,
+        int top=0,
     ):
+        self.top = top
         self.stride = stride
         self.model = model
         self.keep = checked(model, keep, NOTHING)
@@ -39,6 +41,9 @@ cdef class BirthProposal:
 
     cdef double take(self, Stream* stream) noexcept nogil:
         return -INFINITY
+
+    cdef inline double bottom_of(self, int i) noexcept nogil:
+        return top_of(self.model, i + 1) if i + 1 < count(self.model) else self.model.max_depth
 
     cdef double draw_depth(self, Stream* stream) noexcept nogil:
         if self.log_from and coin(stream):
@@ -60,14 +65,16 @@ cdef class BirthProposal:
             else:
                 child.value[p] = own.low + width(self.model, p) * uniform(stream)
 
-    cdef double log_forth(
-        self, double depth, const Cell* child, const Cell* parent, int choices
-    ) noexcept nogil:
-        """log [q(this birth) / q(its death)], where the death picks one of `choices`."""
-        cdef double density = 1.0 / self.model.max_depth, exponent = 0.0, sigma, distance
-        cdef int p
+    cdef inline double depth_density(self, double depth) noexcept nogil:
+        cdef double density = 1.0 / self.model.max_depth
         if self.log_from:
-            density = 0.5 * (density + (depth >= self.log_from) / (depth * self.log_span))
+            return 0.5 * (density + (depth >= self.log_from) / (depth * self.log_span))
+        return density
+
+    cdef double log_forth(self, double density, const Cell* child, const Cell* parent) noexcept nogil:
+        """log [q(this birth) / q(its death)]. `density` is that ratio for the position alone."""
+        cdef double exponent = 0.0, sigma, distance
+        cdef int p
         for p in range(self.model.property_count):
             if self.stride and self.model.properties[p].stepped:
                 density *= stepped_density(
@@ -81,7 +88,7 @@ cdef class BirthProposal:
                 density /= sigma * sqrt(2.0 * M_PI)
             else:
                 density /= width(self.model, p)
-        return log(density * choices) + exponent
+        return log(density) + exponent
 
 
 cdef class LayerSplit(BirthProposal):
@@ -90,9 +97,15 @@ cdef class LayerSplit(BirthProposal):
     """
 
     cdef double add(self, Stream* stream) noexcept nogil:
-        cdef int n = count(self.model)
-        cdef double depth = self.draw_depth(stream), whole = 0.0
-        cdef int upper = cells_above(self.model, depth) - 1, side = coin(stream)
+        cdef int upper, n = count(self.model), side = coin(stream)
+        cdef double depth, whole = 0.0
+        if self.top:
+            upper = below(stream, min(n, self.top))
+            depth = between(stream, top_of(self.model, upper), self.bottom_of(upper))
+        else:
+            depth = self.draw_depth(stream)
+            upper = cells_above(self.model, depth) - 1
+        cdef double density = self.split_density(upper, depth)
         cdef Cell parent = self.model.cell[upper]
         cdef bint keeping = self.keep >= 0 and upper < n - 1
         if keeping:
@@ -101,7 +114,7 @@ cdef class LayerSplit(BirthProposal):
         self.model.cell[upper + 1].position = depth
         cdef Cell* child = &self.model.cell[upper + side]
         self.draw_values(stream, child)
-        cdef double log_ratio = -self.log_forth(depth, child, &parent, n)
+        cdef double log_ratio = -self.log_forth(density, child, &parent)
         if keeping:
             log_ratio += adjust(
                 self.model, self.keep, upper + 1 - side, whole,
@@ -111,7 +124,8 @@ cdef class LayerSplit(BirthProposal):
 
     cdef double take(self, Stream* stream) noexcept nogil:
         cdef Cell* cell = self.model.cell
-        cdef int n = count(self.model), upper = below(stream, n - 1), side = coin(stream)
+        cdef int n = count(self.model), side = coin(stream)
+        cdef int upper = below(stream, min(n - 1, self.top) if self.top else n - 1)
         cdef Cell child = cell[upper + side]
         cdef double depth = cell[upper + 1].position, top = cell[upper].position
         cdef double part = 0.0, whole = 0.0, log_jacobian = 0.0
@@ -123,7 +137,13 @@ cdef class LayerSplit(BirthProposal):
         cell[upper].position = top
         if keeping:
             log_jacobian = adjust(self.model, self.keep, upper, part, whole)
-        return log_jacobian + self.log_forth(depth, &child, &cell[upper], n - 1)
+        return log_jacobian + self.log_forth(self.split_density(upper, depth), &child, &cell[upper])
+
+    cdef inline double split_density(self, int layer, double depth) noexcept nogil:
+        """Of splitting that layer there, over the chance that a death picks the new interface."""
+        if self.top:
+            return 1.0 / (self.bottom_of(layer) - top_of(self.model, layer))
+        return self.depth_density(depth) * count(self.model)
 
 
 cdef inline Cell* nearest(Layered model, int above, double depth) noexcept nogil:
@@ -144,13 +164,14 @@ cdef class NucleusBirth(BirthProposal):
         child.position = depth
         self.draw_values(stream, &child)
         insert(self.model, above, child)
-        return -self.log_forth(depth, &child, &parent, count(self.model))
+        return -self.log_forth(self.depth_density(depth) * count(self.model), &child, &parent)
 
     cdef double take(self, Stream* stream) noexcept nogil:
         cdef int n = count(self.model), i = below(stream, n)
         cdef Cell child = self.model.cell[i]
         remove(self.model, i)
-        return self.log_forth(child.position, &child, nearest(self.model, i, child.position), n)
+        cdef double density = self.depth_density(child.position) * n
+        return self.log_forth(density, &child, nearest(self.model, i, child.position))
 
 
 cdef class CellSplit(LayerSplit):

@@ -29,3 +29,19 @@ cdef class Move(Owner):
 
     # Called in burn-in whenever any move of the chain is about to be accepted.
     cdef void watch(self) noexcept nogil
+
+
+# Many steps on a cheap surrogate of the likelihood, and then one true solve that accepts or rejects
+# the lot (Liu 2001, section 9.4.3). The steps are reversible, so the chain stays exact, however
+# poor the surrogate. The chain makes the steps; propose() is not used.
+cdef class Excursion(Move):
+    cdef double* plan  # the steps of the chain that one counts for, or 0 while it is off
+
+    cdef int draw_length(self, Stream* stream, bint tuning) noexcept nogil
+
+    # Have the target solve with the surrogates, or with the true solvers again.
+    cdef void approximate(self, bint on) noexcept nogil
+
+    # In burn-in: the target's trial has had a true solve; the last excursion had this chance.
+    cdef void record(self, long long step) noexcept nogil
+    cdef void note_chance(self, double chance) noexcept nogil

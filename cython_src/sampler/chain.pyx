@@ -15,6 +15,8 @@ TALLY_FIELDS = ("step", "tuned_on", "proposed", "accepted", "unsolved")
 cdef enum:
     TABLE_BITS = 10  # moves are drawn from a table of 1024 entries
 
+cdef double PLAIN_SHARE = 0.3  # plain steps for each excursion, for where the surrogate is wrong
+
 
 cdef class Move(Owner):
     def __init__(self, str name, double weight, double first_step=0.0, double largest_step=0.0):
@@ -34,6 +36,26 @@ cdef class Move(Owner):
 
     def retune(self):
         """Turn what has been watched into a proposal. Called a few times, in burn-in alone."""
+
+    def end_tuning(self):
+        """Called at the end of burn-in."""
+
+    def take_memory(self):
+        """Called once a checkpoint has filled `memory`."""
+
+
+cdef class Excursion(Move):
+    cdef int draw_length(self, Stream* stream, bint tuning) noexcept nogil:
+        return 0
+
+    cdef void approximate(self, bint on) noexcept nogil:
+        pass
+
+    cdef void record(self, long long step) noexcept nogil:
+        pass
+
+    cdef void note_chance(self, double chance) noexcept nogil:
+        pass
 
 
 cdef inline void tune(Move move, bint accepted) noexcept nogil:
@@ -58,16 +80,18 @@ cdef class Chain(Owner):
     cdef public long long step
     cdef long long burn_in, thin
     cdef Stream* stream
-    cdef void** all_moves
+    cdef void** watchers
     cdef void** move_table
-    cdef int move_count, table_size
+    cdef int watcher_count, table_size
+    cdef Excursion excursion
+    cdef double* origin  # of an excursion
+    cdef bint is_approximate
 
     def __init__(self, Target target not None, moves, seed, long long burn_in, long long thin):
         if thin < 1 or not moves:
             raise ValueError("a chain needs a move, and a thinning of at least 1")
         self.target = target
         self.moves = list(moves)
-        self.move_count = len(moves)
         self.beta = 1.0
         self.burn_in = burn_in
         self.thin = thin
@@ -84,8 +108,13 @@ cdef class Chain(Owner):
         for i, move in enumerate(moves):
             move.tally = <Tally*>&rows[i, 0]
             move.tally.step = move.first_step
-            move_table += [move] * max(1, round(move.weight / unit))
-        self.all_moves = self.addresses(moves)
+            if isinstance(move, Excursion):
+                self.excursion = move
+                self.origin = self.reserve(len(target.state))
+            else:
+                move_table += [move] * max(1, round(move.weight / unit))
+        watchers = [move for move in moves if move.memory and move is not self.excursion]
+        self.watchers, self.watcher_count = self.addresses(watchers), len(watchers)
         self.move_table = self.addresses(move_table)
         self.table_size = len(move_table)
 
@@ -100,7 +129,14 @@ cdef class Chain(Owner):
                 raise ValueError("no room for the draws")
         with nogil:
             while self.step < until:
-                self.take_step()
+                if self.excursion is None or not self.excursion.plan[0]:
+                    self.take_step()
+                elif self.step % <int>self.excursion.plan[0] == 0:
+                    self.make_excursion(width * sizeof(double))
+                    if uniform(self.stream) < PLAIN_SHARE:
+                        self.take_step()
+                elif 4 * self.step < 3 * self.burn_in:  # a surrogate knows only where it has been
+                    self.take_step()
                 self.step += 1
                 if self.step == next_draw:
                     memcpy(&draws[kept, 0], self.target.current, width * sizeof(double))
@@ -111,7 +147,43 @@ cdef class Chain(Owner):
     cdef inline long long draws_by(self, long long step) noexcept nogil:
         return max(step - self.burn_in, 0) // self.thin
 
-    cdef inline int take_step(self) except -1 nogil:
+    cdef int make_excursion(self, size_t state_bytes) except -1 nogil:
+        cdef Header* here = <Header*>self.target.current
+        cdef bint tuning = self.step < self.burn_in, moved = False, solved = True, accepted = True
+        cdef double needed = here.log_likelihood
+        cdef int _
+        memcpy(self.origin, here, state_bytes)
+        self.approximate(True)
+        if self.target.solve(-INFINITY):
+            self.target.commit(True)
+            needed -= here.log_likelihood
+            for _ in range(self.excursion.draw_length(self.stream, tuning)):
+                moved |= self.take_step()
+            needed += here.log_likelihood
+        self.approximate(False)
+        if moved:  # accept if u < (L' / L x surrogate L / surrogate L')^beta
+            solved = self.target.solve(-INFINITY)
+            needed = self.beta * (self.target.head.log_likelihood - needed) if solved else -INFINITY
+            accepted = log(uniform(self.stream)) < needed
+        if tuning:
+            self.excursion.note_chance((exp(needed) if needed < 0.0 else accepted) if moved else 1.0)
+            if moved and solved:
+                self.excursion.record(self.step)
+        else:
+            self.account(self.excursion, accepted, not solved)
+        if moved and accepted:
+            self.target.commit(True)
+        else:
+            memcpy(here, self.origin, state_bytes)
+            memcpy(self.target.trial, self.origin, state_bytes)
+        return 0
+
+    cdef inline void approximate(self, bint on) noexcept nogil:
+        self.is_approximate = on
+        self.excursion.approximate(on)
+
+    cdef int take_step(self) except -1 nogil:
+        """Returns whether the move was accepted."""
         cdef void* move = self.move_table[((next_word(self.stream) >> 32) * self.table_size) >> 32]
         cdef double log_ratio = (<Move>move).propose(self.stream), needed
         cdef bint solved = False, unsolved = False, accepted = False
@@ -128,6 +200,10 @@ cdef class Chain(Owner):
             solved = (<Move>move).needs_forward
             if solved:
                 unsolved = not self.target.solve(needed)
+                if self.step < self.burn_in and not (
+                    unsolved or self.is_approximate or self.excursion is None
+                ):
+                    self.excursion.record(self.step)
             else:
                 self.target.rescore()
             accepted = not unsolved and self.target.head.log_likelihood > needed
@@ -136,7 +212,7 @@ cdef class Chain(Owner):
             self.target.commit(solved)
         else:
             self.target.roll_back(solved)
-        return 0
+        return accepted
 
     cdef inline void account(self, Move move, bint accepted, bint unsolved) noexcept nogil:
         cdef int i
@@ -148,8 +224,8 @@ cdef class Chain(Owner):
         if move.largest_step > 0.0:
             tune(move, accepted)
         if accepted:
-            for i in range(self.move_count):
-                (<Move>self.all_moves[i]).watch()
+            for i in range(self.watcher_count):
+                (<Move>self.watchers[i]).watch()
 
     def uniform(self):
         """The next number of this chain's stream."""

@@ -30,7 +30,7 @@ cdef class Value(LayeredMove):
         if not self.half_space:
             if i == 0:
                 return NAN
-            i = below(stream, i)
+            i = below(stream, min(i, self.top))
         nudge(self.model, self.p, i, self.tally.step * jump(stream))
         return 0.0
 
@@ -49,7 +49,7 @@ cdef class Trade(LayeredMove):
         if n < 3:
             return NAN
         cdef int apart = 1 + below(stream, min(n - 2, 3))
-        cdef int upper = below(stream, n - 1 - apart), side = coin(stream)
+        cdef int upper = below(stream, min(n - 1 - apart, self.top)), side = coin(stream)
         cdef int stepped = upper + side * apart, adjusted = upper + (1 - side) * apart
         cdef double old = integral(self.model, p, adjusted)
         cdef double both = old + integral(self.model, p, stepped)
@@ -70,7 +70,7 @@ cdef class Shift(LayeredMove):
         cdef int p = self.keep, n = count(self.model)
         if n == 1:
             return NAN
-        cdef int i = 1 + below(stream, n - 1)
+        cdef int i = 1 + below(stream, min(n - 1, self.top))
         cdef double bottom = top_of(self.model, i + 1) if i + 1 < n else self.model.max_depth
         cdef double step = (bottom - top_of(self.model, i - 1)) * self.tally.step * jump(stream)
         if p < 0 or i == n - 1:
@@ -99,7 +99,7 @@ cdef class Squeeze(LayeredMove):
         cdef int p = self.p, n = count(self.model)
         if n < 3:
             return NAN
-        cdef int i = 1 + below(stream, n - 2)
+        cdef int i = 1 + below(stream, min(n - 2, self.top))
         cdef double log_factor = self.tally.step * jump(stream), old = integral(self.model, p, i)
         cdef double step = 0.5 * thickness(self.model, i) * (exp(log_factor) - 1.0)
         cdef double beside = per_metre(self.model, p, i - 1) + per_metre(self.model, p, i + 1)

@@ -52,6 +52,7 @@ cdef class Layered(Target):
 
 cdef class LayeredMove(Move):
     cdef Layered model
+    cdef public int top  # it chooses among so many of the shallowest layers or interfaces
 
 
 cdef inline int count(Layered model) noexcept nogil:

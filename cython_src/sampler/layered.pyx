@@ -10,6 +10,9 @@ from hpcinv._native.target cimport Header, unknowns_of
 
 import numpy as np
 
+cdef enum:
+    READ_AHEAD = 16  # doubles past the end of a row, which a surrogate loads with it
+
 CELL_SIZE = 1 + PROPERTY_SLOTS  # doubles: the position, then the properties in their order
 
 
@@ -37,7 +40,7 @@ cdef class Layered(Target):
         self.min_gap = prior.min_gap
         self.log_depth = prior.log_depth
         self.log_normaliser = self.padded(prior.log_normaliser, 0.0)
-        cdef double* table = self.padded(np.full(EARTH_ROWS * self.max_layers, NAN), NAN)
+        cdef double* table = self.padded(np.full(EARTH_ROWS * self.max_layers + READ_AHEAD, NAN), NAN)
         point_at(&self.earth, table, self.max_layers)
         self.property_count = len(prior.properties)
         for p, declared in enumerate(prior.properties):
@@ -62,21 +65,20 @@ cdef class Layered(Target):
         cdef int i, p, n = count(self)
         cdef const Cell* cell = self.cell
         cdef double above = 0.0, product = 1.0, low, high
-        cdef bint inside = True
         if not self.min_layers <= n <= self.max_layers:
             return -INFINITY
         for i in range(self.first_free, n):
-            inside &= cell[i].position - above > self.min_gap
+            if not cell[i].position - above > self.min_gap:
+                return -INFINITY
             above = cell[i].position
         if n > self.first_free:
-            inside &= cell[self.first_free].position >= self.min_depth and above <= self.max_depth
+            if cell[self.first_free].position < self.min_depth or above > self.max_depth:
+                return -INFINITY
         for p in range(self.property_count):
-            low = self.properties[p].low
-            high = self.properties[p].high
+            low, high = self.properties[p].low, self.properties[p].high
             for i in range(n):
-                inside &= (cell[i].value[p] >= low) & (cell[i].value[p] <= high)
-        if not inside:
-            return -INFINITY
+                if not low <= cell[i].value[p] <= high:
+                    return -INFINITY
         cdef double log_prior = -self.log_normaliser[n]
         for p in range(self.property_count if self.conditional else 0):
             if not is_flat(&self.properties[p]):
@@ -84,9 +86,10 @@ cdef class Layered(Target):
         if self.log_depth:  # each position has the density 1/z
             for i in range(self.first_free, n):
                 product *= cell[i].position
-                if i % 16 == 15 or i == n - 1:
+                if not 1e-200 < product < 1e200:
                     log_prior -= log(product)
                     product = 1.0
+            log_prior -= log(product)
         self.head.log_prior = log_prior
         return log_prior - (<Header*>self.current).log_prior
 
@@ -134,8 +137,12 @@ cdef class Layered(Target):
         cdef int i, p, n = count(self)
         cdef double* row
         self.earth.n = n
-        for i in range(n - 1):
-            self.earth.thickness[i] = thickness(self, i)
+        if self.voronoi:
+            for i in range(n - 1):
+                self.earth.thickness[i] = thickness(self, i)
+        else:
+            for i in range(n - 1):
+                self.earth.thickness[i] = self.cell[i + 1].position - self.cell[i].position
         self.earth.thickness[n - 1] = 0.0
         for p in range(self.property_count):
             row = self.properties[p].row
@@ -212,3 +219,4 @@ cdef class LayeredMove(Move):
     def __init__(self, name, weight, Layered model not None, first_step=0.0, largest_step=0.0):
         super().__init__(name, weight, first_step, largest_step)
         self.model = model
+        self.top = model.max_layers

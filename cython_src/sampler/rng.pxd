@@ -1,12 +1,16 @@
 # A chain's random numbers: xoshiro256++ (Blackman and Vigna 2021). Its whole state is four words,
 # seeded from numpy.random.SeedSequence and saved with every checkpoint.
 
-from libc.math cimport exp, log, sqrt
+from libc.math cimport log, sqrt
 from libc.stdint cimport uint64_t
 
 
 cdef struct Stream:
     uint64_t a, b, c, d
+
+cdef union Bits:
+    uint64_t word
+    double number
 
 
 cdef inline uint64_t rotate(uint64_t x, int bits) noexcept nogil:
@@ -53,9 +57,11 @@ cdef inline double normal(Stream* s) noexcept nogil:
 
 
 cdef inline double jump(Stream* s) noexcept nogil:
-    """A symmetric step whose size is log-uniform from 0.03 to 1.
+    """A symmetric step whose size is about log-uniform from 1/32 to 1.
 
     The data fix some layers far better than others, and no single step size suits them all.
     """
-    cdef double size = exp(-3.5 * uniform(s))
-    return size * (2 * <int>coin(s) - 1)
+    cdef uint64_t word = next_word(s), one = 1023ULL << 52
+    cdef Bits step  # the exponent and the mantissa of a double, read as one number, are its log
+    step.word = (one - 5 * (word >> 12)) | (word << 63)
+    return step.number

@@ -11,10 +11,12 @@ from hpcinv.base.errors import Failure, InputError, suggestion
 
 if TYPE_CHECKING:
     from hpcinv._native import fdem as fdem
+    from hpcinv._native import hamilton as hamilton
     from hpcinv._native import mt as mt
     from hpcinv._native import receiver_function as receiver_function
     from hpcinv._native import residuals as residuals
     from hpcinv._native import secular as secular
+    from hpcinv._native import surrogate as surrogate
 
 if find_spec("hpcinv._native.cpu") is None:
     raise ImportError(
@@ -25,7 +27,7 @@ if find_spec("hpcinv._native.cpu") is None:
 from hpcinv._native.cpu import instruction_sets
 
 _KNOWN_RESISTIVITIES = (242.92, 75.39, 96.72)  # apparent, in ohm m, by Wait's recursion
-_VECTORISED = ("fdem", "mt", "receiver_function", "residuals", "secular")
+_VECTORISED = ("fdem", "hamilton", "mt", "receiver_function", "residuals", "secular", "surrogate")
 
 
 def instruction_set() -> str:

@@ -9,6 +9,7 @@ class BirthProposal:
         spread: float = 0.0,
         log_from: float = 0.0,
         stride: float = 0.0,
+        top: int = 0,
     ) -> None: ...
 
 class LayerSplit(BirthProposal): ...

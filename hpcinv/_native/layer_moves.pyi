@@ -1,25 +1,24 @@
-from hpcinv._native.chain import Move
-from hpcinv._native.layered import Layered
+from hpcinv._native.layered import Layered, LayeredMove
 
-class Value(Move):
+class Value(LayeredMove):
     def __init__(
         self, name: str, weight: float, model: Layered, p: int, half_space: bool
     ) -> None: ...
 
-class Trade(Move):
+class Trade(LayeredMove):
     def __init__(self, name: str, weight: float, model: Layered, p: int) -> None: ...
 
-class Squeeze(Move):
+class Squeeze(LayeredMove):
     def __init__(self, name: str, weight: float, model: Layered, p: int) -> None: ...
 
-class Shift(Move):
+class Shift(LayeredMove):
     def __init__(self, name: str, weight: float, model: Layered, keep: int = -1) -> None: ...
 
-class Nucleus(Move):
+class Nucleus(LayeredMove):
     def __init__(self, name: str, weight: float, model: Layered) -> None: ...
 
-class Sway(Move):
+class Sway(LayeredMove):
     def __init__(self, name: str, weight: float, model: Layered) -> None: ...
 
-class Rescale(Move):
+class Rescale(LayeredMove):
     def __init__(self, name: str, weight: float, model: Layered, p: int) -> None: ...

@@ -1,5 +1,6 @@
 from collections.abc import Sequence
 
+from hpcinv._native.chain import Move
 from hpcinv._native.rocks import RockLaw
 from hpcinv._native.target import Target
 from hpcinv.models.likelihood import Likelihood
@@ -11,3 +12,6 @@ class Layered(Target):
     def __init__(
         self, prior: Partition, likelihood: Likelihood, rocks: RockLaw, order: Sequence[int]
     ) -> None: ...
+
+class LayeredMove(Move):
+    top: int

@@ -10,7 +10,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from hpcinv.base.arrays import Array
+from hpcinv.base.arrays import Array, quantiles
 
 FEWEST_DRAWS = 8
 BATCH_VALUES = 2**16
@@ -24,7 +24,7 @@ def rhat_and_ess(values: Array, superchains: int = 0) -> tuple[Array, Array]:
 
     def both(halves: Array) -> Array:
         bulk = _normal_scores(halves)
-        folded = _normal_scores(abs(halves - np.median(halves, axis=(1, 2), keepdims=True)))
+        folded = _normal_scores(abs(halves - _quantiles(halves, [0.5])[0]))
         rhats = [_nested_rhat(v, superchains) if superchains else _rhat(v) for v in (bulk, folded)]
         frozen = ~np.ptp(halves, axis=2).any(axis=1)
         return np.where(frozen, [[np.inf], [1.0]], [np.fmax(*rhats), _ess(bulk)])
@@ -37,11 +37,15 @@ def tail_ess(values: Array) -> Array:
     """The smaller ESS of the 5 % and the 95 % quantile. One that no draw lies beyond is exact."""
 
     def smaller(halves: Array) -> Array:
-        low, high = np.quantile(halves, [0.05, 0.95], axis=(1, 2), keepdims=True)
+        low, high = _quantiles(halves, [0.05, 0.95])
         sizes = [_ess((halves <= end).astype(float)) for end in (low, high)]
         return np.nan_to_num(sizes, nan=halves[0].size).min(axis=0)
 
     return _in_batches(smaller, 1, values)[0]
+
+
+def _quantiles(halves: Array, shares: list[float]) -> Array:
+    return quantiles(halves.reshape(len(halves), -1).T, shares)[..., None, None]
 
 
 def _in_batches(figures: Callable[[Array], Array], count: int, values: Array) -> Array:
@@ -107,7 +111,9 @@ def _ess(values: Array) -> Array:
     within, overall = _variances(values)
     length = 1 << (2 * draws - 1).bit_length()
     spectrum = np.fft.rfft(values - values.mean(axis=2, keepdims=True), length)
-    covariance = np.fft.irfft((abs(spectrum) ** 2).mean(axis=1), length)[:, :draws] / draws
+    covariance = (
+        np.fft.irfft((spectrum.real**2 + spectrum.imag**2).mean(axis=1), length)[:, :draws] / draws
+    )
     correlation = 1 - (within[:, None] - covariance) / overall[:, None]
     correlation[:, 0] = 1
     pairs = correlation[:, : draws - draws % 2].reshape(len(values), -1, 2).sum(axis=2)

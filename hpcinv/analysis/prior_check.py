@@ -5,7 +5,7 @@ import numpy as np
 from hpcinv.analysis.check import Check
 from hpcinv.analysis.investigation import standardised
 from hpcinv.analysis.posterior import Draws
-from hpcinv.base.arrays import Array, Arrays
+from hpcinv.base.arrays import Array, Arrays, quantiles
 from hpcinv.base.phrases import rounded
 from hpcinv.models.layers import Layers
 from hpcinv.models.partition import Partition
@@ -15,6 +15,7 @@ NEAR_BOUND = 0.2  # of a range, within which nine draws in ten lie when the data
 # The share of the draws in the third of that stretch nearest to the bound. It is 0.42 for a
 # Gaussian that peaks on the bound, and nears 0.54 as the peak moves beyond it.
 RISING = 0.46
+PEAKED, LONG_STRETCH = 0.39, 0.25  # a peak on the bound is enough, over such a share of the grid
 FEWEST_DEPTHS = 0.02  # share of the grid
 BOTTOM = 0.08  # the last share of the prior on an interface's depth
 FAR_OUT = 3.5  # standard deviations of a Gaussian prior
@@ -45,10 +46,14 @@ def _faults(draws: Draws, investigated: Arrays, fits_well: bool) -> list[str]:
     return faults
 
 
-def _is_pushed(distance: Array) -> Array:
-    """Whether draws, as shares of the range from a bound, crowd it as if they would go beyond."""
-    extent, by_chance = np.quantile(distance, 0.9, axis=0), 0.5 / np.sqrt(len(distance))
-    return (extent < NEAR_BOUND) & (np.mean(distance <= extent / 3, axis=0) > RISING + by_chance)
+def _is_pushed(distance: Array, extent: Array | None = None, share: float = RISING) -> Array:
+    """Whether draws, as shares of the range from a bound, crowd it as if they would go beyond.
+
+    `extent` is their 90 % quantile.
+    """
+    extent = np.quantile(distance, 0.9, axis=0) if extent is None else extent
+    by_chance = 0.5 / np.sqrt(len(distance))
+    return (extent < NEAR_BOUND) & (np.mean(distance <= extent / 3, axis=0) > share + by_chance)
 
 
 def _at_bounds(draws: Draws, name: str) -> list[str]:
@@ -61,10 +66,14 @@ def _at_bounds(draws: Draws, name: str) -> list[str]:
             key = "depth_bounds"
         if name in draws.model.prior.stepped:
             values, ends = own.level_of(values), own.level_of(ends)
+    ends = ends.astype(values.dtype)
     shares, faults = (values - ends[0]) / (ends[1] - ends[0]), []
-    for side, distance in (("lower", shares), ("upper", 1 - shares)):
-        pushed = np.atleast_2d(_is_pushed(distance))
-        looseness = np.quantile(distance, 0.9, axis=0).reshape(pushed.shape)[pushed]
+    tenth, most = quantiles(shares, [0.1, 0.9])
+    for side, distance, extent in (("lower", shares, most), ("upper", 1 - shares, 1 - tenth)):
+        pushed = np.atleast_2d(_is_pushed(distance, extent))
+        if (peaked := _is_pushed(distance, extent, PEAKED)).mean() > LONG_STRETCH:
+            pushed = np.atleast_2d(peaked)
+        looseness = extent.reshape(pushed.shape)[pushed]
         # The looser the crowd, the longer the stretch of depths over which it must hold.
         if pushed.any() and pushed.mean() >= max(FEWEST_DEPTHS, np.median(looseness)):
             faults.append(

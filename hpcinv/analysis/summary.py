@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from hpcinv.analysis.posterior import Draws, Posterior
-from hpcinv.base.arrays import Array, Arrays
+from hpcinv.base.arrays import Array, Arrays, quantiles
 from hpcinv.base.phrases import rounded
 from hpcinv.physics.dataset import DataSet
 from hpcinv.storage.csv_file import write_csv
@@ -18,15 +18,15 @@ MODE_BINS = 50
 
 def summarise(values: Array) -> Arrays:
     """Statistics over the first axis. Intervals are equal-tailed."""
-    levels = np.quantile(values, list(QUANTILES.values()), axis=0)
-    quantiles = dict(zip(QUANTILES, levels, strict=True))
+    levels = quantiles(values, [0.005, 0.995, *QUANTILES.values()])
+    modes = map(_mode, values.reshape(len(values), -1).T, *levels[:2].reshape(2, -1))
+    mode = np.reshape(list(modes), values.shape[1:])
     moments = {"mean": values.mean(axis=0, dtype=float), "std": values.std(axis=0, dtype=float)}
-    return moments | {"mode": np.apply_along_axis(_mode, 0, values)} | quantiles
+    return moments | {"mode": mode} | dict(zip(QUANTILES, levels[2:], strict=True))
 
 
-def _mode(values: Array) -> float:
+def _mode(values: Array, low: float, high: float) -> float:
     """The peak of a lightly smoothed histogram."""
-    low, high = np.quantile(values.astype(float), [0.005, 0.995])
     if high - low < 1e-9:
         return low
     counts, edges = np.histogram(values.astype(float), MODE_BINS, (low, high))

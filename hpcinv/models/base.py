@@ -36,6 +36,7 @@ class Pace(NamedTuple):
     step_seconds: float
     steps: int
     draws: int  # in all
+    first_burn_in: int = 0  # of a run that finds its own length, if not a share of `steps`
 
 
 class EarthModel(ABC):
@@ -79,6 +80,10 @@ class EarthModel(ABC):
     @abstractmethod
     def chain(self, solvers: list[Solver], seed: np.random.SeedSequence) -> Chain:
         """A chain that has no state yet."""
+
+    def sampling_chain(self, solvers: list[Solver], seed: np.random.SeedSequence) -> Chain:
+        """The same, with whatever is worth learning only for a whole run."""
+        return self.chain(solvers, seed)
 
     def _likelihood(self, solvers: list[Solver]) -> Likelihood:
         residuals = [noise.residuals(s) for noise in self.noise for s in range(len(self.distance))]

@@ -20,8 +20,10 @@ from hpcinv.config.schema import FieldModel, GaussianPrior, filled_from
 from hpcinv.models.base import EarthModel, Layout, Pace, resolved_bounds, resolved_depth
 from hpcinv.models.data_prior import data_image
 from hpcinv.models.depths import depth_grid
+from hpcinv.models.descent import descend
 from hpcinv.models.field_prior import FieldPrior, field_prior
-from hpcinv.models.gauss_newton import GaussNewtonPCN, Sensitivity, blocks
+from hpcinv.models.gauss_newton import GaussNewtonPCN, blocks
+from hpcinv.models.sensitivity import Sensitivity
 from hpcinv.models.state import draw_uniform
 from hpcinv.physics.dataset import DataSet
 from hpcinv.physics.method import SensedRange
@@ -30,6 +32,7 @@ from hpcinv.physics.registry import method_of
 from hpcinv.problem import Problem
 
 NAME = RESISTIVITY.name
+FIRST_SWEEPS = 600  # of the first burn-in, with Hamiltonian steps
 STORED_CELLS = 2**22  # of all draws, by default
 
 
@@ -40,6 +43,7 @@ class FieldOfCells(EarthModel):
         self.settings = cast(FieldModel, problem.run.model)
         self.is_section = len(self.distance) > 1
         given = self.settings.prior
+        self._is_hamiltonian = given != "uniform" and problem.run.sampler.method != "fft_ma"
         self.hyper: dict[str, Any] = {name: getattr(given, name, 1.0) for name in HYPER_FIELDS}
 
     @cached_property
@@ -96,13 +100,14 @@ class FieldOfCells(EarthModel):
 
     def sweep(self) -> int:
         """The steps in which a chain visits each part of the line about once."""
-        return len(blocks(self.prior)[0])
+        return len(blocks(self.prior, self._is_hamiltonian)[0])
 
     def pace(self, solve_seconds: float) -> Pace:
         cells, stations = self.settings.cells or 0, len(self.distance)
         steps = 150_000 * self.sweep() if self.is_section else 500_000
         step_seconds = solve_seconds * cells / 30 * min(stations, 20)  # a block reaches about 20
-        return Pace(step_seconds, steps, draws=min(20_000, STORED_CELLS // (cells * stations)))
+        draws = min(20_000, STORED_CELLS // (cells * stations))
+        return Pace(step_seconds, steps, draws, FIRST_SWEEPS * self.sweep() * self._is_hamiltonian)
 
     def unknowns(self) -> dict[str, int]:
         sampled = {
@@ -129,14 +134,26 @@ class FieldOfCells(EarthModel):
             for i, name in enumerate(HYPER_FIELDS)
             if isinstance(self.hyper[name], tuple)
         ]
-        main: Move
+        main: list[Move]
         if sampler.method == "fft_ma":
             count = sampler.redraw or max(1, field.modes // 15)
-            main = Redraw("redraw deviates", 100, field, *blocks(self.prior), count)
+            main = [Redraw("redraw deviates", 100, field, *blocks(self.prior, False), count)]
         else:
             sensitivity = Sensitivity(self.prior, self.declared, solvers, self.noise)
-            main = GaussNewtonPCN(field, sensitivity, hyper)
-        return self._chain(field, [main, *hyper], seed)
+            weighted = GaussNewtonPCN(field, sensitivity, hyper)
+            main = [weighted, *weighted.hamiltonians]
+        return self._chain(field, [*main, *hyper], seed)
+
+    def improve_start(self, chain: Chain, solvers: list[Solver], rng: np.random.Generator) -> None:
+        """Hamiltonian steps are slow to get in from afar."""
+        super().improve_start(chain, solvers, rng)
+        if self._is_hamiltonian and self.problem.fitted:
+            _, sill, reach = chain.target.state[self.model_start :][:3]
+            amplitude = (
+                np.sqrt(sill) * self.prior.amplitudes[abs(self.prior.ranges - reach).argmin()]
+            )
+            sensitivity = Sensitivity(self.prior, self.declared, solvers, self.noise)
+            descend(cast(Field, chain.target), sensitivity, amplitude)
 
     def draw_state(self, chain: Chain, rng: np.random.Generator) -> Array:
         field = cast(Field, chain.target)

@@ -39,6 +39,19 @@ class Lateral:
         inside = (place >= 0) & (place < self.weights.shape[1])
         return np.take_along_axis(self.weights[stations], place * inside, axis=1) * inside
 
+    def _knots_of_stations(self) -> Array:
+        return np.minimum(self.first[:, None] + np.arange(self.weights.shape[1]), self.knots - 1)
+
+    def to_stations(self, by_knot: Array) -> Array:
+        """The matrix times (knot, mode) values."""
+        return np.einsum("sj,sjm->sm", self.weights, by_knot[self._knots_of_stations()])
+
+    def to_knots(self, by_station: Array) -> Array:
+        """Its transpose times (station, mode) values."""
+        sums = np.zeros((self.knots, by_station.shape[1]))
+        np.add.at(sums, self._knots_of_stations(), self.weights[..., None] * by_station[:, None])
+        return sums
+
     def level(self) -> Array:
         """Knot values that give about 1 at every station."""
         if self.knots != len(self.first):

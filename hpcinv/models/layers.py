@@ -20,6 +20,7 @@ from hpcinv.models.base import (
     Pace,
 )
 from hpcinv.models.depths import depth_grid, profiles
+from hpcinv.models.excursions import LearntExcursion, may_pay
 from hpcinv.models.layer_keys import partition_of, resolved_layers, step_scales
 from hpcinv.models.move_set import layer_moves
 from hpcinv.models.state import N_LAYERS
@@ -75,6 +76,13 @@ class Layers(EarthModel):
         order = np.argsort(costs, stable=True).tolist()
         target = Layered(self.prior, self._likelihood(solvers), self._rocks, order)
         return self._chain(target, layer_moves(target, self.prior, self.problem.shallowest), seed)
+
+    def sampling_chain(self, solvers: list[Solver], seed: np.random.SeedSequence) -> Chain:
+        plain, schedule = self.chain(solvers, seed), self.problem.schedule
+        if not may_pay(self.problem):
+            return plain
+        moves = [*plain.moves, LearntExcursion(self, cast(Layered, plain.target), solvers)]
+        return Chain(plain.target, moves, seed, schedule.burn_in, schedule.thin)
 
     def complete_layers(self, table: Array, state: Array) -> None:
         self._rocks(table, self.declared.values(state, len(self.noise), 0))

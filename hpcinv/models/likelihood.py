@@ -23,6 +23,7 @@ class UnknownSlots:
         every = [each for reader in (*readers[data_sets:], *readers[:data_sets]) for each in reader]
         self.sampled = [(each, each.prior) for each in every if isinstance(each.prior, tuple)]
         self.slots: dict[str, int] = {}
+        self._data_sets = data_sets
         for unknown, _ in self.sampled:
             if unknown.name in self.slots:
                 raise InputError(f"two data sets would both sample '{unknown.name}'")
@@ -41,6 +42,12 @@ class UnknownSlots:
     def values(self, state: Array, reader: int, station: int) -> Array:
         given, slots = self.by_reader[reader]
         return np.where(np.array(slots) < 0, given[station], state[slots])
+
+    def slots_read_by(self, data_set: int) -> list[int]:
+        """Of the sampled unknowns that bear on its response: its own, and the model's."""
+        readers = [self.by_reader[data_set], *self.by_reader[self._data_sets :]]
+        bearing = {self.slots[each.name] for each, _ in self.sampled if each.changes_response}
+        return [slot for _, slots in readers for slot in slots if slot in bearing]
 
     def moves(self, target: Target) -> list[Move]:
         moves: list[Move] = []

@@ -11,13 +11,14 @@ from hpcinv._native.birth_moves import (
 )
 from hpcinv._native.chain import Move
 from hpcinv._native.layer_moves import Nucleus, Rescale, Shift, Squeeze, Sway, Trade, Value
-from hpcinv._native.layered import Layered
+from hpcinv._native.layered import Layered, LayeredMove
 from hpcinv._native.principal import Principal
 from hpcinv._native.step_moves import Lift, Regrow
 from hpcinv.models.partition import Partition
 from hpcinv.physics.properties import PROPERTIES, LayerProperty, MoveWeights
 
 LOCAL_SPREAD = 0.06  # of a newborn value about its parent's, as a share of the prior's width
+TOP_LAYERS = 4
 STRIDE = 0.7  # the same under a prior on steps, as a multiple of their scale
 
 
@@ -30,6 +31,8 @@ def layer_moves(target: Layered, prior: Partition, shallowest: float) -> list[Mo
     for slot, each in enumerate(prior.properties):
         moves += _property_moves(target, slot, each, weights[slot])
     moves += (_nucleus_moves if prior.voronoi else _interface_moves)(target, prior, shallowest)
+    if not prior.log_depth:
+        moves += _top_moves(target, prior)
     idle = ("birth", "death", "regrow") if prior.layers[0] == prior.layers[1] else ()
     return [move for move in moves if move.weight and not move.name.startswith(idle)]
 
@@ -50,6 +53,33 @@ def _property_moves(
         Squeeze(f"squeeze, keeping {integral}", weights.squeeze, target, p),
         Rescale(f"rescale, keeping {integral}", weights.rescale, target, p),
         Lift(f"lift {short}", weights.lift, target, p),
+    ]
+
+
+def _top_moves(target: Layered, prior: Partition) -> list[Move]:
+    """Under a prior that is uniform in depth, most layers lie deep, where the data say little.
+
+    The few at the top must fit the most data, and mix slowest unless they are moved more often.
+    """
+    p = len(prior.properties) - 1
+    declared = prior.properties[p]
+    share, keeping = declared.top_share, f"keeping {declared.integral}"
+    moves: list[LayeredMove] = [
+        Value(f"top layer {declared.short}", 8 * share, target, p, half_space=False),
+        Trade(f"top trade {declared.integral}", 10 * share, target, p),
+        Shift("top shift", 4 * share, target),
+        Shift(f"top shift, {keeping}", 16 * share, target, p),
+        Squeeze(f"top squeeze, {keeping}", 8 * share, target, p),
+    ]
+    for move in moves:
+        move.top = TOP_LAYERS
+    split = CellSplit if prior.voronoi else LayerSplit
+    near = split(target, p, LOCAL_SPREAD, stride=STRIDE, top=TOP_LAYERS)
+    anywhere = split(target, p, LOCAL_SPREAD, stride=STRIDE, top=prior.layers[1])
+    return [
+        *moves,
+        *_birth_and_death(f" at the top, {keeping}", 5 * share, near),
+        *_birth_and_death(f" in any layer, {keeping}", 14 * share, anywhere),
     ]
 
 

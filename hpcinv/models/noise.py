@@ -194,6 +194,17 @@ class NoiseModel:
         error, magnitude = (np.atleast_2d(v)[station] for v in (self.data.error, self.magnitude))
         return np.hypot(scale * error, np.hypot(relative * magnitude, additive))
 
+    def plain_scale(self, state: Array) -> float:
+        """The scale, if it is sampled and all errors go by it alone; or else 0."""
+        is_plain = not (self.settings.relative or self.settings.additive)
+        return state[self._at("scale")] * (is_plain and isinstance(self.settings.scale, tuple))
+
+    def misfits(self, residuals: Array) -> Array:
+        """Roughly, of (record, datum) residuals over their errors."""
+        if self.settings.correlation == "gaussian":
+            residuals = residuals @ self.whitening[0].T
+        return (residuals**2).sum(axis=1)
+
     def _at(self, name: str) -> int:
         return noise_index(self.index, name)
 

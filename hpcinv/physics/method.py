@@ -110,6 +110,10 @@ class Method(ABC, Generic[Settings]):
     def kind(self) -> str:
         return str(self.keys.__struct_config__.tag)
 
+    def solve_seconds(self, data: DataSet[Settings]) -> float:
+        """The cost of predicting these data over about ten layers. It is a fixed model."""
+        return self.step_seconds
+
     def senses(self, settings: Settings) -> list[LayerProperty]:
         return list(self.properties)
 

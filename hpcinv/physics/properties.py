@@ -38,6 +38,7 @@ class LayerProperty:
     step_scales: tuple[float, float]  # the range that `init` gives that key
     weights: MoveWeights
     stepped_weights: MoveWeights  # under a prior on its steps
+    top_share: float = 1.0  # of the usual weight, for moves of the top layers
 
     @property
     def row(self) -> int:
@@ -81,5 +82,6 @@ VS = LayerProperty(
     step_scales=(0.015, 0.08),
     weights=MoveWeights(8, 30, 14, 8, 8, 4, 5, 2, 16),
     stepped_weights=MoveWeights(8, 30, 10, 8, 8, 2, 5, 1, 0, 18, 8, 6),
+    top_share=0.5,
 )
 PROPERTIES = {each.name: each for each in (RESISTIVITY, VS)}

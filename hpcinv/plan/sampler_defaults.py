@@ -17,6 +17,7 @@ from hpcinv.problem import Problem, Stage
 FEWEST_CHAINS = 4
 MANY_CHAINS, SUPERCHAINS = 64, 8
 CEILING = 6  # times the steps that a problem of this cost usually needs
+USUAL_TARGET, MOST_THINNING = 1000, 6
 SCAN_SECONDS = 1e-3  # of steps between swaps, which dwarfs the cost of a message
 
 
@@ -66,10 +67,12 @@ def _of_fixed_length(sampler: Sampler, steps: int, pace: Pace, chains: int) -> S
 
 def _of_open_length(sampler: Sampler, pace: Pace, chains: int) -> tuple[Sampler, Stage]:
     ceiling = sampler.max_steps or CEILING * pace.steps
-    burn_in = max(pace.steps // 500, min(pace.steps // 100, 10_000), 50 * (sampler.thin or 0))
-    burn_in = min(burn_in, ceiling // 5)
+    burn_in = pace.first_burn_in or max(pace.steps // 500, min(pace.steps // 100, 10_000))
+    burn_in = min(max(burn_in, 50 * (sampler.thin or 0)), ceiling // 5)
     draws = min(max(pace.draws // (40 * chains), 25), 100)  # in as many steps as burn-in has
     thin = max(1, burn_in // draws)
+    if not pace.first_burn_in:  # a high target would pile up draws, and checking them costs time
+        thin = round(thin * min(max((sampler.target_ess or 0) / USUAL_TARGET, 1), MOST_THINNING))
     if sampler.burn_in is not None:  # then one stage must serve up to the ceiling
         burn_in, thin = sampler.burn_in, max(thin, ceiling // (200 * draws))
     _check_length("max_steps", ceiling, burn_in, sampler.thin or thin)

@@ -39,7 +39,7 @@ class Replica:
         # The chains of a superchain are one and the same until they part, half-way through burn-in.
         self.leader = index % (model.problem.run.sampler.superchains or index + 1)
         chain_seed, self._start_seed = self._seeds(self.leader)
-        self.chain = model.chain(solvers, chain_seed)
+        self.chain = model.sampling_chain(solvers, chain_seed)
         self.state = self.chain.target.state
         self.ladder = np.zeros(len(LADDER_FIELDS))
         self.set_beta(1 / model.problem.first_temperatures()[rung])
@@ -81,10 +81,13 @@ class Replica:
         self.chain.random_state[:] = saved.random
         is_whole = self.take_state(saved.state)
         is_same = list(saved.moves) == [move.name for move in self.chain.moves]
+        if is_whole and is_same and entry.end >= self.schedule.burn_in:
+            self.end_tuning()
         if is_exact := is_whole and is_same and _shapes(tuning) == _shapes(self._tuning()):
             for move in self.chain.moves:
                 for name, array in move.memory.items():
                     array[...] = tuning[move.name][name]
+                move.take_memory()
             self._saved_tuning = self._tuning_checksum()
         else:
             self._warm_up(min(entry.end, self.schedule.burn_in))
@@ -117,6 +120,8 @@ class Replica:
                 self.chain.advance(min(self.chain.step + WARM_UP_BLOCK, mark, steps))
             if self.chain.step == mark < self.schedule.burn_in:
                 self.retune()
+        if steps == self.schedule.burn_in:
+            self.end_tuning()
 
     @property
     def has_news(self) -> bool:
@@ -125,6 +130,10 @@ class Replica:
     def retune(self) -> None:
         for move in self.chain.moves if self.model.problem.fitted else ():
             move.retune()
+
+    def end_tuning(self) -> None:
+        for move in self.chain.moves:
+            move.end_tuning()
 
     def advance(self, until: int) -> None:
         chain = self.chain

@@ -68,6 +68,7 @@ class ReplicaGroup:
                 replica.part_from_leader()
             if step == self._burn_in:
                 replica.ladder[TRIED:] = 0
+                replica.end_tuning()
             else:
                 replica.retune()
         is_tuned = self._swap_every and self._ladder_is_tuned

@@ -71,7 +71,15 @@ def test_uncorrelated_uniform_prior():
 
 @pytest.mark.parametrize("with_ratio", [True, False])
 @pytest.mark.parametrize(
-    "name", ["Gauss-Newton pCN", "redraw deviates", "prior mean", "prior sill", "prior range"]
+    "name",
+    [
+        "Gauss-Newton pCN",
+        "Hamiltonian",
+        "redraw deviates",
+        "prior mean",
+        "prior sill",
+        "prior range",
+    ],
 )
 @pytest.mark.slow
 def test_tuned_moves_keep_the_prior_and_need_their_ratio(name, with_ratio):

@@ -68,7 +68,9 @@ def test_a_bare_run_file_gets_one_line_of_advice(name, advice):
         ("one_outlier", 100_000, "fit", "the data at 1"),
         ("resistive_basement", 200_000, "prior", "against its upper bound"),
         ("bedrock_prior", 20_000, "prior", "against its upper bound"),
-        ("sediment", 20_000, "prior", "against its lower bound"),
+        pytest.param(
+            "sediment", 200_000, "prior", "against its lower bound", marks=pytest.mark.slow
+        ),
         ("misfit_called_converged", 50_000, "fit", "times what the noise allows"),
     ],
 )

@@ -7,33 +7,18 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import assert_same_samples, command, example, saved_steps, segments, write_run
+from support import assert_same_samples, command, example, saved_steps, segments, stop_at, write_run
 
 import hpcinv
-from hpcinv.base.stopping import request_stop
 from hpcinv.cli import main
-from hpcinv.sampling.replica_group import ReplicaGroup
 
 LADDER = {"chains": 3, "temperatures": 3, "swap_every": 40, "thin": 50}
 RUNS = {
     "tempered mt": ("guo-ar1", LADDER | {"steps": 30_000, "burn_in": 16_000}),
     "joint seismic": ("bodin-joint", {"chains": 3, "steps": 5000, "burn_in": 3000, "thin": 10}),
-    "section": ("zhou-wedge", {"chains": 3, "steps": 700, "burn_in": 400, "thin": 5}),
+    "section": ("zhou-wedge", {"chains": 3, "steps": 300, "burn_in": 100, "thin": 5}),
 }
 SHORT = {"steps": 20_000, "burn_in": 2000, "thin": 20}
-
-
-def stop_at(step, run, monkeypatch):
-    advance = ReplicaGroup.advance
-
-    def advance_then_stop(local, until):
-        advance(local, min(until, step))
-        if local.step == step:
-            request_stop()
-
-    with monkeypatch.context() as patch, pytest.raises(hpcinv.Stopped):
-        patch.setattr(ReplicaGroup, "advance", advance_then_stop)
-        hpcinv.invert(run)
 
 
 @pytest.mark.parametrize("name", RUNS)

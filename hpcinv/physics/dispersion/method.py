@@ -79,6 +79,10 @@ class Dispersion(Method[DispersionData]):
     def informed_range(self, data: DataSet[DispersionData]) -> SensedRange:
         return range_of(data)
 
+    def solve_seconds(self, data: DataSet[DispersionData]) -> float:
+        most = data.settings.interpolate or len(data.axis)
+        return 8e-7 * sum(max(min(len(series.axis), most), 8) for series in data.series)
+
     def solver(self, data: DataSet[DispersionData]) -> Solver:
         settings = data.settings
         curves = [(CurveKind.from_label(s.label), s.axis) for s in data.series if len(s.axis)]

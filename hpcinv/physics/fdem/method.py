@@ -126,6 +126,9 @@ class FDEM(Method[FDEMData]):
         if data.settings.height_uncertainty and model.kind == "field":
             raise InputError(f'{data.name}: height_uncertainty needs model.kind = "layers"')
 
+    def solve_seconds(self, data: DataSet[FDEMData]) -> float:
+        return 3.5e-8 * sum(len(rule[1]) for rule in _rules(data, data.settings.coils))
+
     def solver(self, data: DataSet[FDEMData]) -> Solver:
         return self.share_solver(data, 0, 1)
 
@@ -135,16 +138,8 @@ class FDEM(Method[FDEMData]):
         return np.flatnonzero(owner % parts == part)
 
     def share_solver(self, data: DataSet[FDEMData], part: int, parts: int) -> Solver:
-        play, coils, rules = data.settings.height_uncertainty, data.settings.coils[part::parts], []
-        low, high = data.geometry["height"].min() - play, data.geometry["height"].max() + play
-        for coil in coils:
-            wavenumber, weight = hankel_rule(
-                *coil.geometry, (low + coil.raised, high + coil.raised)
-            )
-            rules.append(
-                (coil.frequency, wavenumber, weight * np.exp(-2 * wavenumber * coil.raised))
-            )
-        return _native.fdem.FDEMSolver(rules, fitted_channels(coils))
+        coils = data.settings.coils[part::parts]
+        return _native.fdem.FDEMSolver(_rules(data, coils), fitted_channels(coils))
 
     def simulate(self, settings: FDEMData, experiment: Experiment) -> Arrays:
         if not isinstance(settings.height, float):
@@ -182,6 +177,16 @@ class _FlownSounding(LinePoint):
         flight, i = self.flight, self.index
         stated = flight.error[i] if flight.states_errors else []
         return np.r_[flight.ppm[i], flight.track.height[i], stated].tobytes()
+
+
+def _rules(data: DataSet[FDEMData], coils: list[Coil]) -> list[tuple[float, Array, Array]]:
+    """The frequency, wavenumbers and weights of each coil pair."""
+    play, heights, rules = data.settings.height_uncertainty, data.geometry["height"], []
+    for coil in coils:
+        ends = heights.min() - play + coil.raised, heights.max() + play + coil.raised
+        wavenumber, weight = hankel_rule(*coil.geometry, ends)
+        rules.append((coil.frequency, wavenumber, weight * np.exp(-2 * wavenumber * coil.raised)))
+    return rules
 
 
 def _response(earth: Earth, coil: Coil, height: float) -> Array:

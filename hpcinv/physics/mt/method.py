@@ -100,6 +100,9 @@ class MT(Method[MTData]):
         rho, skin = self._apparent(data)
         return image(rho, skin / np.sqrt(2), depth)[None]
 
+    def solve_seconds(self, data: DataSet[MTData]) -> float:
+        return 3e-7 + 1.6e-8 * len(data.axis)
+
     def solver(self, data: DataSet[MTData]) -> Solver:
         return _native.mt.MTSolver(data.series[0].axis, data.settings.fit == "rho_phase")
 

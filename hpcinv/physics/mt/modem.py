@@ -42,7 +42,7 @@ def parse_modem(path: Path, text: str, station: str | None) -> Sounding:
         if len(set(period)) < len(period):
             raise InputError(f"{path}: a period of {component.upper()} comes twice at {name}")
         masked = error >= MASKING_ERROR
-        z = np.where(masked & ~is_response, np.nan, size * (real + 1j * signs * imaginary))
+        z = np.where(masked & (not is_response), np.nan, size * (real + 1j * signs * imaginary))
         components.add_impedance(component, 1 / period, z, np.where(masked, np.nan, size * error))
     sounding = components.sounding()
     if is_response:

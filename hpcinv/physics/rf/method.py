@@ -100,6 +100,9 @@ class ReceiverFunction(Method[RFData]):
         except InputError as error:
             raise InputError(f"{data.name}: {error} in the prior") from None
 
+    def solve_seconds(self, data: DataSet[RFData]) -> float:
+        return 3e-8 * len(data.axis) * (6 if data.settings.water_level else 1)
+
     def solver(self, data: DataSet[RFData]) -> Solver:
         return self.share_solver(data, 0, 1)
 

@@ -9,7 +9,7 @@ from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 
 from hpcinv.analysis.posterior import Posterior
-from hpcinv.base.arrays import Array, Arrays
+from hpcinv.base.arrays import Array, Arrays, quantiles
 from hpcinv.config.schema import LayersModel, Reference
 from hpcinv.physics.properties import PROPERTIES
 from hpcinv.report.figures import style
@@ -45,7 +45,7 @@ def profile_figure(posterior: Posterior, name: str, summary: Arrays, investigate
 
 
 def _draw_density(axes: Axes, name: str, values: Array, depth: Array) -> QuadMesh:
-    low, high = np.quantile(values, [0.002, 0.998], axis=0).astype(float)
+    low, high = quantiles(values, [0.002, 0.998])
     margin = 0.03 * (high.max() - low.min()) + 1e-6
     edges = np.linspace(low.min() - margin, high.max() + margin, VALUE_BINS + 1)
     density = np.array([np.histogram(column, edges, density=True)[0] for column in values.T])

@@ -1,0 +1,17 @@
+from collections.abc import Sequence
+
+from hpcinv._native.chain import Move
+from hpcinv._native.field import Field
+from hpcinv.base.arrays import Array
+
+class Hamiltonian(Move):
+    def __init__(
+        self,
+        name: str,
+        weight: float,
+        field: Field,
+        starts: Sequence[int],
+        span: int,
+        axes: Array,
+        curvature: Array,
+    ) -> None: ...

@@ -1,0 +1,65 @@
+"""How the data of a field change with its cells."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hpcinv._native.field import Field
+from hpcinv._native.solver import Solver
+from hpcinv.base.arrays import Array
+from hpcinv.models.field_prior import FieldPrior
+from hpcinv.models.likelihood import UnknownSlots
+from hpcinv.models.noise import NoiseModel
+from hpcinv.physics.earth import layer_table
+
+NUDGE = 1e-3
+
+
+class Linearised(NamedTuple):
+    """One station's residuals over their errors, about a profile."""
+
+    values: Array  # log10 resistivity, by cell
+    residuals: Array
+    jacobian: Array  # (datum, cell)
+
+
+class Sensitivity:
+    """Finite-difference Jacobians of the standardised data at a chain's state."""
+
+    def __init__(
+        self,
+        prior: FieldPrior,
+        unknowns: UnknownSlots,
+        solvers: list[Solver],
+        noise: list[NoiseModel],
+    ) -> None:
+        self.prior, self._unknowns = prior, unknowns
+        self._pairs = list(zip(solvers, noise, strict=True))
+        self._layers = layer_table(np.full(prior.basis.shape[1] - 1, prior.cell_thickness))
+
+    def at(self, field: Field, station: int) -> Linearised:
+        values = field.state[field.values_start + station * field.cells :][: field.cells]
+        nudged = [*(values + NUDGE * np.eye(field.cells)), values]
+        responses = np.array([self._standardised(field, station, each) for each in nudged])
+        jacobian = np.nan_to_num(responses[:-1] - responses[-1]).T / NUDGE
+        return Linearised(values.copy(), np.nan_to_num(responses[-1]), jacobian)
+
+    def by_mode(self, jacobian: Array) -> Array:
+        """(datum, direction): for each mode at unit amplitude, and last for the mean."""
+        directions = self.prior.basis
+        if bounds := self.prior.bounds:  # the root-mean-square slope of the normal CDF is 0.3
+            directions = directions * 0.3 * (bounds[1] - bounds[0])
+        return np.c_[jacobian @ directions.T, jacobian.sum(axis=1)]
+
+    def noise_scales(self, field: Field) -> Array:
+        return np.array([noise.plain_scale(field.state) for _, noise in self._pairs])
+
+    def _standardised(self, field: Field, station: int, values: Array) -> Array:
+        self._layers[1], parts = values, [np.empty(0)]
+        for solver, noise in self._pairs:
+            unknowns = self._unknowns.values(field.state, noise.index, station)
+            response = solver(self._layers, *unknowns)
+            sigma = noise.sigma_at(field.state, station)
+            observed = np.atleast_2d(noise.data.observed)[station]
+            parts.append(((np.nan if response is None else response) - observed) / sigma)
+        return np.concatenate(parts)

@@ -1,0 +1,72 @@
+"""Nine real problems, against release 0.1.0: the lowest ESS for each CPU-second of a whole job.
+
+Their data are other people's, so they lie beside the project, in ../shared/suite. Its measure.py
+runs a case. The release's ESS is taken from the long runs in its release.jsonl, and its time is
+measured afresh: a run that keeps as many draws, and a short one for the cost of a step.
+"""
+
+import json
+import math
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+from statistics import geometric_mean
+from typing import Any
+
+from benchmarks.measuring import Ratio
+from benchmarks.release import ROOT, release_python
+
+SUITE = ROOT.parent / "shared" / "suite"
+TARGET_ESS = {"fdem-tellus": 8000, "mt-bwa2890": 8000, "mt-gv155": 2000}  # else 1000
+TRIAL_SECONDS = 12
+
+
+def measured(case: str, python: str, *sampler: str) -> dict[str, Any]:
+    words = [sys.executable, SUITE / "measure.py", SUITE / f"{case}.toml", "--python", python]
+    return json.loads(subprocess.check_output([*words, *sampler], stderr=subprocess.DEVNULL))
+
+
+def release_seconds(stored: dict[str, Any]) -> float:
+    """That its stored run would take here. Both trials keep the default number of draws."""
+    steps = int(stored["sampler"][0].partition("=")[2])
+    if stored["cpu_s"] < 3 * TRIAL_SECONDS:
+        return measured(stored["case"], release_python(), f"steps={steps}")["cpu_s"]
+    long = round(steps * TRIAL_SECONDS / stored["cpu_s"])
+    lengths = long // 4, long
+    short_time, long_time = (
+        measured(stored["case"], release_python(), f"steps={each}")["cpu_s"] for each in lengths
+    )
+    return long_time + (steps - long) * (long_time - short_time) / (long - lengths[0])
+
+
+def largest_difference(ours: dict[str, list[float]], theirs: dict[str, list[float]]) -> float:
+    """Of a mean or a spread, over the standard error that a mean has in both runs together."""
+    return max(
+        abs(own[moment] - theirs[name][moment])
+        / (own[1] * math.sqrt(1 / own[2] + 1 / theirs[name][2]))
+        for name, own in ours.items()
+        for moment in (0, 1)
+    )
+
+
+def measure(effort: float) -> Iterator[Ratio]:
+    """HPCINV_CASES may name some of the cases, with commas between."""
+    if not SUITE.is_dir():
+        print(f"  skipped: the run files and their data are not in {SUITE}")
+        return
+    ratios, wanted = [], os.environ.get("HPCINV_CASES", "").split(",")
+    for stored in map(json.loads, (SUITE / "release.jsonl").read_text().splitlines()):
+        if (case := stored["case"]) not in wanted and any(wanted):
+            continue
+        target = round(TARGET_ESS.get(case, 1000) * effort)
+        ours = measured(case, sys.executable, "target_rhat=1.01", f"target_ess={target}")
+        apart = largest_difference(ours["mean_std_ess_rhat"], stored["mean_std_ess_rhat"])
+        print(
+            f"  {case}: ESS {ours['lowest_ess']:,} in {ours['cpu_s']} s, R-hat "
+            f"{ours['largest_rhat']}; at most {apart:.1f} standard errors from the release"
+        )
+        peer = stored["lowest_ess"] / release_seconds(stored)
+        ratios.append(ours["ess_per_cpu_s"] / peer)
+        yield Ratio(f"{case}, ESS per CPU-second", ours["ess_per_cpu_s"], peer, at_least=1.5)
+    yield Ratio("the geometric mean of those ratios", geometric_mean(ratios), 1, at_least=5)
