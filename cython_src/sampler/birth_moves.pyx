@@ -14,9 +14,11 @@ cdef class BirthProposal:
     """One way to add a cell, and the removal that is its exact reverse.
 
     The new position is uniform in depth, or with `log_from` > 0 half the time log-uniform from
-    that depth down. With `top` > 0 it is uniform within one of so many of the top layers. The new values come from the prior, or with `spread` > 0 are Gaussian about
-    those at that depth, in units of the prior's width. With `stride` > 0, a property that has a
-    prior on its steps takes such a step from there, at that multiple of its scale.
+    that depth down. In a LayerSplit with `top` > 0, it is uniform within one of so many top layers.
+
+    The new values come from the prior, or with `spread` > 0 are Gaussian about those at that depth,
+    in units of the prior's width. With `stride` > 0, a property that has a prior on its steps takes
+    such a step from there, at that multiple of its scale.
     """
 
     cdef Layered model
@@ -71,7 +73,9 @@ cdef class BirthProposal:
             return 0.5 * (density + (depth >= self.log_from) / (depth * self.log_span))
         return density
 
-    cdef double log_forth(self, double density, const Cell* child, const Cell* parent) noexcept nogil:
+    cdef double log_forth(
+        self, double density, const Cell* child, const Cell* parent
+    ) noexcept nogil:
         """log [q(this birth) / q(its death)]. `density` is that ratio for the position alone."""
         cdef double exponent = 0.0, sigma, distance
         cdef int p

@@ -148,6 +148,7 @@ cdef class Chain(Owner):
         return max(step - self.burn_in, 0) // self.thin
 
     cdef int make_excursion(self, size_t state_bytes) except -1 nogil:
+        """It counts for as many steps as it costs, so a step takes about as long either way."""
         cdef Header* here = <Header*>self.target.current
         cdef bint tuning = self.step < self.burn_in, moved = False, solved = True, accepted = True
         cdef double needed = here.log_likelihood
@@ -166,7 +167,7 @@ cdef class Chain(Owner):
             needed = self.beta * (self.target.head.log_likelihood - needed) if solved else -INFINITY
             accepted = log(uniform(self.stream)) < needed
         if tuning:
-            self.excursion.note_chance((exp(needed) if needed < 0.0 else accepted) if moved else 1.0)
+            self.excursion.note_chance(exp(needed) if moved and needed < 0.0 else accepted)
             if moved and solved:
                 self.excursion.record(self.step)
         else:

@@ -71,7 +71,7 @@ cdef class Hamiltonian(FieldMove):
 
     def __init__(self, name, weight, Field field not None, starts, int span, axes, curvature):
         super().__init__(name, weight, field, 0.3, 2.5)
-        self.wanted_acceptance = 0.35
+        self.wanted_acceptance = 0.42
         self.starts, self.span, self.size = np.array(starts, np.intc), span, span * field.modes
         self.axes, self.curvature, self.bands = axes, curvature, len(axes) // len(starts)
         if span < 1 or min(starts) < 0 or max(starts) + span > field.knots or field.uniform:
@@ -95,6 +95,8 @@ cdef class Hamiltonian(FieldMove):
         cdef int first = self.starts[block]
         cdef int band = <int>(self.bands * self.field.place_of_range(self.field.hyper))
         cdef double time = self.tally.step * between(stream, 0.5, 1.0), kick, change
+        if below(stream, 5) == 0:  # to get on where the approximation is poor
+            time *= 0.2
         cdef int leaps = max(1 + <int>(time / LONGEST_LEAP), FEWEST_LEAPS)
         time /= leaps
         cdef double* deviates = self.field.deviates + first * self.field.modes

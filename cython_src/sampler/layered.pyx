@@ -40,7 +40,8 @@ cdef class Layered(Target):
         self.min_gap = prior.min_gap
         self.log_depth = prior.log_depth
         self.log_normaliser = self.padded(prior.log_normaliser, 0.0)
-        cdef double* table = self.padded(np.full(EARTH_ROWS * self.max_layers + READ_AHEAD, NAN), NAN)
+        rows = np.full(EARTH_ROWS * self.max_layers + READ_AHEAD, NAN)
+        cdef double* table = self.padded(rows, NAN)
         point_at(&self.earth, table, self.max_layers)
         self.property_count = len(prior.properties)
         for p, declared in enumerate(prior.properties):

@@ -71,7 +71,9 @@ def _of_open_length(sampler: Sampler, pace: Pace, chains: int) -> tuple[Sampler,
     burn_in = min(max(burn_in, 50 * (sampler.thin or 0)), ceiling // 5)
     draws = min(max(pace.draws // (40 * chains), 25), 100)  # in as many steps as burn-in has
     thin = max(1, burn_in // draws)
-    if not pace.first_burn_in:  # a high target would pile up draws, and checking them costs time
+    if pace.first_burn_in:  # its steps are few and long
+        thin = max(1, burn_in // 80)
+    else:  # a high target would pile up draws, and checking them costs time
         thin = round(thin * min(max((sampler.target_ess or 0) / USUAL_TARGET, 1), MOST_THINNING))
     if sampler.burn_in is not None:  # then one stage must serve up to the ceiling
         burn_in, thin = sampler.burn_in, max(thin, ceiling // (200 * draws))

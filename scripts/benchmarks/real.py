@@ -2,7 +2,7 @@
 
 Their data are other people's, so they lie beside the project, in ../shared/suite. Its measure.py
 runs a case. The release's ESS is taken from the long runs in its release.jsonl, and its time is
-measured afresh: a run that keeps as many draws, and a short one for the cost of a step.
+measured afresh: that of the whole run if it is short, and otherwise from two shorter ones.
 """
 
 import json
@@ -41,12 +41,10 @@ def release_seconds(stored: dict[str, Any]) -> float:
 
 
 def largest_difference(ours: dict[str, list[float]], theirs: dict[str, list[float]]) -> float:
-    """Of a mean or a spread, over the standard error that a mean has in both runs together."""
+    """Of the means, over its standard error. Each list is a mean, a spread, an ESS and an R-hat."""
     return max(
-        abs(own[moment] - theirs[name][moment])
-        / (own[1] * math.sqrt(1 / own[2] + 1 / theirs[name][2]))
+        abs(own[0] - theirs[name][0]) / (own[1] * math.sqrt(1 / own[2] + 1 / theirs[name][2]))
         for name, own in ours.items()
-        for moment in (0, 1)
     )
 
 
@@ -61,10 +59,12 @@ def measure(effort: float) -> Iterator[Ratio]:
             continue
         target = round(TARGET_ESS.get(case, 1000) * effort)
         ours = measured(case, sys.executable, "target_rhat=1.01", f"target_ess={target}")
-        apart = largest_difference(ours["mean_std_ess_rhat"], stored["mean_std_ess_rhat"])
+        own, theirs = ours["mean_std_ess_rhat"], stored["mean_std_ess_rhat"]
+        spreads = [own[name][1] / theirs[name][1] for name in own]
         print(
             f"  {case}: ESS {ours['lowest_ess']:,} in {ours['cpu_s']} s, R-hat "
-            f"{ours['largest_rhat']}; at most {apart:.1f} standard errors from the release"
+            f"{ours['largest_rhat']}; means within {largest_difference(own, theirs):.1f} standard "
+            f"errors of the release's, spreads {min(spreads):.2f} to {max(spreads):.2f} times its"
         )
         peer = stored["lowest_ess"] / release_seconds(stored)
         ratios.append(ours["ess_per_cpu_s"] / peer)
