@@ -31,7 +31,7 @@ def layer_moves(target: Layered, prior: Partition, shallowest: float) -> list[Mo
     for slot, each in enumerate(prior.properties):
         moves += _property_moves(target, slot, each, weights[slot])
     moves += (_nucleus_moves if prior.voronoi else _interface_moves)(target, prior, shallowest)
-    if not prior.log_depth:
+    if not prior.log_depth and prior.layers[1] > 1:
         moves += _top_moves(target, prior)
     idle = ("birth", "death", "regrow") if prior.layers[0] == prior.layers[1] else ()
     return [move for move in moves if move.weight and not move.name.startswith(idle)]
