@@ -69,4 +69,5 @@ def measure(effort: float) -> Iterator[Ratio]:
         peer = stored["lowest_ess"] / release_seconds(stored)
         ratios.append(ours["ess_per_cpu_s"] / peer)
         yield Ratio(f"{case}, ESS per CPU-second", ours["ess_per_cpu_s"], peer, at_least=1.5)
-    yield Ratio("the geometric mean of those ratios", geometric_mean(ratios), 1, at_least=5)
+    if not any(wanted):
+        yield Ratio("the geometric mean of those ratios", geometric_mean(ratios), 1, at_least=5)

@@ -66,16 +66,16 @@ def test_a_station_goes_on_from_where_it_was_stopped(sampler, monkeypatch):
     steps, advance = [], ReplicaGroup.advance
 
     def counting(replicas, until):
-        steps.append(until - replicas.step)
-        advance(replicas, until)
-        if sum(steps) > stop_after:
+        steps.append(min(until - replicas.step, stop_after - sum(steps)))
+        advance(replicas, replicas.step + steps[-1])
+        if sum(steps) == stop_after:
             request_stop()
 
     monkeypatch.setattr(ReplicaGroup, "advance", counting)
     stop_after = np.inf
     hpcinv.invert(run, output="unbroken")
     whole, steps[:] = sum(steps), []
-    stop_after = 0.6 * whole
+    stop_after = 2 * whole // 3
     with pytest.raises(hpcinv.Stopped):
         hpcinv.invert(run)
     stop_after = np.inf
