@@ -3,6 +3,7 @@
 import numpy as np
 
 from hpcinv import _native
+from hpcinv._native.chain import Move
 from hpcinv._native.field import Field
 from hpcinv._native.field_moves import HyperMove, WeightedPCN
 from hpcinv.base import limits
@@ -52,10 +53,10 @@ class GaussNewtonPCN(WeightedPCN):
         self.memory["information"] = np.zeros((field.stations, field.modes + 1, field.modes + 1))
         self.memory["rounds"] = np.zeros(1)
         masses = self._starts, self._span, self.memory["axes"], self.memory["curvature"]
-        self.hamiltonians = [
-            _native.hamilton.Hamiltonian("Hamiltonian", 100 - weight, field, *masses)
-            for _ in range(is_gaussian)
-        ]
+        self.hamiltonians: list[Move] = []
+        if is_gaussian:
+            move = _native.hamilton.Hamiltonian("Hamiltonian", 100 - weight, field, *masses)
+            self.hamiltonians.append(move)
 
     def retune(self) -> None:
         information, rounds = self.memory["information"], self.memory["rounds"]
