@@ -66,7 +66,7 @@ def staged_extensions() -> list[Extension]:
     modules = [extension("_shared", [str(PACKAGE / "_shared.c")], [])]
     for source in sorted(SOURCES.rglob("*.pyx")):
         variants: dict[str, list[str]] = {source.stem: []}
-        if "from hpcinv._native.vector cimport" in source.read_text():
+        if "vector cimport" in source.read_text():
             variants = {f"{source.stem}_{n}": f for n, f in INSTRUCTION_SETS.items()}
         for name, flags in variants.items():
             copy = shutil.copy2(source, PACKAGE / f"{name}.pyx")

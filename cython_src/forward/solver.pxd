@@ -17,6 +17,7 @@ cdef struct Earth:
 
 cdef enum:
     EARTH_ROWS = 5  # the arrays of an Earth, in the order above
+    READ_AHEAD = 17  # doubles past the end of its last row, which surrogates load with it
 
 
 cdef inline void point_at(Earth* earth, double* table, Py_ssize_t stride) noexcept nogil:

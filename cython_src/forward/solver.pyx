@@ -28,7 +28,9 @@ cdef class Solver(Owner):
         cdef Earth earth
         earth.n = layers.shape[1]
         earth.unknowns = values
-        point_at(&earth, <double*>&layers[0, 0], earth.n)
+        cdef double[::1] table = np.zeros(EARTH_ROWS * earth.n + READ_AHEAD)
+        memcpy(&table[0], &layers[0, 0], EARTH_ROWS * earth.n * sizeof(double))
+        point_at(&earth, &table[0], earth.n)
         response = np.zeros(self.size + 1)
         cdef double[::1] out = response
         return response[:self.size] if self.predict(&earth, &out[0]) else None

@@ -14,20 +14,13 @@ cdef extern from "vector.h" nogil:
     const double ROUNDER
     vec splat(double x)
     double lane(vec x, int i)
+    vec first_of(const double* values, int count)
     vec where_less(vec a, vec b, vec yes, vec no)
     vec vsqrt(vec x)
     vec vabs(vec x)
     vec times_two_to(vec x, vec rounded)
     vec negate_if_odd(vec x, vec rounded)
     vec rounded_exponent(vec x)
-
-    ctypedef float short_vec
-    const int SHORT_LANES
-    short_vec short_splat(float x)
-    short_vec shortened(const double* values)
-    short_vec short_exp2(short_vec x)
-    short_vec short_min(short_vec a, short_vec b)
-    short_vec short_max(short_vec a, short_vec b)
 
 
 cdef struct Complex:
@@ -74,11 +67,12 @@ cdef inline vec vmin(vec a, vec b) noexcept nogil:
 
 
 cdef inline double total(vec x) noexcept nogil:
-    cdef double result = 0.0
+    cdef double even = lane(x, 0), odd = lane(x, 1)
     cdef int i
-    for i in range(LANES):
-        result += lane(x, i)
-    return result
+    for i in range(2, LANES, 2):
+        even += lane(x, i)
+        odd += lane(x, i + 1)
+    return even + odd
 
 
 cdef inline vec split_exp(vec x, vec* power) noexcept nogil:

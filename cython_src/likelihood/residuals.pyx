@@ -1,10 +1,11 @@
 """The sums over residuals that every noise model is built from, vectorised."""
 
 from libc.math cimport NAN, lgamma, log, sqrt
-from libc.string cimport memcpy
 
 from hpcinv._native.noise cimport NoiseState, Residuals, Sums
-from hpcinv._native.vector cimport LANES, splat, total, vec, vectors_for, vlog, vmin, vsqrt
+from hpcinv._native.vector cimport (
+    LANES, first_of, splat, total, vec, vectors_for, vlog, vmin, vsqrt,
+)
 
 import numpy as np
 
@@ -29,13 +30,29 @@ cdef class PlainResiduals(Residuals):
     cdef void summarise(
         self, const double* predicted, const NoiseState* noise, Sums* sums
     ) noexcept nogil:
-        cdef vec chi2 = splat(0.0)
-        cdef int i
-        memcpy(self.e, predicted, self.size * sizeof(double))
+        cdef vec e, chi2 = splat(0.0)
+        cdef int i, whole = self.size // LANES, rest = self.size % LANES
         for i in range(self.vectors):
-            self.e[i] = (self.observed[i] - self.e[i]) * self.weight[i]
-            chi2 += self.e[i] * self.e[i]
+            e = (<vec*>predicted)[i] if i < whole else first_of(predicted + i * LANES, rest)
+            self.e[i] = e = (self.observed[i] - e) * self.weight[i]
+            chi2 += e * e
         sums.chi2 = total(chi2)
+
+
+cdef class ReducedResiduals(PlainResiduals):
+    """For a few independent components of the data. The others add `beyond` to any misfit."""
+
+    cdef double beyond
+
+    def __init__(self, int size, double beyond):
+        super().__init__(np.zeros(size), np.ones(size))
+        self.beyond = beyond
+
+    cdef void summarise(
+        self, const double* predicted, const NoiseState* noise, Sums* sums
+    ) noexcept nogil:
+        PlainResiduals.summarise(self, predicted, noise, sums)
+        sums.whitened = sums.chi2 = sums.chi2 + self.beyond
 
 
 cdef class SerialResiduals(PlainResiduals):

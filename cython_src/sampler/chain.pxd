@@ -31,11 +31,19 @@ cdef class Move(Owner):
     cdef void watch(self) noexcept nogil
 
 
+# The entries of an excursion's plan.
+cpdef enum Plan:
+    STRIDE  # the steps of the chain that one excursion counts for, or 0 while they are off
+    FILLED_UNTIL  # up to this step, plain steps are made in the place of the others
+    CHOSEN  # among the lengths
+    RECORDED  # solves so far
+
+
 # Many steps on a cheap surrogate of the likelihood, and then one true solve that accepts or rejects
 # the lot (Liu 2001, section 9.4.3). The steps are reversible, so the chain stays exact, however
 # poor the surrogate. The chain makes the steps; propose() is not used.
 cdef class Excursion(Move):
-    cdef double* plan  # the steps of the chain that one counts for, or 0 while it is off
+    cdef double* plan
 
     cdef int draw_length(self, Stream* stream, bint tuning) noexcept nogil
 

@@ -121,7 +121,7 @@ cdef class Chain(Owner):
     def advance(self, long long until, double[:, ::1] draws=None):
         """Run to step `until`. Write each kept state to a row of `draws`; return how many."""
         cdef Py_ssize_t kept = 0, width = len(self.target.state)
-        cdef long long next_draw = until + 1
+        cdef long long stride, next_draw = until + 1
         if draws is not None:
             next_draw = self.burn_in + self.thin * (self.draws_by(self.step) + 1)
             wanted = self.draws_by(until) - self.draws_by(self.step)
@@ -129,14 +129,17 @@ cdef class Chain(Owner):
                 raise ValueError("no room for the draws")
         with nogil:
             while self.step < until:
-                if self.excursion is None or not self.excursion.plan[0]:
+                if self.excursion is None or not self.excursion.plan[<int>STRIDE]:
                     self.take_step()
-                elif self.step % <int>self.excursion.plan[0] == 0:
+                elif self.step % <int>self.excursion.plan[<int>STRIDE] == 0:
                     self.make_excursion(width * sizeof(double))
                     if uniform(self.stream) < PLAIN_SHARE:
                         self.take_step()
-                elif 4 * self.step < 3 * self.burn_in:  # a surrogate knows only where it has been
+                elif self.step < self.excursion.plan[<int>FILLED_UNTIL]:
                     self.take_step()
+                else:  # nothing happens before the next excursion
+                    stride = <int>self.excursion.plan[<int>STRIDE]
+                    self.step = min(self.step - self.step % stride + stride, next_draw, until) - 1
                 self.step += 1
                 if self.step == next_draw:
                     memcpy(&draws[kept, 0], self.target.current, width * sizeof(double))

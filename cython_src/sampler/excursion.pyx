@@ -2,7 +2,7 @@
 
 from libc.math cimport isfinite
 
-from hpcinv._native.chain cimport Excursion
+from hpcinv._native.chain cimport CHOSEN, RECORDED, STRIDE, Excursion
 from hpcinv._native.layered cimport Cell, Layered, count
 from hpcinv._native.noise cimport Residuals
 from hpcinv._native.rng cimport Stream, below, coin, uniform
@@ -12,7 +12,6 @@ from hpcinv._native.target cimport Header
 import numpy as np
 
 cdef enum:
-    STRIDE, CHOSEN, RECORDED  # the entries of a plan
     MOST_LAYERS = 64  # of a record
 
 cdef double WORST_RECORDED = 30.0  # in log-likelihood, below the chain's
@@ -39,7 +38,7 @@ cdef class LayeredExcursion(Excursion):
         self.orders[0] = self.orders[1] = model.order
         cdef int cell_size = sizeof(Cell) // sizeof(double)
         self.cut = min(model.predicted_start, model.model_start + MOST_LAYERS * cell_size)
-        cdef double[::1] plan = np.zeros(3)
+        cdef double[::1] plan = np.zeros(<int>RECORDED + 1)
         self.memory["plan"] = plan.base
         self.plan = &plan[0]
         self.blocks.append(plan)
@@ -66,7 +65,7 @@ cdef class LayeredExcursion(Excursion):
             self.orders[1][k] = order[k]
 
     cdef int draw_length(self, Stream* stream, bint tuning) noexcept nogil:
-        self.level = <int>self.plan[CHOSEN]
+        self.level = <int>self.plan[<int>CHOSEN]
         if tuning and coin(stream):
             self.level = below(stream, self.lengths.shape[0])
         # A quarter are short, and get on where the surrogate is poor.
@@ -84,7 +83,7 @@ cdef class LayeredExcursion(Excursion):
 
     cdef void record(self, long long step) noexcept nogil:
         """Ever more sparsely, so that the records span about the later half of the steps so far."""
-        cdef Py_ssize_t i, rows = self.records.shape[0], stride = max(<int>self.plan[STRIDE], 1)
+        cdef Py_ssize_t i, rows = self.records.shape[0], stride = max(<int>self.plan[<int>STRIDE], 1)
         cdef double score = self.model.head.log_likelihood
         cdef const double* trial = self.model.trial
         if not rows or step // stride % (1 + step // (2 * rows * stride)):
@@ -93,9 +92,9 @@ cdef class LayeredExcursion(Excursion):
             return
         if score < (<Header*>self.model.current).log_likelihood - WORST_RECORDED:
             return
-        cdef float* row = &self.records[<long long>self.plan[RECORDED] % rows, 0]
+        cdef float* row = &self.records[<long long>self.plan[<int>RECORDED] % rows, 0]
         for i in range(self.cut):
             row[i] = trial[i]
         for i in range(self.records.shape[1] - self.cut):
             row[self.cut + i] = trial[self.model.predicted_start + i]
-        self.plan[RECORDED] += 1.0
+        self.plan[<int>RECORDED] += 1.0

@@ -43,6 +43,7 @@ cdef class Layered(Target):
     # Their places among the readers of unknowns. The prior reads a step scale for each property.
     cdef int rock_reader, prior_reader
     cdef bint conditional  # whether any property needs log_value_prior()
+    cdef double* scratch  # four rows of it, for that function
     cdef Earth earth
     cdef int* order  # in which the data sets are solved: cheapest first
 

@@ -1,17 +1,14 @@
 """Prior and likelihood of an earth with an unknown number of layers."""
 
-from libc.math cimport INFINITY, NAN, log
+from libc.math cimport INFINITY, M_LN10, M_LOG10E, NAN, log
 from libc.string cimport memcpy
 
 from hpcinv._native.noise cimport Noise, Residuals
-from hpcinv._native.solver cimport EARTH_ROWS, Solver, point_at
-from hpcinv._native.steps cimport level_of, level_per_value, mass_up_to, step_density
+from hpcinv._native.solver cimport EARTH_ROWS, READ_AHEAD, Solver, point_at
+from hpcinv._native.steps cimport level_of, squared_density_within
 from hpcinv._native.target cimport Header, unknowns_of
 
 import numpy as np
-
-cdef enum:
-    READ_AHEAD = 16  # doubles past the end of a row, which a surrogate loads with it
 
 CELL_SIZE = 1 + PROPERTY_SLOTS  # doubles: the position, then the properties in their order
 
@@ -58,6 +55,7 @@ cdef class Layered(Target):
                 self.log_normaliser[n] += n * log(high - low)
         for n in range(1, self.max_layers + 1):
             self.log_normaliser[n] -= prior.log_count_weights[n]
+        self.scratch = self.reserve(4 * self.max_layers)
         self.order = <int*>self.reserve(len(order))
         for k in range(len(order)):
             self.order[k] = order[k]
@@ -65,11 +63,11 @@ cdef class Layered(Target):
     cdef double prior_change(self) noexcept nogil:
         cdef int i, p, n = count(self)
         cdef const Cell* cell = self.cell
-        cdef double above = 0.0, product = 1.0, low, high
+        cdef double above = 0.0, low, high, least_gap = self.min_gap
         if not self.min_layers <= n <= self.max_layers:
             return -INFINITY
         for i in range(self.first_free, n):
-            if not cell[i].position - above > self.min_gap:
+            if not cell[i].position - above > least_gap:
                 return -INFINITY
             above = cell[i].position
         if n > self.first_free:
@@ -85,12 +83,9 @@ cdef class Layered(Target):
             if not is_flat(&self.properties[p]):
                 log_prior += self.log_value_prior(p)
         if self.log_depth:  # each position has the density 1/z
-            for i in range(self.first_free, n):
-                product *= cell[i].position
-                if not 1e-200 < product < 1e200:
-                    log_prior -= log(product)
-                    product = 1.0
-            log_prior -= log(product)
+            log_prior -= log_product(
+                &cell[self.first_free].position, n - self.first_free, 1 + PROPERTY_SLOTS
+            )
         self.head.log_prior = log_prior
         return log_prior - (<Header*>self.current).log_prior
 
@@ -99,40 +94,27 @@ cdef class Layered(Target):
         room that the layer has, so that the prior on the layer count stays as declared.
         """
         cdef const Property* own = &self.properties[p]
-        cdef int i, k = 0, n = count(self)
+        cdef int i, n = count(self)
+        cdef double* value = self.scratch
+        cdef double* low = value + self.max_layers
+        cdef double* high = low + self.max_layers
+        cdef double* factor = high + self.max_layers
+        if not find_room(self, p, value, low, high):
+            return -INFINITY
+        if not own.stepped:
+            for i in range(n):
+                factor[i] = high[i] - low[i]
+            return -log_product(factor, n, 1)
+        cdef double log_slopes = 0.0 if own.logarithmic else to_levels(own, n, value, low, high)
         cdef double per_scale = 1.0 / unknowns_of(self, self.prior_reader, 0)[p]
-        cdef double value, level, low = own.low, high = own.high, least = own.low, above = 0.0
-        cdef double step, per_fall = 1.0 / own.fall, log_prior = 0.0, product = 1.0
-        cdef double low_level = level_of(own, low), high_level = level_of(own, high)
-        for i in range(n):
-            value = self.cell[i].value[p]
-            if own.knots:
-                k = bounds_at(self, own, i, k, &low, &high)
-                low_level, high_level = level_of(own, low), level_of(own, high)
-            if least > low:
-                low, low_level = least, level_of(own, least)
-            if not low <= value <= high:
-                return -INFINITY
-            if own.least_share:
-                least = max(least, own.least_share * value)
-            if not own.stepped:
-                log_prior -= log(high - low)
-                continue
-            level = level_of(own, value)
-            product *= level_per_value(own, value)
-            if i == 0:
-                product /= high_level - low_level
-            else:
-                step = (level - above) * per_scale
-                product *= per_scale * step_density(step * per_fall if step < 0.0 else step) / (
-                    mass_up_to((high_level - above) * per_scale, per_fall)
-                    - mass_up_to((low_level - above) * per_scale, per_fall)
-                )
-            above = level
-            if i % 16 == 15 or i == n - 1:
-                log_prior += log(product)
-                product = 1.0
-        return log_prior
+        cdef double per_fall = 1.0 / own.fall
+        factor[0] = 1.0 / ((high[0] - low[0]) * (high[0] - low[0]))
+        for i in range(1, n):
+            factor[i] = per_scale * per_scale * squared_density_within(
+                (value[i] - value[i - 1]) * per_scale, (low[i] - value[i - 1]) * per_scale,
+                (high[i] - value[i - 1]) * per_scale, per_fall,
+            )
+        return log_slopes + 0.5 * log_product(factor, n, 1)
 
     cdef void build_earth(self) noexcept nogil:
         cdef int i, p, n = count(self)
@@ -185,6 +167,55 @@ cdef class Layered(Target):
 
     cdef void roll_back(self, bint solved) noexcept nogil:
         memcpy(self.trial, self.current, used_bytes(self, self.current))
+
+
+cdef inline double log_product(const double* factors, int count, int stride) noexcept nogil:
+    """With one logarithm for many factors, each of which lies between 1e-60 and 1e60."""
+    cdef double product = 1.0, total = 0.0
+    cdef int i
+    for i in range(0, count - 1, 2):
+        product *= factors[i * stride] * factors[(i + 1) * stride]
+        if not 1e-120 < product < 1e120:
+            total += log(product)
+            product = 1.0
+    return total + log(product * factors[(count - 1) * stride] if count % 2 else product)
+
+
+cdef inline bint find_room(
+    Layered model, int p, double* value, double* low, double* high
+) noexcept nogil:
+    """List each layer's value and its bounds, given those above. False if one lies outside."""
+    cdef const Property* own = &model.properties[p]
+    cdef double least = own.low, greatest = own.high
+    cdef int i, k = 0, n = count(model)
+    for i in range(n):
+        value[i], low[i], high[i] = model.cell[i].value[p], least, greatest
+    for i in range(n if own.knots or own.least_share else 0):
+        if own.knots:
+            k = bounds_at(model, own, i, k, low + i, high + i)
+        low[i] = max(low[i], least)
+        if not low[i] <= value[i] <= high[i]:
+            return False
+        if own.least_share:
+            least = max(least, own.least_share * value[i])
+    return True
+
+
+cdef inline double to_levels(
+    const Property* own, int n, double* value, double* low, double* high
+) noexcept nogil:
+    """In place. Returns the log of the derivatives, which give a density of values."""
+    cdef double total = 0.0, last_low = NAN, last_high = NAN
+    cdef bint is_same_low, is_same_high
+    cdef int i
+    for i in range(n):
+        value[i] = level_of(own, value[i])
+        total += value[i]
+        is_same_low, is_same_high = low[i] == last_low, high[i] == last_high
+        last_low, last_high = low[i], high[i]
+        low[i] = low[i - 1] if is_same_low else level_of(own, low[i])
+        high[i] = high[i - 1] if is_same_high else level_of(own, high[i])
+    return n * log(M_LOG10E) - M_LN10 * total
 
 
 cdef inline int bounds_at(

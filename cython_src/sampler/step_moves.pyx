@@ -6,7 +6,7 @@ from hpcinv._native.integrals cimport checked
 from hpcinv._native.layered cimport (
     Cell, Layered, LayeredMove, Property, cells_above, count, insert, remove,
 )
-from hpcinv._native.rng cimport Stream, below, coin, jump, uniform
+from hpcinv._native.rng cimport Stream, below, between, coin, jump, uniform
 from hpcinv._native.steps cimport level_of, step_scale, stepped_density, stepped_from, value_of
 
 cdef double GOES_ON = 0.5  # the chance that Regrow adds one more interface
@@ -46,16 +46,17 @@ cdef class Regrow(LayeredMove):
 
     Where the data see nothing, this does in one step what births and deaths do in hundreds. The
     number of interfaces is geometric, their depths follow the prior, and the values take steps
-    away from the layer at that depth.
+    away from the layer at that depth, or with no prior on steps are uniform.
     """
 
     cdef bint downward
+    cdef double most
 
-    def __init__(self, name, weight, Layered model not None, bint downward):
+    def __init__(self, name, weight, Layered model not None, bint downward, most=0.7):
         if model.voronoi:
             raise ValueError("only interfaces can be regrown")
         super().__init__(name, weight, model)
-        self.downward = downward
+        self.downward, self.most = downward, most
 
     cdef inline double depth_at(self, double share) noexcept nogil:
         """The quantiles of one interface's prior."""
@@ -65,7 +66,7 @@ cdef class Regrow(LayeredMove):
         return top + share * (bottom - top)
 
     cdef double propose(self, Stream* stream) noexcept nogil:
-        cdef double reach = 0.7 * uniform(stream) * uniform(stream)  # a share of that prior
+        cdef double reach = self.most * uniform(stream) * uniform(stream)  # a share of that prior
         cdef double edge = self.depth_at(1.0 - reach if self.downward else reach)
         cdef double log_back = self.log_density(edge, reach)
         cdef int new = 0, old = self.cut(edge)
@@ -90,14 +91,19 @@ cdef class Regrow(LayeredMove):
     cdef void grow(self, Stream* stream, int new, double reach) noexcept nogil:
         cdef Cell* cell = self.model.cell
         cdef Cell child
+        cdef const Property* own
+        cdef double scale
         cdef int p, left
         for left in range(new, 0, -1):
             reach *= exp(log(uniform(stream)) / left)  # the innermost of those that are left
             child = cell[count(self.model) - 1 if self.downward else 0]
             for p in range(self.model.property_count):
-                child.value[p] = stepped_from(
-                    &self.model.properties[p], child.value[p], step_scale(self.model, p), stream
-                )
+                own = &self.model.properties[p]
+                if own.stepped:
+                    scale = step_scale(self.model, p)
+                    child.value[p] = stepped_from(own, child.value[p], scale, stream)
+                else:
+                    child.value[p] = between(stream, own.low, own.high)
             if self.downward:
                 child.position = self.depth_at(1.0 - reach)
                 insert(self.model, count(self.model), child)
@@ -111,6 +117,8 @@ cdef class Regrow(LayeredMove):
         cdef double top = self.model.min_depth, bottom = self.model.max_depth, density, total = 0.0
         cdef double span = reach * (log(bottom / top) if self.model.log_depth else bottom - top)
         cdef int i, p, k, kept = cells_above(self.model, edge) - 1
+        cdef const Property* own
+        cdef double before, scale
         cdef int outward = 1 if self.downward else -1
         for k in range(1, 1 + (count(self.model) - 1 - kept if self.downward else kept)):
             i = kept + k * outward
@@ -118,9 +126,11 @@ cdef class Regrow(LayeredMove):
             if self.model.log_depth:
                 density /= cell[i + (not self.downward)].position
             for p in range(self.model.property_count):
-                density *= stepped_density(
-                    &self.model.properties[p], cell[i - outward].value[p],
-                    step_scale(self.model, p), cell[i].value[p],
-                )
+                own = &self.model.properties[p]
+                if own.stepped:
+                    before, scale = cell[i - outward].value[p], step_scale(self.model, p)
+                    density *= stepped_density(own, before, scale, cell[i].value[p])
+                else:
+                    density /= own.high - own.low
             total += log(density)
         return total

@@ -4,7 +4,7 @@
 #
 #     f(x) = (2 + x^2)^(-3/2),     F(x) = 1/2 + x / (2 sqrt(2 + x^2)).
 
-from libc.math cimport M_LN10, M_LOG10E, exp, log, sqrt
+from libc.math cimport M_LN10, M_LOG10E, exp, fabs, log, sqrt
 
 from hpcinv._native.layered cimport Layered, Property
 from hpcinv._native.rng cimport Stream, uniform
@@ -33,10 +33,20 @@ cdef inline double step_density(double x) noexcept nogil:
     return 1.0 / (square * sqrt(square))
 
 
-cdef inline double mass_up_to(double x, double per_fall) noexcept nogil:
-    """The integral from 0 to x of f, with its left side squeezed by `per_fall`."""
-    cdef double squeezed = x * per_fall if x < 0.0 else x
-    return 0.5 * x / sqrt(2.0 + squeezed * squeezed)
+cdef inline double squeezed_square(double x, double per_fall) noexcept nogil:
+    """2 + x^2, with the left side squeezed by `per_fall`. It is spelt so as to need no branch."""
+    x = 0.5 * ((1.0 + per_fall) * x + (1.0 - per_fall) * fabs(x))
+    return 2.0 + x * x
+
+
+cdef inline double squared_density_within(
+    double x, double low, double high, double per_fall
+) noexcept nogil:
+    """[f(x) / (F(high) - F(low))]^2 for such an f, over a common denominator."""
+    cdef double own = squeezed_square(x, per_fall)
+    cdef double lower = squeezed_square(low, per_fall), upper = squeezed_square(high, per_fall)
+    cdef double mass = high * sqrt(lower) - low * sqrt(upper)
+    return 4.0 * lower * upper / (own * own * own * mass * mass)
 
 
 cdef inline double stepped_from(

@@ -19,10 +19,10 @@ from libc.math cimport M_LN2, M_LN10
 from libc.string cimport memcpy
 
 from hpcinv._native.layered cimport Layered
-from hpcinv._native.solver cimport Earth, Solver
-from hpcinv._native.vector cimport (
-    SHORT_LANES, short_exp2, short_max, short_min, short_splat, short_vec, shortened,
+from hpcinv._native.short_vector cimport (
+    SHORT_LANES, add_product, short_exp2, short_max, short_min, short_splat, short_vec, shortened,
 )
+from hpcinv._native.solver cimport Earth, Solver
 
 import numpy as np
 
@@ -51,22 +51,6 @@ cdef inline short_vec faded(const Ramp* ramp, float z) noexcept nogil:
     cdef short_vec reach = short_min(short_splat(z), ramp.end)
     cdef short_vec past = short_max(reach - ramp.start, short_splat(0.0))
     return reach - past * (past * ramp.bend)
-
-
-cdef inline void add_product(
-    const float* factors, int count, const float* table, int stride, float* out
-) noexcept nogil:
-    """One vector of out += factors x table. `count` is a multiple of 4."""
-    cdef short_vec a = (<short_vec*>out)[0], b = short_splat(0.0), c = b, d = b
-    cdef const float* end = factors + count
-    while factors < end:
-        a += factors[0] * (<short_vec*>table)[0]
-        b += factors[1] * (<short_vec*>(table + stride))[0]
-        c += factors[2] * (<short_vec*>(table + 2 * stride))[0]
-        d += factors[3] * (<short_vec*>(table + 3 * stride))[0]
-        table += 4 * stride
-        factors += 4
-    (<short_vec*>out)[0] = (a + b) + (c + d)
 
 
 @cython.final

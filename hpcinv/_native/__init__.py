@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from hpcinv._native import mt as mt
     from hpcinv._native import receiver_function as receiver_function
     from hpcinv._native import residuals as residuals
+    from hpcinv._native import rough_mt as rough_mt
+    from hpcinv._native import rough_receiver_function as rough_receiver_function
     from hpcinv._native import secular as secular
     from hpcinv._native import surrogate as surrogate
 
@@ -27,7 +29,17 @@ if find_spec("hpcinv._native.cpu") is None:
 from hpcinv._native.cpu import instruction_sets
 
 _KNOWN_RESISTIVITIES = (242.92, 75.39, 96.72)  # apparent, in ohm m, by Wait's recursion
-_VECTORISED = ("fdem", "hamilton", "mt", "receiver_function", "residuals", "secular", "surrogate")
+_VECTORISED = (
+    "fdem",
+    "hamilton",
+    "mt",
+    "receiver_function",
+    "residuals",
+    "rough_mt",
+    "rough_receiver_function",
+    "secular",
+    "surrogate",
+)
 
 
 def instruction_set() -> str:

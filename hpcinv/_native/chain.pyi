@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from enum import IntEnum
 
 from numpy.random import SeedSequence
 
@@ -6,6 +7,12 @@ from hpcinv._native.target import Target
 from hpcinv.base.arrays import Array, Arrays
 
 TALLY_FIELDS: tuple[str, ...]
+
+class Plan(IntEnum):
+    STRIDE = 0
+    FILLED_UNTIL = 1
+    CHOSEN = 2
+    RECORDED = 3
 
 class Move:
     name: str

@@ -4,6 +4,9 @@ from hpcinv.base.arrays import Array
 class PlainResiduals(Residuals):
     def __init__(self, observed: Array, error: Array) -> None: ...
 
+class ReducedResiduals(PlainResiduals):
+    def __init__(self, size: int, beyond: float) -> None: ...
+
 class SerialResiduals(PlainResiduals):
     def __init__(self, observed: Array, error: Array, starts: Array) -> None: ...
 

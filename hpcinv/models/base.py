@@ -78,21 +78,22 @@ class EarthModel(ABC):
         """The prior, in a line."""
 
     @abstractmethod
-    def chain(self, solvers: list[Solver], seed: np.random.SeedSequence) -> Chain:
-        """A chain that has no state yet."""
-
-    def sampling_chain(self, solvers: list[Solver], seed: np.random.SeedSequence) -> Chain:
-        """The same, with whatever is worth learning only for a whole run."""
-        return self.chain(solvers, seed)
+    def chain(
+        self, solvers: list[Solver], seed: np.random.SeedSequence, for_whole_run: bool = False
+    ) -> Chain:
+        """A chain that has no state yet. Some things are worth learning only for a whole run."""
 
     def _likelihood(self, solvers: list[Solver]) -> Likelihood:
         residuals = [noise.residuals(s) for noise in self.noise for s in range(len(self.distance))]
         models = [noise.likelihood() for noise in self.noise]
         return Likelihood(solvers, residuals, models, self.declared, not self.problem.fitted)
 
+    def _scalar_moves(self, target: Target) -> list[Move]:
+        return self.declared.moves(target) + [
+            m for noise in self.noise for m in noise.moves(target)
+        ]
+
     def _chain(self, target: Target, moves: list[Move], seed: np.random.SeedSequence) -> Chain:
-        moves = moves + self.declared.moves(target)
-        moves += [move for noise in self.noise for move in noise.moves(target)]
         return Chain(target, moves, seed, self.problem.schedule.burn_in, self.problem.schedule.thin)
 
     @abstractmethod

@@ -126,7 +126,9 @@ class FieldOfCells(EarthModel):
             NAME: slice(field.values_start, field.predicted_start),
         }
 
-    def chain(self, solvers: list[Solver], seed: np.random.SeedSequence) -> Chain:
+    def chain(
+        self, solvers: list[Solver], seed: np.random.SeedSequence, for_whole_run: bool = False
+    ) -> Chain:
         field, sampler = Field(self.prior, self._likelihood(solvers)), self.problem.run.sampler
         level, weight = self.prior.lateral.level(), 20 / self.sweep()
         hyper = [
@@ -140,9 +142,9 @@ class FieldOfCells(EarthModel):
             main = [Redraw("redraw deviates", 100, field, *blocks(self.prior, False), count)]
         else:
             sensitivity = Sensitivity(self.prior, self.declared, solvers, self.noise)
-            weighted = GaussNewtonPCN(field, sensitivity, hyper)
+            weighted = GaussNewtonPCN(field, sensitivity, hyper, self._is_hamiltonian)
             main = [weighted, *weighted.hamiltonians]
-        return self._chain(field, [*main, *hyper], seed)
+        return self._chain(field, [*main, *hyper, *self._scalar_moves(field)], seed)
 
     def improve_start(self, chain: Chain, solvers: list[Solver], rng: np.random.Generator) -> None:
         """Hamiltonian steps are slow to get in from afar."""

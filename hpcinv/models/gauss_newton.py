@@ -32,9 +32,10 @@ def blocks(prior: FieldPrior, is_hamiltonian: bool) -> tuple[list[int], int]:
 class GaussNewtonPCN(WeightedPCN):
     """The Hessian is averaged over the states met, which guards against the nonlinearity."""
 
-    def __init__(self, field: Field, sensitivity: Sensitivity, others: list[HyperMove]) -> None:
-        is_gaussian = sensitivity.prior.bounds is None
-        self._starts, self._span = blocks(sensitivity.prior, is_gaussian)
+    def __init__(
+        self, field: Field, sensitivity: Sensitivity, others: list[HyperMove], is_hamiltonian: bool
+    ) -> None:
+        self._starts, self._span = blocks(sensitivity.prior, is_hamiltonian)
         rows = sensitivity.prior.amplitudes
         middles = (np.arange(RANGE_BANDS) + 0.5) / RANGE_BANDS if len(rows) > 1 else np.zeros(1)
         self._bands = np.tile(rows[(middles * (len(rows) - 1)).round().astype(int)], self._span)
@@ -45,7 +46,7 @@ class GaussNewtonPCN(WeightedPCN):
                 f"{limits.TUNING_BYTES // 2**30} GB; use fewer cells, a longer range, or a part of "
                 "the line"
             )
-        weight = PCN_WEIGHT if is_gaussian else 100
+        weight = PCN_WEIGHT if is_hamiltonian else 100
         super().__init__(
             "Gauss-Newton pCN", weight, field, self._starts, self._span, len(self._bands)
         )
@@ -54,7 +55,7 @@ class GaussNewtonPCN(WeightedPCN):
         self.memory["rounds"] = np.zeros(1)
         masses = self._starts, self._span, self.memory["axes"], self.memory["curvature"]
         self.hamiltonians: list[Move] = []
-        if is_gaussian:
+        if is_hamiltonian:
             move = _native.hamilton.Hamiltonian("Hamiltonian", 100 - weight, field, *masses)
             self.hamiltonians.append(move)
 

@@ -20,7 +20,7 @@ from hpcinv.models.base import (
     Pace,
 )
 from hpcinv.models.depths import depth_grid, profiles
-from hpcinv.models.excursions import LearntExcursion, may_pay
+from hpcinv.models.excursions import PlannedExcursion, may_pay
 from hpcinv.models.layer_keys import partition_of, resolved_layers, step_scales
 from hpcinv.models.move_set import layer_moves
 from hpcinv.models.state import N_LAYERS
@@ -71,18 +71,18 @@ class Layers(EarthModel):
             parts.append(f"Vp/Vs {span(self.settings.vp_vs)}, density {self.settings.density}")
         return ", ".join(parts)
 
-    def chain(self, solvers: list[Solver], seed: np.random.SeedSequence) -> Chain:
+    def chain(
+        self, solvers: list[Solver], seed: np.random.SeedSequence, for_whole_run: bool = False
+    ) -> Chain:
         costs = [method_of(data.settings).step_seconds for data in self.problem.data]
         order = np.argsort(costs, stable=True).tolist()
         target = Layered(self.prior, self._likelihood(solvers), self._rocks, order)
-        return self._chain(target, layer_moves(target, self.prior, self.problem.shallowest), seed)
-
-    def sampling_chain(self, solvers: list[Solver], seed: np.random.SeedSequence) -> Chain:
-        plain, schedule = self.chain(solvers, seed), self.problem.schedule
-        if not may_pay(self.problem):
-            return plain
-        moves = [*plain.moves, LearntExcursion(self, cast(Layered, plain.target), solvers)]
-        return Chain(plain.target, moves, seed, schedule.burn_in, schedule.thin)
+        moves = layer_moves(target, self.prior, self.problem.shallowest) + self._scalar_moves(
+            target
+        )
+        if for_whole_run and may_pay(self.problem):
+            moves.append(PlannedExcursion(self, target, solvers))
+        return self._chain(target, moves, seed)
 
     def complete_layers(self, table: Array, state: Array) -> None:
         self._rocks(table, self.declared.values(state, len(self.noise), 0))

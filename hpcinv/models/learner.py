@@ -9,6 +9,7 @@ from hpcinv.base.arrays import Array
 from hpcinv.models.base import EarthModel
 from hpcinv.models.noise import NoiseModel
 from hpcinv.models.regression import fit, knot_depths
+from hpcinv.models.stand_in import StandIn
 from hpcinv.models.state import LOG_LIKELIHOOD
 from hpcinv.physics.registry import method_of
 
@@ -19,17 +20,16 @@ UNEXPLAINED = 0.6  # of the spread of the misfit; a surrogate that misses more i
 SHORTFALL = 8.0  # in log-likelihood, at which a record counts half
 
 
-class Learner:
-    """`true` and `cheap` are each a solver with its residuals.
-
-    Plain Gaussian noise needs only the length of the residuals. The surrogate then gives their few
-    components, and not all the data.
+class Learner(StandIn):
+    """Plain Gaussian noise needs only the length of the residuals. The surrogate then gives their
+    few components, and not all the data.
     """
 
     def __init__(
         self, model: EarthModel, target: Layered, noise: NoiseModel, solver: Solver, columns: slice
     ) -> None:
         """`columns` are those of its predictions in a record."""
+        super().__init__(noise, solver)
         data, rank = noise.data, _native.surrogate.COMPONENTS
         method, settings = method_of(data.settings), noise.settings
         self._noise, self._columns = noise, columns
@@ -38,17 +38,15 @@ class Learner:
         is_plain = settings.correlation == "none" and not settings.is_pointwise
         self._is_compact = is_plain and solver.size > rank
         size = rank if self._is_compact else solver.size
-        self.seconds = method.solve_seconds(data)
         self.cheap_seconds = KNOT_SECONDS * len(self._knots) + DATUM_SECONDS * size
         self.fewest_records = RECORDS_PER_KNOT * len(self._knots)
         sensed = [model.properties.index(each.name) for each in method.senses(data.settings)]
         self._surrogate = _native.surrogate.Surrogate(
             target, size, sensed, self._slots, len(self._knots), self.seconds < LEAN_SECONDS
         )
-        self.tables, residuals = self._surrogate.tables, noise.residuals()
-        self.true = solver, residuals
+        self.tables, residuals = self._surrogate.tables, self.true[1]
         if self._is_compact:
-            residuals = _native.residuals.PlainResiduals(np.zeros(rank), np.ones(rank))
+            residuals = _native.residuals.ReducedResiduals(rank, 0.0)
         self.cheap = self._surrogate, residuals
 
     def learn(self, records: Array, states: Array, state: Array) -> float:

@@ -4,11 +4,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Generic
+from typing import Any, Generic, NamedTuple
 
 import numpy as np
 from msgspec.structs import replace
 
+from hpcinv._native.rough import RoughSolver
 from hpcinv._native.solver import Solver
 from hpcinv.base.arrays import Array, Arrays
 from hpcinv.base.errors import InputError
@@ -80,6 +81,15 @@ class LinePoint(ABC):
     @abstractmethod
     def content(self) -> bytes:
         """The values that it stands for."""
+
+
+class Rough(NamedTuple):
+    """A solver of a few features, from which matrix @ features + offsets is close to the data."""
+
+    solver: RoughSolver
+    matrix: Array
+    offsets: Array
+    seconds: float  # as Method.solve_seconds
 
 
 class Method(ABC, Generic[Settings]):
@@ -196,6 +206,10 @@ class Method(ABC, Generic[Settings]):
 
     @abstractmethod
     def solver(self, data: DataSet[Settings]) -> Solver: ...
+
+    def rough(self, data: DataSet[Settings]) -> Rough | None:
+        """A far cheaper stand-in for solver(). With none, the sampler tries to learn one."""
+        return None
 
     def share_places(self, data: DataSet[Settings], part: int, parts: int) -> Array:
         """Which data the solver of one of several shares adds to."""

@@ -39,7 +39,7 @@ class Replica:
         # The chains of a superchain are one and the same until they part, half-way through burn-in.
         self.leader = index % (model.problem.run.sampler.superchains or index + 1)
         chain_seed, self._start_seed = self._seeds(self.leader)
-        self.chain = model.sampling_chain(solvers, chain_seed)
+        self.chain = model.chain(solvers, chain_seed, for_whole_run=True)
         self.state = self.chain.target.state
         self.ladder = np.zeros(len(LADDER_FIELDS))
         self.set_beta(1 / model.problem.first_temperatures()[rung])

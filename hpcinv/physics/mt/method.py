@@ -12,11 +12,12 @@ from hpcinv.base.arrays import Array, Arrays
 from hpcinv.physics.choice import Choices
 from hpcinv.physics.dataset import DataSet
 from hpcinv.physics.imaging import image, skin_depth
-from hpcinv.physics.method import Curve, Experiment, Method, SensedRange
+from hpcinv.physics.method import Curve, Experiment, Method, Rough, SensedRange
 from hpcinv.physics.mt.advice import mt_choices, range_of
 from hpcinv.physics.mt.fitted import PROCESSED_FILE_FLOOR, fitted_data, log_rho_phase
 from hpcinv.physics.mt.keys import MTData
 from hpcinv.physics.mt.reader import holds_mt, read_sounding
+from hpcinv.physics.mt.rough import rough_mt
 from hpcinv.physics.mt.solver import mt
 from hpcinv.physics.mt.sounding import LOG10_RHO_PER_RELATIVE_Z, Sounding
 from hpcinv.physics.properties import RESISTIVITY
@@ -105,6 +106,9 @@ class MT(Method[MTData]):
 
     def solver(self, data: DataSet[MTData]) -> Solver:
         return _native.mt.MTSolver(data.series[0].axis, data.settings.fit == "rho_phase")
+
+    def rough(self, data: DataSet[MTData]) -> Rough:
+        return rough_mt(data.series[0].axis, data.settings.fit == "rho_phase")
 
     def simulate(self, settings: MTData, experiment: Experiment) -> Arrays:
         frequency, earth = experiment.log_spaced()[::-1], experiment.earth

@@ -15,17 +15,18 @@ from hpcinv.base.phrases import significant
 from hpcinv.config.schema import AnyModel, Noise, Simulation
 from hpcinv.physics.choice import Choice, Choices, Remediable
 from hpcinv.physics.dataset import DataSet, Series
-from hpcinv.physics.method import Experiment, Method, SensedRange
+from hpcinv.physics.method import Experiment, Method, Rough, SensedRange
 from hpcinv.physics.properties import VS
 from hpcinv.physics.rf.advice import WINDOW, rf_choices, velocity_bounds
 from hpcinv.physics.rf.keys import RFData
 from hpcinv.physics.rf.plausibility import doubts
 from hpcinv.physics.rf.reader import holds_rf, read_rf
 from hpcinv.physics.rf.solver import check_slowness, pulse_scale, receiver_function
-from hpcinv.physics.rf.synthesis import FAST_CUT, evenly_sampled, span
+from hpcinv.physics.rf.synthesis import FAST_CUT, coarse, evenly_sampled, span
 from hpcinv.physics.rf.trace import Trace
 
 METRES_PER_SECOND_OF_DELAY = 2500.0  # for the last multiple of an interface, in a typical crust
+MOST_ROUGH_FREQUENCIES = 256
 LONG_TRACE = 1500  # samples
 _MEANINGS = {
     "slowness": "slowness, in s/km",
@@ -105,6 +106,17 @@ class ReceiverFunction(Method[RFData]):
 
     def solver(self, data: DataSet[RFData]) -> Solver:
         return self.share_solver(data, 0, 1)
+
+    def rough(self, data: DataSet[RFData]) -> Rough | None:
+        settings, plan = data.settings, coarse(data.axis, _gauss(data.settings))
+        if settings.water_level or (count := len(plan.table)) > MOST_ROUGH_FREQUENCIES:
+            return None
+        table = plan.table * plan.gain * pulse_scale(str(settings.normalisation), _gauss(settings))
+        solver = _native.rough_receiver_function.RoughReceiverFunction(
+            count, plan.spacing, plan.damping, settings.slowness or 0, settings.components == "SV/P"
+        )
+        matrix = np.vstack([table.real, -table.imag]).T
+        return Rough(solver, matrix, np.zeros(len(matrix)), count * (2e-8 + 1.5e-10 * count))
 
     def _parts(self, data: DataSet[RFData], parts: int) -> int:
         """A water level needs the whole spectrum, so the master then works alone."""

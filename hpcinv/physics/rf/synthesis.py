@@ -16,6 +16,7 @@ from hpcinv.base.arrays import Array
 
 FAST_DAMPING = 1e3  # by which an arrival one period late is weakened
 FAST_CUT, EXACT_CUT = 7.0, 9.0  # the highest w, over a; G is then 5e-6 and 2e-9
+ROUGH_DAMPING, ROUGH_CUT = 30.0, 4.3
 PULSE_REACH = 4.0  # a |t| beyond which the pulse exp(-a^2 t^2) is negligible
 
 
@@ -63,6 +64,15 @@ def evenly_sampled(time: Array, gauss: float, damped: bool) -> Synthesis:
     turns = np.outer(np.arange(math.ceil(len(time) / block)), np.arange(folds)) / folds
     roots, gain = np.exp(2j * np.pi * turns), np.exp(damping * time)
     return Synthesis(0.0, 2 * np.pi / period, damping, table, roots, gain)
+
+
+def coarse(time: Array, gauss: float) -> Synthesis:
+    """For a rough solver: the shortest period, and frequencies in sixteens."""
+    period = span(time, gauss)
+    damping, unit = math.log(ROUGH_DAMPING) / period, 16 * 2 * np.pi / (period * gauss)
+    cut = unit * (math.ceil(ROUGH_CUT / unit) - 1e-3)
+    table, gain = _table(time, period, gauss, cut, damping), np.exp(damping * time)
+    return Synthesis(0.0, 2 * np.pi / period, damping, table, np.ones((1, 1)), gain)
 
 
 def direct(time: Array, gauss: float, period: float) -> Synthesis:

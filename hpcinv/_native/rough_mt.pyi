@@ -1,0 +1,7 @@
+from hpcinv._native.rough import RoughSolver
+from hpcinv.base.arrays import Array
+
+NODES: int
+
+class RoughMT(RoughSolver):
+    def __init__(self, nodes: Array, logarithmic: bool) -> None: ...
