@@ -6,6 +6,7 @@ from hpcinv._native.solver cimport Solver
 
 cdef class RoughSolver(Solver):
     cdef readonly int feature_count
+    cdef readonly dict tables  # any that are learnt in burn-in
     cdef float* features
     cdef float* table  # (block of 16 outputs, feature, output)
     cdef float* offsets

@@ -8,7 +8,7 @@ cdef enum:
 
 cdef class RoughSolver(Solver):
     def __init__(self, int feature_count):
-        self.feature_count = feature_count
+        self.feature_count, self.tables = feature_count, {}
         self.features = self.floats(np.zeros(feature_count))
 
     def set_output(self, matrix, offsets):

@@ -43,15 +43,22 @@ static inline short_vec short_sqrt(short_vec x) {
 #if defined(__AVX512F__)
 #define short_min(a, b) ((short_vec)_mm512_min_ps(a, b))
 #define short_max(a, b) ((short_vec)_mm512_max_ps(a, b))
+#define short_any_less(a, b) (_mm512_cmp_ps_mask(a, b, _CMP_LT_OQ) != 0)
 #elif defined(__AVX2__)
 #define short_min(a, b) ((short_vec)_mm256_min_ps(a, b))
 #define short_max(a, b) ((short_vec)_mm256_max_ps(a, b))
+#define short_any_less(a, b) (_mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_LT_OQ)) != 0)
 #else
 static inline short_vec short_min(short_vec a, short_vec b) {
     for (int i = 0; i < SHORT_LANES; i++) a[i] = a[i] < b[i] ? a[i] : b[i];
     return a;
 }
 static inline short_vec short_max(short_vec a, short_vec b) { return -short_min(-a, -b); }
+static inline int short_any_less(short_vec a, short_vec b) {
+    int found = 0;
+    for (int i = 0; i < SHORT_LANES; i++) found |= a[i] < b[i];
+    return found;
+}
 #endif
 
 #endif

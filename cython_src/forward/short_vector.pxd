@@ -9,6 +9,7 @@ cdef extern from "short_vector.h" nogil:
     short_vec short_exp2(short_vec x)
     void short_sincos(short_vec x, short_vec* sine, short_vec* cosine)
     short_vec short_sqrt(short_vec x)
+    bint short_any_less(short_vec a, short_vec b)
     short_vec short_min(short_vec a, short_vec b)
     short_vec short_max(short_vec a, short_vec b)
 

@@ -4,7 +4,7 @@ from libc.math cimport INFINITY, M_PI, NAN, exp, log, sqrt
 
 from hpcinv._native.integrals cimport NOTHING, adjust, checked, integral, width
 from hpcinv._native.layered cimport (
-    Cell, Layered, LayeredMove, Property, cells_above, count, insert, remove, top_of,
+    Cell, Layered, LayeredMove, Property, bottom_of, cells_above, count, insert, remove, top_of,
 )
 from hpcinv._native.rng cimport Stream, below, between, coin, normal, uniform
 from hpcinv._native.steps cimport step_scale, stepped_density, stepped_from
@@ -43,9 +43,6 @@ cdef class BirthProposal:
 
     cdef double take(self, Stream* stream) noexcept nogil:
         return -INFINITY
-
-    cdef inline double bottom_of(self, int i) noexcept nogil:
-        return top_of(self.model, i + 1) if i + 1 < count(self.model) else self.model.max_depth
 
     cdef double draw_depth(self, Stream* stream) noexcept nogil:
         if self.log_from and coin(stream):
@@ -105,7 +102,7 @@ cdef class LayerSplit(BirthProposal):
         cdef double depth, whole = 0.0
         if self.top:
             upper = below(stream, min(n, self.top))
-            depth = between(stream, top_of(self.model, upper), self.bottom_of(upper))
+            depth = between(stream, top_of(self.model, upper), bottom_of(self.model, upper))
         else:
             depth = self.draw_depth(stream)
             upper = cells_above(self.model, depth) - 1
@@ -146,7 +143,7 @@ cdef class LayerSplit(BirthProposal):
     cdef inline double split_density(self, int layer, double depth) noexcept nogil:
         """Of splitting that layer there, over the chance that a death picks the new interface."""
         if self.top:
-            return 1.0 / (self.bottom_of(layer) - top_of(self.model, layer))
+            return 1.0 / (bottom_of(self.model, layer) - top_of(self.model, layer))
         return self.depth_density(depth) * count(self.model)
 
 

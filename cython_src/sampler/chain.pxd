@@ -16,18 +16,20 @@ cdef struct Tally:
 
 cdef class Move(Owner):
     cdef readonly str name
-    cdef readonly double weight  # a birth and its death must have the same
+    cdef public double weight  # a birth and its death must have the same
     cdef readonly dict memory  # named arrays, learnt in burn-in and saved with the chain
     cdef bint needs_forward
     cdef double first_step, largest_step  # 0 for a move with no step size
     cdef double wanted_acceptance
     cdef Tally* tally
+    cdef double* factor  # on the step of the last proposal, and its count; tuned too, if not NULL
+    cdef bint watches
 
     # Edit the target's trial. Return log [q(back) / q(forth) x Jacobian], without the prior
     # ratio; -inf where there is no candidate, or NaN where the move does not apply at all.
     cdef double propose(self, Stream* stream) noexcept nogil
 
-    # Called in burn-in whenever any move of the chain is about to be accepted.
+    # If it `watches`, this is called in burn-in whenever any move of the chain is about to be accepted.
     cdef void watch(self) noexcept nogil
 
 

@@ -64,6 +64,10 @@ cdef inline void tune(Move move, bint accepted) noexcept nogil:
     tally.tuned_on += 1.0
     tally.step *= exp((accepted - move.wanted_acceptance) / sqrt(10.0 + tally.tuned_on))
     tally.step = min(max(tally.step, 1e-9 * move.largest_step), move.largest_step)
+    if move.factor:
+        move.factor[1] += 1.0
+        move.factor[0] *= exp(2.0 * (accepted - move.wanted_acceptance) / sqrt(10.0 + move.factor[1]))
+        move.factor[0] = min(max(move.factor[0], 1e-3), 2.0 * move.largest_step / tally.step)
 
 
 @cython.final
@@ -113,7 +117,7 @@ cdef class Chain(Owner):
                 self.origin = self.reserve(len(target.state))
             else:
                 move_table += [move] * max(1, round(move.weight / unit))
-        watchers = [move for move in moves if move.memory and move is not self.excursion]
+        watchers = [move for move in moves if move.watches]
         self.watchers, self.watcher_count = self.addresses(watchers), len(watchers)
         self.move_table = self.addresses(move_table)
         self.table_size = len(move_table)

@@ -4,9 +4,15 @@ from libc.math cimport NAN, exp
 
 from hpcinv._native.integrals cimport NOTHING, adjust, checked, integral, per_metre, width
 from hpcinv._native.layered cimport (
-    Cell, Layered, LayeredMove, cells_above, count, displace, insert, remove, thickness, top_of,
+    Cell, Layered, LayeredMove, bottom_of, cells_above, count, displace, insert, remove, thickness,
+    top_of,
 )
-from hpcinv._native.rng cimport Stream, below, coin, jump
+from hpcinv._native.rng cimport WIDE, Bits, Stream, below, coin, jump
+
+import numpy as np
+
+cdef enum:
+    DEPTHS = 7
 
 
 cdef inline void nudge(Layered model, int p, int i, double share) noexcept nogil:
@@ -14,7 +20,27 @@ cdef inline void nudge(Layered model, int p, int i, double share) noexcept nogil
     cell.value[p] += share * width(model, p)
 
 
-cdef class Value(LayeredMove):
+cdef class PlacedMove(LayeredMove):
+    """Its step is tuned for each kind of place: by depth, and by thickness over depth."""
+
+    cdef double[:, :, ::1] factors
+
+    def __init__(self, name, weight, model, first_step, largest_step):
+        super().__init__(name, weight, model, first_step, largest_step)
+        self.factors = self.memory["factors"] = np.tile([1.0, 0.0], (DEPTHS, 4, 1))
+
+    cdef inline double step_for(self, int first, int last, Stream* stream) noexcept nogil:
+        """The move must leave the top of one layer and the bottom of another in place."""
+        cdef double top = top_of(self.model, first), bottom = bottom_of(self.model, last)
+        cdef Bits ratio
+        ratio.number = self.model.max_depth / bottom
+        cdef int depth = (<int>(ratio.word >> 52) - 1023) >> 1  # by factors of 4
+        cdef int shape = (top > 0.0) + (top > 0.3 * bottom) + (top > 0.75 * bottom)
+        self.factor = &self.factors[min(max(depth, 0), DEPTHS - 1), shape, 0]
+        return self.tally.step * self.factor[0] * jump(stream, WIDE)
+
+
+cdef class Value(PlacedMove):
     """Step one property of the half-space, or of one of the layers above it."""
 
     cdef int p
@@ -31,11 +57,11 @@ cdef class Value(LayeredMove):
             if i == 0:
                 return NAN
             i = below(stream, min(i, self.top))
-        nudge(self.model, self.p, i, self.tally.step * jump(stream))
+        nudge(self.model, self.p, i, self.step_for(i, i, stream))
         return 0.0
 
 
-cdef class Trade(LayeredMove):
+cdef class Trade(PlacedMove):
     """Step the value of a layer, and keep the integral through it and a layer nearby."""
 
     cdef int p
@@ -53,11 +79,11 @@ cdef class Trade(LayeredMove):
         cdef int stepped = upper + side * apart, adjusted = upper + (1 - side) * apart
         cdef double old = integral(self.model, p, adjusted)
         cdef double both = old + integral(self.model, p, stepped)
-        nudge(self.model, p, stepped, self.tally.step * jump(stream))
+        nudge(self.model, p, stepped, self.step_for(stepped, stepped, stream))
         return adjust(self.model, p, adjusted, old, both - integral(self.model, p, stepped))
 
 
-cdef class Shift(LayeredMove):
+cdef class Shift(PlacedMove):
     """Move an interface by a share of the distance between its neighbours."""
 
     cdef int keep
@@ -71,8 +97,8 @@ cdef class Shift(LayeredMove):
         if n == 1:
             return NAN
         cdef int i = 1 + below(stream, min(n - 1, self.top))
-        cdef double bottom = top_of(self.model, i + 1) if i + 1 < n else self.model.max_depth
-        cdef double step = (bottom - top_of(self.model, i - 1)) * self.tally.step * jump(stream)
+        cdef double step = bottom_of(self.model, i) - top_of(self.model, i - 1)
+        step *= self.step_for(i - 1, i, stream)
         if p < 0 or i == n - 1:
             displace(self.model, i, step)
             return 0.0
@@ -83,7 +109,7 @@ cdef class Shift(LayeredMove):
         return adjust(self.model, p, adjusted, old, old + gain)
 
 
-cdef class Squeeze(LayeredMove):
+cdef class Squeeze(PlacedMove):
     """Scale a layer's thickness about its middle; it takes what its neighbours lose or gain.
 
     This keeps the centre of a thin conductor as well as its conductance.
@@ -100,7 +126,8 @@ cdef class Squeeze(LayeredMove):
         if n < 3:
             return NAN
         cdef int i = 1 + below(stream, min(n - 2, self.top))
-        cdef double log_factor = self.tally.step * jump(stream), old = integral(self.model, p, i)
+        cdef double log_factor = self.step_for(i - 1, i + 1, stream)
+        cdef double old = integral(self.model, p, i)
         cdef double step = 0.5 * thickness(self.model, i) * (exp(log_factor) - 1.0)
         cdef double beside = per_metre(self.model, p, i - 1) + per_metre(self.model, p, i + 1)
         displace(self.model, i, -step)
@@ -122,7 +149,7 @@ cdef class Rescale(LayeredMove):
 
     cdef double propose(self, Stream* stream) noexcept nogil:
         cdef int i, n = count(self.model), first = below(stream, n) if coin(stream) else 0
-        cdef double log_factor = self.tally.step * jump(stream), factor = exp(log_factor)
+        cdef double log_factor = self.tally.step * jump(stream, WIDE), factor = exp(log_factor)
         cdef double anchor = top_of(self.model, first)
         cdef Cell* cell = self.model.cell
         for i in range(first, n):
@@ -141,7 +168,7 @@ cdef class Nucleus(LayeredMove):
     cdef double propose(self, Stream* stream) noexcept nogil:
         cdef int i = below(stream, count(self.model))
         cdef Cell moved = self.model.cell[i]
-        moved.position += self.model.max_depth * self.tally.step * jump(stream)
+        moved.position += self.model.max_depth * self.tally.step * jump(stream, WIDE)
         remove(self.model, i)
         insert(self.model, cells_above(self.model, moved.position), moved)
         return 0.0
@@ -154,7 +181,7 @@ cdef class Sway(LayeredMove):
         super().__init__(name, weight, model, 0.05, 1.0)
 
     cdef double propose(self, Stream* stream) noexcept nogil:
-        cdef double step = self.model.max_depth * self.tally.step * jump(stream)
+        cdef double step = self.model.max_depth * self.tally.step * jump(stream, WIDE)
         cdef Cell* cell = self.model.cell
         cdef int i
         for i in range(count(self.model)):

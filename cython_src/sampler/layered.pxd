@@ -66,6 +66,11 @@ cdef inline double top_of(Layered model, int i) noexcept nogil:
     return model.cell[i].position
 
 
+cdef inline double bottom_of(Layered model, int i) noexcept nogil:
+    """For the half-space, the greatest depth of an interface."""
+    return top_of(model, i + 1) if i + 1 < count(model) else model.max_depth
+
+
 cdef inline double thickness(Layered model, int i) noexcept nogil:
     """Of a layer above the half-space."""
     return top_of(model, i + 1) - top_of(model, i)

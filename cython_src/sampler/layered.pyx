@@ -135,6 +135,14 @@ cdef class Layered(Target):
             self.earth.unknowns = unknowns_of(self, self.rock_reader, 0)
         self.rocks.complete(&self.earth)
 
+    def layers(self):
+        """The state's earth as a table, in the form that solvers take."""
+        self.build_earth()
+        return np.array([
+            [self.earth.thickness[row * self.max_layers + i] for i in range(self.earth.n)]
+            for row in range(<int>EARTH_ROWS)
+        ])
+
     cdef int solve(self, double needed) except -1 nogil:
         cdef int turn, later, k
         cdef double so_far = 0.0, at_best

@@ -7,7 +7,7 @@ is kept for each layer count. It is learnt in burn-in, and the axes are fixed fr
 from libc.math cimport NAN
 
 from hpcinv._native.layered cimport PROPERTY_SLOTS, Layered, LayeredMove, count
-from hpcinv._native.rng cimport Stream, below, jump
+from hpcinv._native.rng cimport WIDE, Stream, below, jump
 from hpcinv._native.target cimport Header
 
 import numpy as np
@@ -25,6 +25,7 @@ cdef class Principal(LayeredMove):
 
     def __init__(self, name, weight, Layered model not None):
         super().__init__(name, weight, model, 2.0, 30.0)
+        self.watches = True
         places, widths, sizes = [], [], [0]
         for i in range(model.max_layers):
             if i >= model.first_free:
@@ -47,7 +48,7 @@ cdef class Principal(LayeredMove):
         if d == 0:
             return NAN
         cdef const double* axis = &self.axes[self.start[n] + d * below(stream, d)]
-        cdef double step = self.tally.step * jump(stream)
+        cdef double step = self.tally.step * jump(stream, WIDE)
         cdef double* cells = <double*>self.model.cell
         for j in range(d):
             cells[self.place[j]] += step * axis[j] * self.width[j]

@@ -5,6 +5,10 @@ from libc.math cimport log, sqrt
 from libc.stdint cimport uint64_t
 
 
+cdef enum:
+    NARROW = 2  # octaves of a jump
+    WIDE = 4
+
 cdef struct Stream:
     uint64_t a, b, c, d
 
@@ -56,12 +60,13 @@ cdef inline double normal(Stream* s) noexcept nogil:
     return x * sqrt(-2.0 * log(square) / square)
 
 
-cdef inline double jump(Stream* s) noexcept nogil:
-    """A symmetric step whose size is about log-uniform from 1/32 to 1.
+cdef inline double jump(Stream* s, uint64_t octaves) noexcept nogil:
+    """A symmetric step whose size is about log-uniform over so many octaves up to 1.
 
-    The data fix some layers far better than others, and no single step size suits them all.
+    The data fix some layers far better than others, and no single step size suits them all. Where
+    one does, small steps are a waste (Yang and Rodriguez 2013).
     """
     cdef uint64_t word = next_word(s), one = 1023ULL << 52
     cdef Bits step  # the exponent and the mantissa of a double, read as one number, are its log
-    step.word = (one - 5 * (word >> 12)) | (word << 63)
+    step.word = (one - octaves * (word >> 12)) | (word << 63)
     return step.number

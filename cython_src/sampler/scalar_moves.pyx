@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY, NAN, exp, log, sqrt
 
 from hpcinv._native.chain cimport Move
-from hpcinv._native.rng cimport Stream, between, jump
+from hpcinv._native.rng cimport NARROW, Stream, between, jump
 from hpcinv._native.target cimport Target
 
 
@@ -35,7 +35,7 @@ cdef class Walk(ScalarMove):
     cdef double propose(self, Stream* stream) noexcept nogil:
         if self.gate != NULL and self.gate[0] == 0.0:
             return NAN
-        self.value[0] += (self.high - self.low) * self.tally.step * jump(stream)
+        self.value[0] += (self.high - self.low) * self.tally.step * jump(stream, NARROW)
         return self.inside(0.0)
 
 
@@ -43,7 +43,7 @@ cdef class Stretch(ScalarMove):
     """Multiply by a factor, which is then the Jacobian."""
 
     cdef double propose(self, Stream* stream) noexcept nogil:
-        cdef double log_factor = log(self.high / self.low) * self.tally.step * jump(stream)
+        cdef double log_factor = log(self.high / self.low) * self.tally.step * jump(stream, NARROW)
         self.value[0] *= exp(log_factor)
         return self.inside(log_factor)
 

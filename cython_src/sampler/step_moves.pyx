@@ -6,7 +6,7 @@ from hpcinv._native.integrals cimport checked
 from hpcinv._native.layered cimport (
     Cell, Layered, LayeredMove, Property, cells_above, count, insert, remove,
 )
-from hpcinv._native.rng cimport Stream, below, between, coin, jump, uniform
+from hpcinv._native.rng cimport WIDE, Stream, below, between, coin, jump, uniform
 from hpcinv._native.steps cimport level_of, step_scale, stepped_density, stepped_from, value_of
 
 cdef double GOES_ON = 0.5  # the chance that Regrow adds one more interface
@@ -31,7 +31,7 @@ cdef class Lift(LayeredMove):
     cdef double propose(self, Stream* stream) noexcept nogil:
         cdef const Property* own = &self.model.properties[self.p]
         cdef int i, n = count(self.model), first = below(stream, n), last = below(stream, n)
-        cdef double change = self.tally.step * jump(stream), log_jacobian = 0.0
+        cdef double change = self.tally.step * jump(stream, WIDE), log_jacobian = 0.0
         cdef double* value
         if coin(stream):  # the ends are the least resolved
             last = (n - 1) * coin(stream)
@@ -50,13 +50,12 @@ cdef class Regrow(LayeredMove):
     """
 
     cdef bint downward
-    cdef double most
 
-    def __init__(self, name, weight, Layered model not None, bint downward, most=0.7):
+    def __init__(self, name, weight, Layered model not None, bint downward):
         if model.voronoi:
             raise ValueError("only interfaces can be regrown")
         super().__init__(name, weight, model)
-        self.downward, self.most = downward, most
+        self.downward = downward
 
     cdef inline double depth_at(self, double share) noexcept nogil:
         """The quantiles of one interface's prior."""
@@ -66,7 +65,7 @@ cdef class Regrow(LayeredMove):
         return top + share * (bottom - top)
 
     cdef double propose(self, Stream* stream) noexcept nogil:
-        cdef double reach = self.most * uniform(stream) * uniform(stream)  # a share of that prior
+        cdef double reach = 0.7 * uniform(stream) * uniform(stream)  # a share of that prior
         cdef double edge = self.depth_at(1.0 - reach if self.downward else reach)
         cdef double log_back = self.log_density(edge, reach)
         cdef int new = 0, old = self.cut(edge)

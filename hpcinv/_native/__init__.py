@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from hpcinv._native import mt as mt
     from hpcinv._native import receiver_function as receiver_function
     from hpcinv._native import residuals as residuals
+    from hpcinv._native import rough_dispersion as rough_dispersion
     from hpcinv._native import rough_mt as rough_mt
     from hpcinv._native import rough_receiver_function as rough_receiver_function
     from hpcinv._native import secular as secular
@@ -35,6 +36,7 @@ _VECTORISED = (
     "mt",
     "receiver_function",
     "residuals",
+    "rough_dispersion",
     "rough_mt",
     "rough_receiver_function",
     "secular",

@@ -3,6 +3,7 @@ from collections.abc import Sequence
 from hpcinv._native.chain import Move
 from hpcinv._native.rocks import RockLaw
 from hpcinv._native.target import Target
+from hpcinv.base.arrays import Array
 from hpcinv.models.likelihood import Likelihood
 from hpcinv.models.partition import Partition
 
@@ -12,6 +13,7 @@ class Layered(Target):
     def __init__(
         self, prior: Partition, likelihood: Likelihood, rocks: RockLaw, order: Sequence[int]
     ) -> None: ...
+    def layers(self) -> Array: ...
 
 class LayeredMove(Move):
     top: int

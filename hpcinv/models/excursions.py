@@ -42,16 +42,16 @@ class PlannedExcursion(LayeredExcursion):
 
     def __init__(self, model: EarthModel, target: Layered, solvers: list[Solver]) -> None:
         super().__init__(NAME, target, len(LENGTHS))
-        self._state, self._schedule = target.state, model.problem.schedule
+        self._target, self._schedule = target, model.problem.schedule
         self._stand_ins, self._learners, first = list[StandIn](), dict[int, Learner](), self.cut
         for k, (noise, solver) in enumerate(zip(model.noise, solvers, strict=True)):
             if rough := method_of(noise.data.settings).rough(noise.data):
                 self._stand_ins.append(RoughStandIn(noise, solver, rough))
             else:
                 learner = Learner(model, target, noise, solver, slice(first, first + solver.size))
-                self.memory.update({f"{name} {k}": t for name, t in learner.tables.items()})
                 self._stand_ins.append(learner)
                 self._learners[k] = learner
+            self.memory.update({f"{n} {k}": t for n, t in self._stand_ins[k].tables.items()})
             first += solver.size
         self.keep_records(min(MOST_RECORDS, RECORD_BYTES // (4 * first)) if self._learners else 0)
         self.memory["in use"] = np.array(
@@ -68,6 +68,8 @@ class PlannedExcursion(LayeredExcursion):
         recorded = int(self.memory["plan"][Plan.RECORDED])
         records = self.memory["records"][:recorded]
         self._choose()
+        for adapt in filter(None, (each.adapt for each in self._stand_ins)):
+            adapt(self._target.layers())
         if not self._learners:
             self._try_again()
             return
@@ -95,7 +97,7 @@ class PlannedExcursion(LayeredExcursion):
         )
         is_worth = self._step_cost(np.ones(len(errors))) * LEAST_GAIN < BEST_YIELD
         for k, learner in self._learners.items():
-            errors[k] = learner.learn(records, states, self._state) if is_worth else np.inf
+            errors[k] = learner.learn(records, states, self._target.state) if is_worth else np.inf
         fair = max(errors[list(self._learners)].min(), FAIR_ERROR)
         self.memory["in use"][:] = np.isfinite(errors) & (errors <= fair)
 
@@ -114,7 +116,7 @@ class PlannedExcursion(LayeredExcursion):
 
     @property
     def _is_learnt(self) -> bool:
-        return self.memory["in use"][list(self._learners)].any()
+        return bool(self.memory["in use"][list(self._learners)].any())
 
     def _step_cost(self, in_use: Array) -> float:
         """Of a step within an excursion, over that of a plain one."""

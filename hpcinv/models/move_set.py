@@ -31,7 +31,7 @@ def layer_moves(target: Layered, prior: Partition, shallowest: float) -> list[Mo
     for slot, each in enumerate(prior.properties):
         moves += _property_moves(target, slot, each, weights[slot])
     moves += (_nucleus_moves if prior.voronoi else _interface_moves)(target, prior, shallowest)
-    if not prior.log_depth and prior.layers[1] > 1:
+    if not prior.log_depth and prior.layers[1] > TOP_LAYERS:
         moves += _top_moves(target, prior)
     idle = ("birth", "death", "regrow") if prior.layers[0] == prior.layers[1] else ()
     return [move for move in moves if move.weight and not move.name.startswith(idle)]
@@ -84,8 +84,12 @@ def _top_moves(target: Layered, prior: Partition) -> list[Move]:
 
 
 def _interface_moves(target: Layered, prior: Partition, shallowest: float) -> list[Move]:
-    plain = LayerSplit(target)
-    moves = [*_birth_and_death("", 1.5, plain), Recreate("recreate", 1, plain)]
+    # The rarest of the properties' weights, since all their values are drawn at once.
+    least = MoveWeights(
+        *map(min, zip(*(_weights(prior, e) for e in prior.properties), strict=True))
+    )
+    plain = LayerSplit(target, log_from=shallowest)
+    moves = [*_birth_and_death("", least.birth_plain, plain), Recreate("recreate", 1, plain)]
     for p, each in enumerate(prior.properties):
         keeping, weights = f"keeping {each.integral}", _weights(prior, each)
         stepped = LayerSplit(target, p, LOCAL_SPREAD, shallowest, STRIDE)
@@ -100,12 +104,9 @@ def _interface_moves(target: Layered, prior: Partition, shallowest: float) -> li
     if prior.stepped:
         weights = _weights(prior, PROPERTIES[prior.stepped[0]])
         stepped = LayerSplit(target, spread=LOCAL_SPREAD, log_from=shallowest, stride=STRIDE)
-        moves += [
-            *_birth_and_death(", stepped", weights.birth_stepped / 2, stepped),
-            Regrow("regrow the bottom", weights.regrow, target, downward=True),
-            Regrow("regrow the top", weights.regrow, target, downward=False),
-        ]
-    return moves
+        moves += _birth_and_death(", stepped", weights.birth_stepped / 2, stepped)
+        moves.append(Regrow("regrow the top", least.regrow, target, downward=False))
+    return [*moves, Regrow("regrow the bottom", least.regrow, target, downward=True)]
 
 
 def _nucleus_moves(target: Layered, prior: Partition, shallowest: float) -> list[Move]:

@@ -1,10 +1,13 @@
 """What takes the place of one data set's solver within an excursion."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from hpcinv import _native
 from hpcinv._native.noise import Residuals
 from hpcinv._native.solver import Solver
+from hpcinv.base.arrays import Array, Arrays
 from hpcinv.models.noise import NoiseModel
 from hpcinv.physics.method import Rough
 from hpcinv.physics.registry import method_of
@@ -15,8 +18,10 @@ class StandIn:
 
     cheap: tuple[Solver, Residuals]
     cheap_seconds: float
+    tables: Arrays  # that are learnt in burn-in
 
     def __init__(self, noise: NoiseModel, solver: Solver) -> None:
+        self.adapt: Callable[[Array], None] | None = None
         self.true = solver, noise.residuals()
         self.seconds = method_of(noise.data.settings).solve_seconds(noise.data)
 
@@ -39,3 +44,4 @@ class RoughStandIn(StandIn):
             residuals = _native.residuals.ReducedResiduals(len(kept), (beyond**2).sum())
         rough.solver.set_output(matrix, offsets)
         self.cheap, self.cheap_seconds = (rough.solver, residuals), rough.seconds
+        self.tables, self.adapt = rough.solver.tables, rough.adapt

@@ -90,6 +90,7 @@ class Rough(NamedTuple):
     matrix: Array
     offsets: Array
     seconds: float  # as Method.solve_seconds
+    adapt: Callable[[Array], None] | None = None  # in burn-in, to a chain's table of layers
 
 
 class Method(ABC, Generic[Settings]):

@@ -23,6 +23,7 @@ class MoveWeights(NamedTuple):
     birth_stepped: float = 0
     lift: float = 0
     regrow: float = 0
+    birth_plain: float = 1.5
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ RESISTIVITY = LayerProperty(
     step_key="resistivity_step",
     notable_change=0.5,
     step_scales=(0.16, 0.4),
-    weights=MoveWeights(3, 5, 5, 14, 24, 12, 0, 8, 10),
+    weights=MoveWeights(3, 5, 5, 14, 24, 12, 0, 8, 10, birth_plain=8, regrow=12),
     stepped_weights=MoveWeights(4, 0, 8, 12, 8, 3, 0, 1, 0, 14, 8, 7),
 )
 VS = LayerProperty(

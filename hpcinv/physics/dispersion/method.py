@@ -19,8 +19,9 @@ from hpcinv.physics.dispersion.curves import CurveKind, curve_solver
 from hpcinv.physics.dispersion.keys import DispersionData
 from hpcinv.physics.dispersion.measurements import Measurements
 from hpcinv.physics.dispersion.reader import holds_dispersion, read_dispersion
+from hpcinv.physics.dispersion.rough import rough_curves
 from hpcinv.physics.dispersion.solver import dispersion
-from hpcinv.physics.method import Experiment, Method, SensedRange
+from hpcinv.physics.method import Experiment, Method, Rough, SensedRange
 from hpcinv.physics.missing_errors import from_neighbours
 from hpcinv.physics.properties import VS
 from hpcinv.physics.selection import in_band, unmasked
@@ -85,9 +86,11 @@ class Dispersion(Method[DispersionData]):
 
     def solver(self, data: DataSet[DispersionData]) -> Solver:
         settings = data.settings
-        curves = [(CurveKind.from_label(s.label), s.axis) for s in data.series if len(s.axis)]
         nodes, at_surface = settings.interpolate, settings.surface_modes
-        return curve_solver(curves, settings.spherical, False, nodes, at_surface)
+        return curve_solver(_curves(data), settings.spherical, False, nodes, at_surface)
+
+    def rough(self, data: DataSet[DispersionData]) -> Rough:
+        return rough_curves(_curves(data), data.settings.spherical)
 
     def simulate(self, settings: DispersionData, experiment: Experiment) -> Arrays:
         if not (settings.wave and settings.velocity):
@@ -103,6 +106,10 @@ class Dispersion(Method[DispersionData]):
             "velocity_km_s": experiment.noisy(clean, error),
             "error_km_s": np.full(len(period), error),
         }
+
+
+def _curves(data: DataSet[DispersionData]) -> list[tuple[CurveKind, Array]]:
+    return [(CurveKind.from_label(s.label), s.axis) for s in data.series if len(s.axis)]
 
 
 def _wanted(found: Measurements, settings: DispersionData, path: Path) -> Array:
