@@ -2,7 +2,7 @@
 
 from libc.math cimport INFINITY, M_PI, NAN, exp, log, sqrt
 
-from hpcinv._native.integrals cimport NOTHING, adjust, checked, integral, width
+from hpcinv._native.integrals cimport NOTHING, adjust, checked_keep, integral, width
 from hpcinv._native.layered cimport (
     Cell, Layered, LayeredMove, Property, bottom_of, cells_above, count, insert, remove, top_of,
 )
@@ -32,7 +32,7 @@ cdef class BirthProposal:
         self.top = top
         self.stride = stride
         self.model = model
-        self.keep = checked(model, keep, NOTHING)
+        self.keep = keep if keep == NOTHING else checked_keep(model, keep)
         self.spread = spread
         self.log_from = log_from
         if log_from:

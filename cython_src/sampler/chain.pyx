@@ -15,6 +15,8 @@ TALLY_FIELDS = ("step", "tuned_on", "proposed", "accepted", "unsolved")
 cdef enum:
     TABLE_BITS = 10  # moves are drawn from a table of 1024 entries
 
+cdef double HOT_BETA = 0.4
+cdef double FLAT_BETA = 0.5  # frees a chain from earths that the surrogate underrates
 cdef double PLAIN_SHARE = 0.3  # plain steps for each excursion, for where the surrogate is wrong
 
 
@@ -61,12 +63,13 @@ cdef class Excursion(Move):
 cdef inline void tune(Move move, bint accepted) noexcept nogil:
     """Robbins-Monro steps towards the wanted acceptance."""
     cdef Tally* tally = move.tally
+    cdef double surplus = accepted - move.wanted_acceptance
     tally.tuned_on += 1.0
-    tally.step *= exp((accepted - move.wanted_acceptance) / sqrt(10.0 + tally.tuned_on))
+    tally.step *= exp(surplus / sqrt(10.0 + tally.tuned_on))
     tally.step = min(max(tally.step, 1e-9 * move.largest_step), move.largest_step)
     if move.factor:
         move.factor[1] += 1.0
-        move.factor[0] *= exp(2.0 * (accepted - move.wanted_acceptance) / sqrt(10.0 + move.factor[1]))
+        move.factor[0] *= exp(2.0 * surplus / sqrt(10.0 + move.factor[1]))
         move.factor[0] = min(max(move.factor[0], 1e-3), 2.0 * move.largest_step / tally.step)
 
 
@@ -81,6 +84,7 @@ cdef class Chain(Owner):
     cdef readonly list moves
     cdef readonly object tallies, random_state
     cdef public double beta  # 1 / temperature
+    cdef double power  # of the likelihood in this step: beta, or less early in burn-in
     cdef public long long step
     cdef long long burn_in, thin
     cdef Stream* stream
@@ -131,8 +135,10 @@ cdef class Chain(Owner):
             wanted = self.draws_by(until) - self.draws_by(self.step)
             if draws.shape[0] < wanted or draws.shape[1] != width:
                 raise ValueError("no room for the draws")
+        cdef double hot_until = self.excursion.plan[<int>HOT_UNTIL] if self.excursion else 0.0
         with nogil:
             while self.step < until:
+                self.power = self.beta * (HOT_BETA if self.step < hot_until else 1.0)
                 if self.excursion is None or not self.excursion.plan[<int>STRIDE]:
                     self.take_step()
                 elif self.step % <int>self.excursion.plan[<int>STRIDE] == 0:
@@ -158,20 +164,23 @@ cdef class Chain(Owner):
         """It counts for as many steps as it costs, so a step takes about as long either way."""
         cdef Header* here = <Header*>self.target.current
         cdef bint tuning = self.step < self.burn_in, moved = False, solved = True, accepted = True
-        cdef double needed = here.log_likelihood
+        cdef bint is_flat = uniform(self.stream) < self.excursion.plan[<int>FLAT_SHARE]
+        cdef double before = here.log_likelihood, power = self.power, needed = 0.0
         cdef int _
         memcpy(self.origin, here, state_bytes)
         self.approximate(True)
         if self.target.solve(-INFINITY):
             self.target.commit(True)
-            needed -= here.log_likelihood
+            self.power *= FLAT_BETA if is_flat else 1.0
+            needed = here.log_likelihood
             for _ in range(self.excursion.draw_length(self.stream, tuning)):
                 moved |= self.take_step()
-            needed += here.log_likelihood
+            needed = self.power * (needed - here.log_likelihood)
+            self.power = power
         self.approximate(False)
-        if moved:  # accept if u < (L' / L x surrogate L / surrogate L')^beta
+        if moved:  # accept if u < (L' / L)^beta (surrogate L / surrogate L')^its own beta
             solved = self.target.solve(-INFINITY)
-            needed = self.beta * (self.target.head.log_likelihood - needed) if solved else -INFINITY
+            needed += power * (self.target.head.log_likelihood - before) if solved else -INFINITY
             accepted = log(uniform(self.stream)) < needed
         if tuning:
             self.excursion.note_chance(exp(needed) if moved and needed < 0.0 else accepted)
@@ -204,7 +213,7 @@ cdef class Chain(Owner):
             # Green (1995): accept if u < ratio (L'/L)^beta. Drawing u first gives the solver a
             # level at which it may give up.
             needed = (<Header*>self.target.current).log_likelihood
-            needed += (log(uniform(self.stream)) - log_ratio) / self.beta
+            needed += (log(uniform(self.stream)) - log_ratio) / self.power
             solved = (<Move>move).needs_forward
             if solved:
                 unsolved = not self.target.solve(needed)

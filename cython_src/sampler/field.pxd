@@ -9,6 +9,7 @@
 
 from hpcinv._native.chain cimport Move
 from hpcinv._native.noise cimport Sums
+from hpcinv._native.rng cimport Stream
 from hpcinv._native.solver cimport Earth
 from hpcinv._native.target cimport Target
 
@@ -48,3 +49,17 @@ cdef class Field(Target):
 
 cdef class FieldMove(Move):
     cdef readonly Field field
+
+
+# Changes `span` knots in a row, from one of `starts`. Each block tunes a factor on the step, so
+# that one hard sounding does not shorten the steps of the whole line.
+cdef class BlockMove(FieldMove):
+    cdef int[::1] starts
+    cdef int span, block
+    cdef double[:, ::1] factors
+
+    # Choose a block, and return its deviates.
+    cdef double* open_block(self, Stream* stream) noexcept nogil
+
+    # Which to use, where each block has a set for each of so many bands of the prior's range.
+    cdef int set_of_axes(self, int bands) noexcept nogil

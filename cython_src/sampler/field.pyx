@@ -4,6 +4,7 @@ from libc.math cimport M_SQRT1_2, NAN, erfc, log, sqrt
 from libc.string cimport memcpy, memset
 
 from hpcinv._native.noise cimport SUMS, Noise, Residuals, add_sums
+from hpcinv._native.rng cimport below
 from hpcinv._native.solver cimport EARTH_ROWS, Solver, point_at
 from hpcinv._native.target cimport unknowns_of
 
@@ -163,3 +164,24 @@ cdef class FieldMove(Move):
     def __init__(self, name, weight, Field field not None, first_step=0.0, largest_step=0.0):
         super().__init__(name, weight, first_step, largest_step)
         self.field = field
+
+
+cdef class BlockMove(FieldMove):
+    def __init__(self, name, weight, Field field not None, starts, int span, *step):
+        super().__init__(name, weight, field, *step)
+        self.starts, self.span = np.array(starts, dtype=np.intc), span
+        if span < 1 or min(starts) < 0 or max(starts) + span > field.knots:
+            raise ValueError("a block lies outside the knots")
+        self.factors = np.tile([1.0, 0.0], (len(starts), 1))
+        if step:
+            self.memory["factors"] = self.factors.base
+
+    cdef double* open_block(self, Stream* stream) noexcept nogil:
+        self.block = below(stream, self.starts.shape[0])
+        self.factor = &self.factors[self.block, 0]
+        self.field.touch(self.starts[self.block], self.starts[self.block] + self.span)
+        return self.field.deviates + self.starts[self.block] * self.field.modes
+
+    cdef int set_of_axes(self, int bands) noexcept nogil:
+        cdef int band = <int>(bands * self.field.place_of_range(self.field.hyper))
+        return self.block * bands + min(max(band, 0), bands - 1)

@@ -2,31 +2,13 @@
 
 from libc.math cimport INFINITY, exp, fabs, log, sqrt
 
-from hpcinv._native.field cimport Field, FieldMove, Hyper
+from hpcinv._native.field cimport BlockMove, Field, FieldMove, Hyper
 from hpcinv._native.rng cimport WIDE, Stream, below, between, jump, normal
 
 import numpy as np
 
 cdef enum:
     MOST_HELD = 8  # combinations of a profile that a move of the prior can hold fixed
-
-
-cdef class BlockMove(FieldMove):
-    """Changes `span` knots in a row, from one of `starts`, and keeps their prior."""
-
-    cdef int[::1] starts
-    cdef int span
-
-    def __init__(self, name, weight, Field field not None, starts, int span, *step):
-        super().__init__(name, weight, field, *step)
-        self.starts = np.array(starts, dtype=np.intc)
-        self.span = span
-        if span < 1 or min(starts) < 0 or max(starts) + span > field.knots:
-            raise ValueError("a block lies outside the knots")
-
-    cdef inline double* open_block(self, int block) noexcept nogil:
-        self.field.touch(self.starts[block], self.starts[block] + self.span)
-        return self.field.deviates + self.starts[block] * self.field.modes
 
 
 cdef class Redraw(BlockMove):
@@ -39,7 +21,7 @@ cdef class Redraw(BlockMove):
         self.count = count
 
     cdef double propose(self, Stream* stream) noexcept nogil:
-        cdef double* deviates = self.open_block(below(stream, self.starts.shape[0]))
+        cdef double* deviates = self.open_block(stream)
         cdef int i, _
         for _ in range(self.count):
             i = below(stream, self.span * self.field.modes)
@@ -72,13 +54,12 @@ cdef class WeightedPCN(BlockMove):
         self.change = self.reserve(size)
 
     cdef double propose(self, Stream* stream) noexcept nogil:
-        cdef int i, k, size = self.axes.shape[1], block = below(stream, self.starts.shape[0])
-        cdef double* deviates = self.open_block(block)
+        cdef int i, k, size = self.axes.shape[1]
+        cdef double* deviates = self.open_block(stream)
         cdef double* change = self.change
-        cdef double q, step = self.tally.step * between(stream, 0.3, 1.0)
+        cdef double q, step = self.tally.step * self.factor[0] * between(stream, 0.3, 1.0)
         cdef const double* axis
-        cdef int band = <int>(self.bands * self.field.place_of_range(self.field.hyper))
-        block = block * self.bands + min(max(band, 0), self.bands - 1)
+        cdef int block = self.set_of_axes(self.bands)
         for k in range(size):
             q = min(1.0, step * step / (1.0 + self.field.hyper.sill * self.curvature[block, k]))
             change[k] = (sqrt(1.0 - q) - 1.0) * dot(&self.axes[block, k, 0], deviates, size)

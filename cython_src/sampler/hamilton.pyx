@@ -14,7 +14,7 @@ cimport cython
 from libc.math cimport INFINITY, M_LN10, sqrt
 from libc.string cimport memcpy, memset
 
-from hpcinv._native.field cimport Field, FieldMove
+from hpcinv._native.field cimport BlockMove, Field
 from hpcinv._native.rng cimport Stream, below, between, normal
 from hpcinv._native.solver cimport Solver
 from hpcinv._native.vector cimport LANES, splat, total, vec, vexp, vmin
@@ -47,15 +47,14 @@ cdef inline void add(double* to, double factor, const double* source, int count)
 
 
 @cython.final
-cdef class Hamiltonian(FieldMove):
-    """Moves `span` knots from one of `starts`. Its masses are the curvatures of a WeightedPCN.
+cdef class Hamiltonian(BlockMove):
+    """Its masses are the curvatures of a WeightedPCN.
 
     memory["scale"] has the noise scale of each data set that the kernels are made for, or 0 if
     the force is not to follow that scale.
     """
 
-    cdef int[::1] starts
-    cdef int span, size, bands
+    cdef int size, bands
     cdef int width  # of a row of cells, in whole vectors on every instruction set
     cdef const double* basis
     cdef const double[:, :, ::1] axes
@@ -70,12 +69,12 @@ cdef class Hamiltonian(FieldMove):
     cdef double* by_cell
 
     def __init__(self, name, weight, Field field not None, starts, int span, axes, curvature):
-        super().__init__(name, weight, field, 0.3, 2.5)
+        super().__init__(name, weight, field, starts, span, 0.3, 2.5)
         self.wanted_acceptance = 0.42
-        self.starts, self.span, self.size = np.array(starts, np.intc), span, span * field.modes
+        self.size = span * field.modes
         self.axes, self.curvature, self.bands = axes, curvature, len(axes) // len(starts)
-        if span < 1 or min(starts) < 0 or max(starts) + span > field.knots or field.uniform:
-            raise ValueError("expected blocks within the knots of a Gaussian field")
+        if field.uniform:
+            raise ValueError("expected a Gaussian field")
         if axes.shape != (*curvature.shape, self.size) or axes.shape[1] != self.size:
             raise ValueError("the axes do not match the blocks")
         data = (len(field.state) - field.predicted_start) // field.stations
@@ -91,18 +90,16 @@ cdef class Hamiltonian(FieldMove):
         self.by_cell = self.reserve(self.width)
 
     cdef double propose(self, Stream* stream) noexcept nogil:
-        cdef int k, leap, size = self.size, block = below(stream, self.starts.shape[0])
-        cdef int first = self.starts[block]
-        cdef int band = <int>(self.bands * self.field.place_of_range(self.field.hyper))
-        cdef double time = self.tally.step * between(stream, 0.5, 1.0), kick, change
+        cdef double* deviates = self.open_block(stream)
+        cdef int k, leap, size = self.size, first = self.starts[self.block]
+        cdef int block = self.set_of_axes(self.bands)
+        cdef double kick, change, time = min(self.tally.step * self.factor[0], self.largest_step)
+        time *= between(stream, 0.5, 1.0)
         if below(stream, 5) == 0:  # to get on where the approximation is poor
             time *= 0.2
         cdef int leaps = max(1 + <int>(time / LONGEST_LEAP), FEWEST_LEAPS)
         time /= leaps
-        cdef double* deviates = self.field.deviates + first * self.field.modes
-        block = block * self.bands + min(max(band, 0), self.bands - 1)
         cdef const double* axes = &self.axes[block, 0, 0]
-        self.field.touch(first, first + self.span)
         self.field.amplitudes_at(self.field.hyper, self.field.amplitude)
         for k in range(size):
             self.momentum[k] = normal(stream)

@@ -2,7 +2,9 @@
 
 from libc.math cimport NAN, exp
 
-from hpcinv._native.integrals cimport NOTHING, adjust, checked, integral, per_metre, width
+from hpcinv._native.integrals cimport (
+    NOTHING, adjust, checked, checked_keep, integral, per_metre, property_of, width,
+)
 from hpcinv._native.layered cimport (
     Cell, Layered, LayeredMove, bottom_of, cells_above, count, displace, insert, remove, thickness,
     top_of,
@@ -48,7 +50,7 @@ cdef class Value(PlacedMove):
 
     def __init__(self, name, weight, model, int p, bint half_space):
         super().__init__(name, weight, model, 0.2, 1.0)
-        self.p = checked(model, p, 0)
+        self.p = checked(model, p)
         self.half_space = half_space
 
     cdef double propose(self, Stream* stream) noexcept nogil:
@@ -64,23 +66,23 @@ cdef class Value(PlacedMove):
 cdef class Trade(PlacedMove):
     """Step the value of a layer, and keep the integral through it and a layer nearby."""
 
-    cdef int p
+    cdef int keep
 
-    def __init__(self, name, weight, model, int p):
+    def __init__(self, name, weight, model, int keep):
         super().__init__(name, weight, model, 0.2, 1.0)
-        self.p = checked(model, p, 0)
+        self.keep = checked_keep(model, keep)
 
     cdef double propose(self, Stream* stream) noexcept nogil:
-        cdef int p = self.p, n = count(self.model)
+        cdef int keep = self.keep, n = count(self.model)
         if n < 3:
             return NAN
         cdef int apart = 1 + below(stream, min(n - 2, 3))
         cdef int upper = below(stream, min(n - 1 - apart, self.top)), side = coin(stream)
         cdef int stepped = upper + side * apart, adjusted = upper + (1 - side) * apart
-        cdef double old = integral(self.model, p, adjusted)
-        cdef double both = old + integral(self.model, p, stepped)
-        nudge(self.model, p, stepped, self.step_for(stepped, stepped, stream))
-        return adjust(self.model, p, adjusted, old, both - integral(self.model, p, stepped))
+        cdef double old = integral(self.model, keep, adjusted)
+        cdef double both = old + integral(self.model, keep, stepped)
+        nudge(self.model, property_of(keep), stepped, self.step_for(stepped, stepped, stream))
+        return adjust(self.model, keep, adjusted, old, both - integral(self.model, keep, stepped))
 
 
 cdef class Shift(PlacedMove):
@@ -90,7 +92,7 @@ cdef class Shift(PlacedMove):
 
     def __init__(self, name, weight, model, int keep=NOTHING):
         super().__init__(name, weight, model, 0.2, 1.0)
-        self.keep = checked(model, keep, NOTHING)
+        self.keep = keep if keep == NOTHING else checked_keep(model, keep)
 
     cdef double propose(self, Stream* stream) noexcept nogil:
         cdef int p = self.keep, n = count(self.model)
@@ -115,24 +117,24 @@ cdef class Squeeze(PlacedMove):
     This keeps the centre of a thin conductor as well as its conductance.
     """
 
-    cdef int p
+    cdef int keep
 
-    def __init__(self, name, weight, model, int p):
+    def __init__(self, name, weight, model, int keep):
         super().__init__(name, weight, model, 0.5, 3.0)
-        self.p = checked(model, p, 0)
+        self.keep = checked_keep(model, keep)
 
     cdef double propose(self, Stream* stream) noexcept nogil:
-        cdef int p = self.p, n = count(self.model)
+        cdef int keep = self.keep, n = count(self.model)
         if n < 3:
             return NAN
         cdef int i = 1 + below(stream, min(n - 2, self.top))
         cdef double log_factor = self.step_for(i - 1, i + 1, stream)
-        cdef double old = integral(self.model, p, i)
+        cdef double old = integral(self.model, keep, i)
         cdef double step = 0.5 * thickness(self.model, i) * (exp(log_factor) - 1.0)
-        cdef double beside = per_metre(self.model, p, i - 1) + per_metre(self.model, p, i + 1)
+        cdef double beside = per_metre(self.model, keep, i - 1) + per_metre(self.model, keep, i + 1)
         displace(self.model, i, -step)
         displace(self.model, i + 1, step)
-        return log_factor + adjust(self.model, p, i, old, old + step * beside)
+        return log_factor + adjust(self.model, keep, i, old, old + step * beside)
 
 
 cdef class Rescale(LayeredMove):
@@ -145,7 +147,7 @@ cdef class Rescale(LayeredMove):
 
     def __init__(self, name, weight, model, int p):
         super().__init__(name, weight, model, 0.05, 0.5)
-        self.p = checked(model, p, 0)
+        self.p = checked(model, p)
 
     cdef double propose(self, Stream* stream) noexcept nogil:
         cdef int i, n = count(self.model), first = below(stream, n) if coin(stream) else 0

@@ -11,6 +11,9 @@ from hpcinv._native.target cimport Target
 cdef enum:
     PROPERTY_SLOTS = 3  # the most properties of a layer; stored runs do not depend on it
 
+cpdef enum Kept:
+    DIRECT = 4  # added to a property's number: keep its own integral, not that of its reciprocal
+
 # A layer. Cells are sorted by position, in metres. That is the layer's top, which for the first
 # is 0; or its Voronoi nucleus, with interfaces half-way between nuclei.
 cdef struct Cell:

@@ -26,7 +26,7 @@ cdef class Lift(LayeredMove):
 
     def __init__(self, name, weight, model, int p):
         super().__init__(name, weight, model, 0.2, 3.0)
-        self.p = checked(model, p, 0)
+        self.p = checked(model, p)
 
     cdef double propose(self, Stream* stream) noexcept nogil:
         cdef const Property* own = &self.model.properties[self.p]

@@ -11,8 +11,10 @@ TALLY_FIELDS: tuple[str, ...]
 class Plan(IntEnum):
     STRIDE = 0
     FILLED_UNTIL = 1
-    CHOSEN = 2
-    RECORDED = 3
+    HOT_UNTIL = 2
+    FLAT_SHARE = 3
+    CHOSEN = 4
+    RECORDED = 5
 
 class Move:
     name: str

@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from enum import IntEnum
 
 from hpcinv._native.chain import Move
 from hpcinv._native.rocks import RockLaw
@@ -8,6 +9,9 @@ from hpcinv.models.likelihood import Likelihood
 from hpcinv.models.partition import Partition
 
 CELL_SIZE: int
+
+class Kept(IntEnum):
+    DIRECT = 4
 
 class Layered(Target):
     def __init__(

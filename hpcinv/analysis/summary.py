@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from hpcinv.analysis.posterior import Draws, Posterior
-from hpcinv.base.arrays import Array, Arrays, quantiles
+from hpcinv.base.arrays import Array, Arrays, histograms, quantiles
 from hpcinv.base.phrases import rounded
 from hpcinv.physics.dataset import DataSet
 from hpcinv.storage.csv_file import write_csv
@@ -19,19 +19,18 @@ MODE_BINS = 50
 def summarise(values: Array) -> Arrays:
     """Statistics over the first axis. Intervals are equal-tailed."""
     levels = quantiles(values, [0.005, 0.995, *QUANTILES.values()])
-    modes = map(_mode, values.reshape(len(values), -1).T, *levels[:2].reshape(2, -1))
-    mode = np.reshape(list(modes), values.shape[1:])
+    mode = _modes(values.reshape(len(values), -1), *levels[:2].reshape(2, -1))
+    mode = mode.reshape(values.shape[1:])
     moments = {"mean": values.mean(axis=0, dtype=float), "std": values.std(axis=0, dtype=float)}
     return moments | {"mode": mode} | dict(zip(QUANTILES, levels[2:], strict=True))
 
 
-def _mode(values: Array, low: float, high: float) -> float:
-    """The peak of a lightly smoothed histogram."""
-    if high - low < 1e-9:
-        return low
-    counts, edges = np.histogram(values.astype(float), MODE_BINS, (low, high))
-    peak = np.convolve(counts, [1, 2, 1], "same").argmax()
-    return (edges[peak] + edges[peak + 1]) / 2
+def _modes(values: Array, low: Array, high: Array) -> Array:
+    """The peak of each column's lightly smoothed histogram."""
+    width = (high.astype(float) - low) / MODE_BINS
+    counts = np.pad(histograms(values, low, np.maximum(width, 1e-30), MODE_BINS), ((0, 0), (1, 1)))
+    peak = (counts[:, :-2] + 2 * counts[:, 1:-1] + counts[:, 2:]).argmax(axis=1)
+    return low + (peak + 0.5) * width
 
 
 def middle_95(values: Array) -> Array:

@@ -11,21 +11,23 @@ from hpcinv._native.layered import Layered
 from hpcinv._native.solver import Solver
 from hpcinv.base.arrays import Array
 from hpcinv.models.base import EarthModel
-from hpcinv.models.learner import Learner
+from hpcinv.models.learner import Learner, is_costly
 from hpcinv.models.stand_in import RoughStandIn, StandIn
 from hpcinv.models.state import N_LAYERS
 from hpcinv.physics.registry import method_of
 from hpcinv.problem import Problem
 
 NAME = "excursion on a surrogate"
-MOST_RECORDS, RECORD_BYTES = 2048, 2**22
+RECORDS, MOST_RECORDS, RECORD_BYTES = 2048, 8192, 2**22
 SHORTEST_BURN_IN, MOST_REPLICAS = 1000, 2000  # each replica holds its own records
 STEP_SECONDS = 4e-7  # of a step over ten layers, beside its solve
 CHEAPEST_SOLVE = 1.9e-6  # s; under that, not even a perfect surrogate would gain much
-LONGEST, LENGTHS = 256, (1, 1 / 3, 1 / 10, 1 / 30)  # steps; and shares of the longest that is tried
+LONGEST, LONGEST_IF_COSTLY = 256, 2048  # steps
+LENGTHS = (1, 1 / 3, 1 / 10, 1 / 30)  # that are tried, as shares of the longest
 SOLVES_WORTH, ROUGH_WORTH = 6.0, 100.0  # the longest costs so many true solves
 LEAST_GAIN = 1.8  # rare earths are learnt least well, and may be what mixes slowest
 BEST_YIELD = 0.7  # the share of the time that goes to accepted steps, with a good surrogate
+GOOD_CHANCE = 0.85  # of the longest excursions
 FAIR_ERROR = 0.7  # in log-likelihood; beside a better surrogate, one that errs more is not used
 
 
@@ -53,7 +55,12 @@ class PlannedExcursion(LayeredExcursion):
                 self._learners[k] = learner
             self.memory.update({f"{n} {k}": t for n, t in self._stand_ins[k].tables.items()})
             first += solver.size
-        self.keep_records(min(MOST_RECORDS, RECORD_BYTES // (4 * first)) if self._learners else 0)
+        self._is_costly = is_costly(model.problem)
+        # Set steps are a budget, and a user's solver may be far cheaper than the model has it.
+        is_free = self._is_costly and model.problem.finds_length
+        self._longest = LONGEST_IF_COSTLY if is_free else LONGEST
+        records = MOST_RECORDS if self._is_costly else RECORDS
+        self.keep_records(min(records, RECORD_BYTES // (4 * first)) if self._learners else 0)
         self.memory["in use"] = np.array(
             [k not in self._learners for k in range(len(solvers))], float
         )
@@ -63,6 +70,8 @@ class PlannedExcursion(LayeredExcursion):
         # chain that does not yet fit the data.
         share = 3 / 4 if self._learners else 1 / 16
         self.memory["plan"][Plan.FILLED_UNTIL] = share * self._schedule.burn_in
+        self.memory["plan"][Plan.HOT_UNTIL] = self._is_costly * self._schedule.burn_in / 2
+        self.memory["plan"][Plan.FLAT_SHARE] = self._is_costly / 3
 
     def retune(self) -> None:
         recorded = int(self.memory["plan"][Plan.RECORDED])
@@ -73,8 +82,14 @@ class PlannedExcursion(LayeredExcursion):
         if not self._learners:
             self._try_again()
             return
-        is_new = recorded - self.memory["fitted to"][0] > len(records) / 2
-        if is_new and all(len(records) >= each.fewest_records for each in self._learners.values()):
+        is_new = recorded - self.memory["fitted to"][0] > len(records) / (
+            8 if self._is_costly else 2
+        )
+        if (
+            is_new
+            and not self._is_good_enough
+            and all(len(records) >= each.fewest_records for each in self._learners.values())
+        ):
             self.memory["fitted to"][0] = recorded
             self.memory["layers"][0] = records[:, N_LAYERS].mean()
             self._learn(records)
@@ -106,13 +121,22 @@ class PlannedExcursion(LayeredExcursion):
         plan, in_use = self.memory["plan"], self.memory["in use"]
         self.take_memory()
         worth = SOLVES_WORTH if self._is_learnt else min(ROUGH_WORTH, self._schedule.thin)
-        longest = min(max(worth / self._step_cost(in_use), 8), LONGEST)
+        longest = min(
+            max(worth / self._step_cost(in_use), 8),
+            self._longest,
+        )
         self.memory["lengths"][:] = longest * np.array(LENGTHS)
         self.memory["chances"][:] *= 0.25 if self._learners else 0.6
         if not in_use.any():
             plan[Plan.STRIDE] = 0
         elif not plan[Plan.STRIDE]:
             self._take(1)
+
+    @property
+    def _is_good_enough(self) -> bool:
+        """Learning again would then take longer than it saves."""
+        made, chances = self.memory["chances"][0]
+        return self._is_learnt and not self._is_costly and chances > GOOD_CHANCE * (made + 2)
 
     @property
     def _is_learnt(self) -> bool:

@@ -1,6 +1,6 @@
 """Correlation along a line, as a banded moving average of independent knots."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,9 @@ from hpcinv.base.errors import InputError
 from hpcinv.models.geostatistics import correlation
 
 KNOTS_PER_RANGE = 3  # of a Gaussian kernel; its covariance is then right to 0.1 %
-REACH = {"exponential": 3.0, "spherical": 1.0}  # ranges beyond which a weight is negligible
+# In ranges, the distance beyond which a weight is negligible.
+REACH = {"exponential": 3.0, "spherical": 1.0, "gaussian": 1.5}
+FAR_APART = 0.7  # ranges; such soundings need no more knots than one each
 
 
 @dataclass(frozen=True)
@@ -70,9 +72,12 @@ def independent(stations: int) -> Lateral:
 def correlated(variogram: str, distance: Array, reach: float) -> Lateral:
     if np.diff(distance).min(initial=np.inf) > 3 * reach:
         return independent(len(distance))
-    if variogram == "gaussian":
-        return _convolved(distance, reach)
-    return _factored(variogram, distance, reach)
+    if variogram != "gaussian":
+        return _factored(variogram, distance, reach)
+    gaps = np.diff(distance) / reach
+    if np.median(gaps) > FAR_APART and (gaps[1:] + gaps[:-1] > FAR_APART).all():
+        return replace(_factored(variogram, distance, reach), block=1)
+    return _convolved(distance, reach)
 
 
 def _convolved(distance: Array, reach: float) -> Lateral:

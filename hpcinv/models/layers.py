@@ -77,9 +77,9 @@ class Layers(EarthModel):
         costs = [method_of(data.settings).step_seconds for data in self.problem.data]
         order = np.argsort(costs, stable=True).tolist()
         target = Layered(self.prior, self._likelihood(solvers), self._rocks, order)
-        moves = layer_moves(target, self.prior, self.problem.shallowest) + self._scalar_moves(
-            target
-        )
+        resistors = any(method_of(data.settings).sees_resistors for data in self.problem.data)
+        moves = layer_moves(target, self.prior, self.problem.shallowest, resistors)
+        moves += self._scalar_moves(target)
         if for_whole_run and may_pay(self.problem):
             moves.append(PlannedExcursion(self, target, solvers))
         return self._chain(target, moves, seed)

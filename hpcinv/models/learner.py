@@ -12,12 +12,20 @@ from hpcinv.models.regression import fit, knot_depths
 from hpcinv.models.stand_in import StandIn
 from hpcinv.models.state import LOG_LIKELIHOOD
 from hpcinv.physics.registry import method_of
+from hpcinv.problem import Problem
 
+COSTLY_SOLVE, THOROUGH_BURN_IN = 5e-4, 4000  # s, and steps
 LEAN_SECONDS = 5e-6  # a solve that is cheaper gets a lean surrogate
 KNOT_SECONDS, DATUM_SECONDS = 1.2e-8, 5e-9  # of a call of a surrogate
 RECORDS_PER_KNOT = 12
 UNEXPLAINED = 0.6  # of the spread of the misfit; a surrogate that misses more is of no use
 SHORTFALL = 8.0  # in log-likelihood, at which a record counts half
+
+
+def is_costly(problem: Problem) -> bool:
+    """Whether burn-in spends so long on solves that thorough learning costs little beside them."""
+    seconds = max(method_of(data.settings).solve_seconds(data) for data in problem.data)
+    return seconds > COSTLY_SOLVE and problem.schedule.burn_in >= THOROUGH_BURN_IN
 
 
 class Learner(StandIn):
@@ -34,7 +42,9 @@ class Learner(StandIn):
         method, settings = method_of(data.settings), noise.settings
         self._noise, self._columns = noise, columns
         self._slots = model.declared.slots_read_by(noise.index)
-        self._knots = knot_depths(model.problem.shallowest, model.problem.max_depth)
+        self._knots = knot_depths(
+            model.problem.shallowest, model.problem.max_depth, is_costly(model.problem)
+        )
         is_plain = settings.correlation == "none" and not settings.is_pointwise
         self._is_compact = is_plain and solver.size > rank
         size = rank if self._is_compact else solver.size
@@ -61,21 +71,34 @@ class Learner(StandIn):
                 basis, mean, fitted = fit(
                     self._surrogate, self._knots, states, states[:, self._slots], residuals, weights
                 )
-                self._set_output(basis, mean, observed, sigma)
+                trust = _trust((fitted - residuals) @ basis.T, weights)
+                self._set_output(basis, trust, mean, observed, sigma)
         except np.linalg.LinAlgError:  # as from values past the range of single precision
             return np.inf
         true, cheap = (self._noise.misfits(each[::4]) / 2 for each in (residuals, fitted))
         error = _spread(true - cheap)
         return error if error < UNEXPLAINED * _spread(true) else np.inf
 
-    def _set_output(self, basis: Array, mean: Array, observed: Array, sigma: Array) -> None:
+    def _set_output(
+        self, basis: Array, trust: Array, mean: Array, observed: Array, sigma: Array
+    ) -> None:
         if self._is_compact:
             scale = np.nanmax(sigma / self._noise.data.error)
-            rows, offsets = scale * np.eye(len(basis)), scale * basis @ mean
+            rows, offsets = scale * trust, scale * trust @ basis @ mean
         else:
-            rows, offsets = basis * sigma, observed + mean * sigma
+            shrunk = mean + (basis @ mean) @ (trust @ basis - basis)
+            rows, offsets = trust @ basis * sigma, observed + shrunk * sigma
         self.tables["basis"][:, : len(offsets)] = rows
         self.tables["offsets"][len(basis) :][: len(offsets)] = offsets
+
+
+def _trust(misses: Array, weights: Array) -> Array:
+    """(1 + C)^(-1/2), for the covariance C of the surrogate's own misses in its components.
+
+    They add to the noise (Kaipio and Somersalo 2005), or a chain would stick where they are large.
+    """
+    variances, axes = np.linalg.eigh(misses.T * weights @ misses / weights.sum())
+    return axes / np.sqrt(1 + variances) @ axes.T
 
 
 def _spread(values: Array) -> float:

@@ -11,18 +11,20 @@ from hpcinv._native.birth_moves import (
 )
 from hpcinv._native.chain import Move
 from hpcinv._native.layer_moves import Nucleus, Rescale, Shift, Squeeze, Sway, Trade, Value
-from hpcinv._native.layered import Layered, LayeredMove
+from hpcinv._native.layered import Kept, Layered, LayeredMove
 from hpcinv._native.principal import Principal
 from hpcinv._native.step_moves import Lift, Regrow
 from hpcinv.models.partition import Partition
-from hpcinv.physics.properties import PROPERTIES, LayerProperty, MoveWeights
+from hpcinv.physics.properties import PROPERTIES, RESISTIVITY, LayerProperty, MoveWeights
 
 LOCAL_SPREAD = 0.06  # of a newborn value about its parent's, as a share of the prior's width
 TOP_LAYERS = 4
 STRIDE = 0.7  # the same under a prior on steps, as a multiple of their scale
 
 
-def layer_moves(target: Layered, prior: Partition, shallowest: float) -> list[Move]:
+def layer_moves(
+    target: Layered, prior: Partition, shallowest: float, sees_resistors: bool
+) -> list[Move]:
     weights = [_weights(prior, each) for each in prior.properties]
     moves: list[Move] = [
         Shift("shift", max(w.shift for w in weights), target),
@@ -33,6 +35,8 @@ def layer_moves(target: Layered, prior: Partition, shallowest: float) -> list[Mo
     moves += (_nucleus_moves if prior.voronoi else _interface_moves)(target, prior, shallowest)
     if not prior.log_depth and prior.layers[1] > TOP_LAYERS:
         moves += _top_moves(target, prior)
+    if sees_resistors and RESISTIVITY in prior.properties:
+        moves += _resistor_moves(target, prior, shallowest)
     idle = ("birth", "death", "regrow") if prior.layers[0] == prior.layers[1] else ()
     return [move for move in moves if move.weight and not move.name.startswith(idle)]
 
@@ -53,6 +57,19 @@ def _property_moves(
         Squeeze(f"squeeze, keeping {integral}", weights.squeeze, target, p),
         Rescale(f"rescale, keeping {integral}", weights.rescale, target, p),
         Lift(f"lift {short}", weights.lift, target, p),
+    ]
+
+
+def _resistor_moves(target: Layered, prior: Partition, shallowest: float) -> list[Move]:
+    keep, weights = prior.properties.index(RESISTIVITY) + Kept.DIRECT, _weights(prior, RESISTIVITY)
+    split = (CellSplit if prior.voronoi else LayerSplit)(
+        target, keep, LOCAL_SPREAD, shallowest, STRIDE
+    )
+    return [
+        Trade("trade resistance", weights.trade, target, keep),
+        Shift("shift, keeping resistance", weights.shift_keeping, target, keep),
+        Squeeze("squeeze, keeping resistance", weights.squeeze, target, keep),
+        *_birth_and_death(", keeping resistance", 10, split),
     ]
 
 

@@ -16,8 +16,8 @@ RIDGE = 3e-5  # for each record, on features of unit spread
 HALF_SPACE_REACH = 20.0  # of the last knot, over the greatest depth of an interface
 
 
-def knot_depths(shallowest: float, max_depth: float) -> Array:
-    count = 32 if max_depth > 500 * shallowest else 16
+def knot_depths(shallowest: float, max_depth: float, is_costly: bool) -> Array:
+    count = 32 if is_costly or max_depth > 500 * shallowest else 16
     return np.r_[np.geomspace(shallowest, max_depth, count - 1), HALF_SPACE_REACH * max_depth]
 
 

@@ -39,8 +39,8 @@ class Sensitivity:
 
     def at(self, field: Field, station: int) -> Linearised:
         values = field.state[field.values_start + station * field.cells :][: field.cells]
-        nudged = [*(values + NUDGE * np.eye(field.cells)), values]
-        responses = np.array([self._standardised(field, station, each) for each in nudged])
+        nudged = values + NUDGE * np.eye(field.cells + 1, field.cells)
+        responses = np.hstack([self._standardised(field, station, nudged, *p) for p in self._pairs])
         jacobian = np.nan_to_num(responses[:-1] - responses[-1]).T / NUDGE
         return Linearised(values.copy(), np.nan_to_num(responses[-1]), jacobian)
 
@@ -54,12 +54,14 @@ class Sensitivity:
     def noise_scales(self, field: Field) -> Array:
         return np.array([noise.plain_scale(field.state) for _, noise in self._pairs])
 
-    def _standardised(self, field: Field, station: int, values: Array) -> Array:
-        self._layers[1], parts = values, [np.empty(0)]
-        for solver, noise in self._pairs:
-            unknowns = self._unknowns.values(field.state, noise.index, station)
-            response = solver(self._layers, *unknowns)
-            sigma = noise.sigma_at(field.state, station)
-            observed = np.atleast_2d(noise.data.observed)[station]
-            parts.append(((np.nan if response is None else response) - observed) / sigma)
-        return np.concatenate(parts)
+    def _standardised(
+        self, field: Field, station: int, profiles: Array, solver: Solver, noise: NoiseModel
+    ) -> Array:
+        unknowns = self._unknowns.values(field.state, noise.index, station).tolist()
+        responses = np.full((len(profiles), solver.size), np.nan)
+        for row, values in zip(responses, profiles, strict=True):
+            self._layers[1] = values
+            if (response := solver(self._layers, *unknowns)) is not None:
+                row[:] = response
+        observed = np.atleast_2d(noise.data.observed)[station]
+        return (responses - observed) / noise.sigma_at(field.state, station)

@@ -107,6 +107,7 @@ class Method(ABC, Generic[Settings]):
     runs_user_code = False  # if so, no solver is made from a stored run
     takes_any_table = False  # whether recognises() would accept bare numbers of another kind
     confines_depth = False  # whether its depth range is that of any study that it is part of
+    sees_resistors = False  # whether its currents may cross layers, and so feel thin resistors
     properties: tuple[LayerProperty, ...]
     axis_label: str  # of Series.axis, with its unit in brackets
     log_axis: bool

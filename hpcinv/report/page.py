@@ -1,8 +1,6 @@
 """A self-contained HTML page. Every piece of text is escaped on its way in."""
 
 import base64
-import io
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -15,9 +13,8 @@ from matplotlib.figure import Figure
 from hpcinv import __version__
 from hpcinv.config.schema import Run
 from hpcinv.parallel.mpi import Ranks
-from hpcinv.report.figures import style
+from hpcinv.report.figures.rendering import png_of
 from hpcinv.storage.files import write_file
-from hpcinv.storage.folder import FIGURE_MAKER
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1b1b1b; background: white;
@@ -79,7 +76,7 @@ class Page:
         self._parts += ["<figure>", "", f"<figcaption>{escape(caption)}</figcaption></figure>"]
 
     def write(self, name: str) -> Path:
-        images = self._ranks.share([partial(_png, draw) for _, draw in self._figures.values()])
+        images = self._ranks.share([partial(png_of, draw) for _, draw in self._figures.values()])
         return self._ranks.from_first(lambda: self._save(name, images))
 
     def _save(self, name: str, images: list[bytes]) -> Path:
@@ -96,11 +93,3 @@ class Page:
         foot = f"<footer><p>hpcinv {__version__}</p></footer></body></html>\n"
         write_file(path, "\n".join([head, *self._parts, foot]).encode())
         return path
-
-
-def _png(draw: Callable[[], Figure]) -> bytes:
-    image = io.BytesIO()
-    with style.styled(), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script
-        draw().savefig(image, format="png", metadata={"Software": FIGURE_MAKER})
-    return image.getvalue()

@@ -114,7 +114,7 @@ def test_a_run_goes_on_after_its_folder_was_moved_under_it():
     assert "resuming from step" in command(run, "--max-time", "3s", status=75)
 
 
-@pytest.mark.parametrize(("module", "name"), [(merging, "chain_parts"), (page, "_png")])
+@pytest.mark.parametrize(("module", "name"), [(merging, "chain_parts"), (page, "png_of")])
 def test_ctrl_c_ends_the_merge_and_the_report(module, name, monkeypatch, capsys):
     calls, original = [], getattr(module, name)
 

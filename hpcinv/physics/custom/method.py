@@ -19,6 +19,7 @@ from hpcinv.tables.text import read_text
 class Custom(Method[CustomData]):
     keys = CustomData
     runs_user_code = True
+    sees_resistors = True
     path_keys = ("file", "solver")
     axis_label = "Frequency (Hz)"
     log_axis = True

@@ -52,7 +52,7 @@ def rough_curves(curves: list[tuple[CurveKind, Array]], spherical: bool) -> Roug
     for phase in dict.fromkeys(kind._replace(velocity="phase") for kind in kinds):
         both = phase, phase._replace(velocity="group")
         is_phase, is_group = (np.array([kind == each for kind in kinds]) for each in both)
-        branches[phase] = branch = _Branch(np.unique(periods[is_phase | is_group]), is_group.any())
+        branches[phase] = branch = _Branch(np.unique(periods[is_phase | is_group]), any(is_group))
         for rows in (is_phase, is_group) if is_group.any() else (is_phase,):
             columns.append(np.zeros((len(periods), len(branch.nodes))))
             columns[-1][rows] = branch.interpolation(periods[rows])

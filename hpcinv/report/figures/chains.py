@@ -9,7 +9,7 @@ from hpcinv.base.phrases import rounded
 from hpcinv.models.partition import Partition
 from hpcinv.report.figures import style
 
-TRACE_POINTS = 1000
+TRACE_POINTS = 300
 
 
 def layer_count_figure(posterior: Posterior, prior: Partition) -> Figure:

@@ -36,14 +36,12 @@ def noise_figure(posterior: Posterior, fit: Fit) -> Figure:
             values = values[values != 0]
         if name in POINTWISE:  # whose prior is level on this axis
             low, high = getattr(fit.data.settings.noise, name)
-            edges = np.geomspace(low, high, 41).tolist()
-            panel.hist(
-                values, edges, weights=np.full(len(values), 1 / len(values)), color=style.BLUE
-            )
+            counts, edges = np.histogram(values, np.geomspace(low, high, 41))
+            panel.stairs(counts / len(values), edges, fill=True, color=style.BLUE)
             panel.set(xscale="log", xlabel=label, ylabel="Probability")
             style.plain_log_ticks(panel.xaxis)
         else:
-            panel.hist(values, 50, density=len(values) > 0, color=style.BLUE)
+            panel.hist(values, 50, density=len(values) > 0, histtype="stepfilled", color=style.BLUE)
             panel.set(xlabel=label, ylabel="Probability density")
     if len(sampled) % 2:
         axes[-1, 1].remove()
@@ -53,7 +51,8 @@ def noise_figure(posterior: Posterior, fit: Fit) -> Figure:
 def _draw_density(axes: Axes, fit: Fit) -> None:
     values = fit.innovations[~np.isnan(fit.innovations)]
     x = np.linspace(-1, 1, 201) * np.clip(np.quantile(abs(values), 0.999), 4, 10)
-    axes.hist(values, x[::5].tolist(), density=True, color=style.BLUE, label="all draws")
+    bars = np.histogram(values, x[::5], density=True)
+    axes.stairs(*bars, fill=True, color=style.BLUE, label="all draws")
     density, label = np.exp(-(x**2) / 2) / np.sqrt(2 * np.pi), "N(0, 1)"
     if nu := float(np.median(fit.tails)):
         peak = math.exp(math.lgamma((nu + 1) / 2) - math.lgamma(nu / 2)) / math.sqrt(nu * math.pi)

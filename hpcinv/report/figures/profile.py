@@ -9,7 +9,7 @@ from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 
 from hpcinv.analysis.posterior import Posterior
-from hpcinv.base.arrays import Array, Arrays, quantiles
+from hpcinv.base.arrays import Array, Arrays, histograms, quantiles
 from hpcinv.config.schema import LayersModel, Reference
 from hpcinv.physics.properties import PROPERTIES
 from hpcinv.report.figures import style
@@ -48,7 +48,8 @@ def _draw_density(axes: Axes, name: str, values: Array, depth: Array) -> QuadMes
     low, high = quantiles(values, [0.002, 0.998])
     margin = 0.03 * (high.max() - low.min()) + 1e-6
     edges = np.linspace(low.min() - margin, high.max() + margin, VALUE_BINS + 1)
-    density = np.array([np.histogram(column, edges, density=True)[0] for column in values.T])
+    width = edges[1] - edges[0]
+    density = histograms(values, edges[0], width, VALUE_BINS) / (len(values) * width)
     # The sharpest depths saturate, so that the broad ones still show.
     norm = PowerNorm(0.5, 0, np.quantile(density.max(axis=1), 0.7))
     grid = style.on_axis(name, edges), style.edges_of(depth)

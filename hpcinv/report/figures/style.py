@@ -28,7 +28,8 @@ _STYLE: dict[Any, Any] = {
     "lines.linewidth": 1.3,
     "legend.frameon": False,
     "legend.fontsize": 8,
-    "savefig.dpi": 200,
+    "figure.dpi": 150,
+    "axes.titley": 1.0,  # else each axes is measured to place its title
     "axes.formatter.useoffset": False,
 }
 

@@ -29,7 +29,8 @@ def interface_figure(depth: Array, vs: Array) -> Figure:
     limits = ((0.99 * slow, 1.01 * fast), (top / unit, bottom / unit))
     y = depth / unit
     axes.hist2d(vs, y, bins=50, range=limits, cmap="Blues")
-    margin.hist(y, 50, range=limits[1], density=True, orientation="horizontal", color=style.BLUE)
+    bars = np.histogram(y, 50, limits[1], density=True)
+    margin.stairs(*bars, fill=True, orientation="horizontal", color=style.BLUE)
     style.depth_axis(axes, top, bottom, logarithmic=False)
     axes.set_xlabel("Vs above the interface (km/s)")
     margin.set_xlabel("Probability density")

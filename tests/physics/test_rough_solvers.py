@@ -1,0 +1,115 @@
+"""Rough solvers against the exact ones, which have their own tests against independent values."""
+
+import numpy as np
+import pytest
+from support import example, problem_of
+
+from hpcinv import _native
+from hpcinv.models import model_of
+from hpcinv.models.stand_in import RoughStandIn
+from hpcinv.physics.dispersion.curves import CurveKind, curve_solver
+from hpcinv.physics.dispersion.rough import rough_curves
+from hpcinv.physics.earth import layer_table
+from hpcinv.physics.mt.rough import rough_mt
+from hpcinv.physics.registry import method_of
+
+
+def solver_of(rough):
+    rough.solver.set_output(rough.matrix, rough.offsets)
+    return rough.solver
+
+
+def crust(rng, layers):
+    vs = np.linspace(2.8, 4.4, layers) + rng.uniform(-0.15, 0.15, layers)
+    vs[-1] = 4.7
+    thickness = np.diff(np.sort(rng.uniform(0, 50e3, layers - 1)), prepend=0)
+    return layer_table(thickness, vp=1.75 * vs, vs=vs, density=0.77 + 0.56 * vs)
+
+
+@pytest.mark.parametrize("layers", [1, 2, 17, 60])
+@pytest.mark.parametrize(
+    ("decades", "count", "tolerance"), [(0, 1, 1e-3), (4, 50, 2e-3), (7, 60, 0.01)]
+)
+def test_mt(layers, decades, count, tolerance, simd):
+    rng, frequency = np.random.default_rng(layers), 1e3 * np.logspace(0, -decades, count)
+    exact = _native.mt.MTSolver(frequency, False)
+    plain, logarithmic = (solver_of(rough_mt(frequency, each)) for each in (False, True))
+    for _ in range(20):
+        thickness = np.diff(np.sort(10 ** rng.uniform(0, 5, layers - 1)), prepend=0)
+        table = layer_table(thickness, log10_resistivity=rng.uniform(0, 4, layers))
+        z, found = ([1, 1j] @ each(table).reshape(2, -1) for each in (exact, plain))
+        np.testing.assert_allclose(found, z, rtol=tolerance)
+        log_rho, phase = logarithmic(table).reshape(2, -1)
+        size = np.sqrt(10**log_rho * 8e-7 * np.pi**2 * frequency)
+        np.testing.assert_allclose(size * np.exp(1j * np.radians(phase)), z, rtol=tolerance)
+
+
+@pytest.mark.parametrize("layers", [1, 2, 9, 20])
+@pytest.mark.parametrize("keys", [{"components": "R/Z"}, {"components": "SV/P", "gauss": 1.0}])
+def test_receiver_function(layers, keys, simd):
+    data = problem_of(example("bodin-rf", data=keys | {"water_level": 0})).data[0]
+    method, rng = method_of(data.settings), np.random.default_rng(layers)
+    exact, rough = method.solver(data), solver_of(method.rough(data))
+    for _ in range(10):
+        table = crust(rng, layers)
+        np.testing.assert_allclose(rough(table), exact(table), atol=0.01)
+    table[2, -1] = 1.01 / data.settings.slowness
+    assert rough(table) is None
+
+
+def test_a_water_level_has_no_rough_solver():
+    data = problem_of(example("bodin-rf", data={"water_level": 0.01})).data[0]
+    assert method_of(data.settings).rough(data) is None
+
+
+@pytest.mark.parametrize("layers", [3, 9, 25])
+@pytest.mark.parametrize("spherical", [False, True])
+def test_dispersion_near_the_usual_curves(layers, spherical, simd):
+    curves = [
+        (CurveKind("rayleigh", "phase", 0), np.geomspace(8, 50, 40)),
+        (CurveKind("love", "group", 0), np.geomspace(10, 40, 7)),
+        (CurveKind("rayleigh", "group", 0), np.geomspace(10, 45, 12)),
+        (CurveKind("love", "phase", 1), np.array([2.0, 3.0, 4.0])),
+    ]
+    rng, rough = np.random.default_rng(layers), rough_curves(curves, spherical)
+    exact, solver, table = (
+        curve_solver(curves, spherical, False),
+        solver_of(rough),
+        crust(rng, layers),
+    )
+    rough.adapt(table)
+    overtones = []
+    for _ in range(10):
+        other = table.copy()
+        other[2:4] *= 1 + 0.01 * rng.standard_normal(layers)
+        errors = abs(solver(other) / exact(other) - 1)
+        phase, group, overtone = np.split(errors, [40, -3])
+        assert phase.max() < 2e-4 and group.max() < 5e-3
+        overtones.append(overtone)
+        assert abs(exact(table) / exact(other) - 1).max() > 1e-3  # so the usual curves would not do
+    assert np.median(overtones) < 1e-3  # they lie so close that one may be taken for the next
+
+
+@pytest.mark.parametrize(
+    ("name", "noise"),
+    [
+        ("mandolesi2", {"scale": [0.5, 2]}),
+        ("mandolesi2", {"tails": 4}),
+        ("mandolesi2", {"correlation": "ar1"}),
+        ("bodin-rf", {"scale": [0.001, 0.1], "correlation": "gaussian"}),
+    ],
+)
+def test_a_stand_in_gives_the_likelihood_under_any_noise(name, noise):
+    keys = {"noise": noise} | ({"water_level": 0} if name == "bodin-rf" else {})
+    problem = problem_of(example(name, data=keys))
+    (data,), (noise,) = problem.data, model_of(problem).noise
+    method = method_of(data.settings)
+    stand_in = RoughStandIn(noise, method.solver(data), method.rough(data))
+    table = crust(np.random.default_rng(0), 5)
+    table[1] = [2, 1, 3, 1, 2]
+    scale, tails = 1.0 if name == "mandolesi2" else 0.05, noise.settings.tails or 0
+    true, cheap = (
+        noise.likelihood().log_likelihood(residuals, solver(table), scale, 0.3, tails=tails)
+        for solver, residuals in (stand_in.true, stand_in.cheap)
+    )
+    assert cheap == pytest.approx(true, rel=3e-3)
