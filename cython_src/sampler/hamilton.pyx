@@ -1,11 +1,12 @@
 """Hamiltonian steps of a field (Duane et al. 1987), under forces that need no solve.
 
-EM data are nearly linear in conductivity, though far from linear in its logarithm m. So each
-station's residuals, over their errors, are taken to be
+EM data are far from linear in the log resistivities m. They go by the conductance S from the
+surface down to each cell, and a conductor hides what lies below it. So each station's residuals,
+over their errors, are taken to be
 
-    r = offset + kernel x 10^-m,
+    r = offset + kernel x ln S,     S[k] = the sum of 10^-m[i] for i <= k.
 
-which is the Born approximation. The path follows the gradient of that misfit and of the prior.
+The path follows the gradient of that misfit and of the prior.
 Leapfrog steps keep volume and can be retraced under any force that depends on the position alone,
 so the true likelihood at the end of the path makes the move exact.
 """
@@ -17,7 +18,7 @@ from libc.string cimport memcpy, memset
 from hpcinv._native.field cimport BlockMove, Field
 from hpcinv._native.rng cimport Stream, below, between, normal
 from hpcinv._native.solver cimport Solver
-from hpcinv._native.vector cimport LANES, splat, total, vec, vexp, vmin
+from hpcinv._native.vector cimport LANES, splat, total, vec, vexp, vlog, vmin
 
 import numpy as np
 
@@ -66,6 +67,8 @@ cdef class Hamiltonian(BlockMove):
     cdef double* ease  # 1 / sqrt(mass)
     cdef double* gradient  # by deviate
     cdef double* conductivity
+    cdef double* conductance
+    cdef double* features
     cdef double* by_cell
 
     def __init__(self, name, weight, Field field not None, starts, int span, axes, curvature):
@@ -87,6 +90,7 @@ cdef class Hamiltonian(BlockMove):
         self.momentum, self.ease = self.reserve(self.size), self.reserve(self.size)
         self.gradient = self.reserve(self.size)
         self.conductivity = self.reserve(self.width)
+        self.conductance, self.features = self.reserve(self.width), self.reserve(self.width)
         self.by_cell = self.reserve(self.width)
 
     cdef double propose(self, Stream* stream) noexcept nogil:
@@ -154,20 +158,30 @@ cdef class Hamiltonian(BlockMove):
         """`conductivity` comes as m."""
         cdef int i, k, _, datum = 0, cells = self.width
         cdef vec* sigma = <vec*>self.conductivity
+        cdef vec* summed = <vec*>self.conductance
         cdef const double* row
-        cdef double r, tails, shrink
+        cdef double r, tails, shrink, so_far = 0.0
         for i in range(cells // LANES):
             sigma[i] = vexp(vmin(-vmin(sigma[i] * M_LN10, splat(99.0)), splat(99.0)))
+        for i in range(cells):
+            so_far += self.conductivity[i]
+            self.conductance[i] = so_far
+        for i in range(cells // LANES):
+            (<vec*>self.features)[i] = vlog(summed[i])
         memset(self.by_cell, 0, cells * sizeof(double))
         for k in range(self.field.data_sets):
             tails = self.field.noise[k].tails
             shrink = self.scale[k] / self.field.noise[k].scale if self.scale[k] else 1.0
             for _ in range((<Solver>self.field.solvers[k]).size):
                 row = &self.kernel[station, datum, 0]
-                r = shrink * (self.offset[station, datum] + dot(row, self.conductivity, cells))
+                r = shrink * (self.offset[station, datum] + dot(row, self.features, cells))
                 if tails:  # Student's t
                     r *= (tails + 1.0) / (tails + r * r)
                 add(self.by_cell, shrink * r, row, cells)
                 datum += 1
-        for i in range(cells):
-            self.by_cell[i] *= -M_LN10 * self.conductivity[i]
+        for i in range(cells // LANES):
+            (<vec*>self.by_cell)[i] /= summed[i]
+        so_far = 0.0
+        for i in range(cells - 1, -1, -1):
+            so_far += self.by_cell[i]
+            self.by_cell[i] = -M_LN10 * so_far * self.conductivity[i]

@@ -14,7 +14,7 @@ from hpcinv.models.sensitivity import Linearised, Sensitivity
 
 RANGE_BANDS = 8
 BLOCK_DEVIATES = 400
-PCN_WEIGHT = 15  # beside Hamiltonian steps, for data that are far from linear in conductivity
+PCN_WEIGHT = 15  # beside Hamiltonian steps, for data that its forces do not suit
 
 
 def blocks(prior: FieldPrior, is_hamiltonian: bool) -> tuple[list[int], int]:
@@ -68,7 +68,7 @@ class GaussNewtonPCN(WeightedPCN):
             jacobian = self._sensitivity.by_mode(here.jacobian)
             matrix += share * (jacobian.T @ jacobian - matrix)
             for move in self.hamiltonians:
-                self._teach_born(move.memory, station, here, share)
+                self._teach_force(move.memory, station, here, share)
         lateral = self._sensitivity.prior.lateral
         first, end = lateral.reach()
         for block, start in enumerate(self._starts):
@@ -84,16 +84,17 @@ class GaussNewtonPCN(WeightedPCN):
         for other in self._others:
             self._teach(other, information.sum(axis=0))
 
-    def _teach_born(self, memory: Arrays, station: int, here: Linearised, share: float) -> None:
-        """Average the residuals as a linear function of conductivity."""
+    def _teach_force(self, memory: Arrays, station: int, here: Linearised, share: float) -> None:
+        """Average the residuals as a linear function of the log conductances."""
         conductivity = 10.0**-here.values
-        kernel = here.jacobian / (-np.log(10) * conductivity)
+        conductance, by_conductivity = conductivity.cumsum(), here.jacobian / conductivity
+        kernel = np.diff(by_conductivity, append=0) * conductance / np.log(10)
         average, offset = (
             memory["kernel"][station, :, : len(conductivity)],
             memory["offset"][station],
         )
         average += share * (kernel - average)
-        offset += share * (here.residuals - kernel @ conductivity - offset)
+        offset += share * (here.residuals - kernel @ np.log(conductance) - offset)
         if station == 0:  # the errors that were divided by are averaged likewise
             scales = self._sensitivity.noise_scales(self.field)
             memory["scale"] += share * (scales - memory["scale"])
