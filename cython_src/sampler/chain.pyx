@@ -69,7 +69,7 @@ cdef inline void tune(Move move, bint accepted) noexcept nogil:
     tally.step = min(max(tally.step, 1e-9 * move.largest_step), move.largest_step)
     if move.factor:
         move.factor[1] += 1.0
-        move.factor[0] *= exp(2.0 * surplus / sqrt(10.0 + move.factor[1]))
+        move.factor[0] *= exp(1.5 * surplus / sqrt(10.0 + move.factor[1]))
         move.factor[0] = min(max(move.factor[0], 1e-3), 2.0 * move.largest_step / tally.step)
 
 

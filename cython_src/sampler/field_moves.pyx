@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY, exp, fabs, log, sqrt
 
 from hpcinv._native.field cimport BlockMove, Field, FieldMove, Hyper
-from hpcinv._native.rng cimport WIDE, Stream, below, between, jump, normal
+from hpcinv._native.rng cimport WIDE, Stream, below, jump, normal
 
 import numpy as np
 
@@ -57,7 +57,7 @@ cdef class WeightedPCN(BlockMove):
         cdef int i, k, size = self.axes.shape[1]
         cdef double* deviates = self.open_block(stream)
         cdef double* change = self.change
-        cdef double q, step = self.tally.step * self.factor[0] * between(stream, 0.3, 1.0)
+        cdef double q, step = self.tally.step * self.factor[0] * fabs(jump(stream, WIDE))
         cdef const double* axis
         cdef int block = self.set_of_axes(self.bands)
         for k in range(size):

@@ -4,7 +4,7 @@ EM data are far from linear in the log resistivities m. They go by the conductan
 surface down to each cell, and a conductor hides what lies below it. So each station's residuals,
 over their errors, are taken to be
 
-    r = offset + kernel x ln S,     S[k] = the sum of 10^-m[i] for i <= k.
+    r = offset + kernel x S / (S + knee),     S[k] = the sum of 10^-m[i] for i <= k.
 
 The path follows the gradient of that misfit and of the prior.
 Leapfrog steps keep volume and can be retraced under any force that depends on the position alone,
@@ -18,11 +18,14 @@ from libc.string cimport memcpy, memset
 from hpcinv._native.field cimport BlockMove, Field
 from hpcinv._native.rng cimport Stream, below, between, normal
 from hpcinv._native.solver cimport Solver
-from hpcinv._native.vector cimport LANES, splat, total, vec, vexp, vlog, vmin
+from hpcinv._native.vector cimport LANES, splat, total, vec, vexp, vmin
 
 import numpy as np
 
+HALF_SPACE_SHARE = 0.4  # of all the cells; in S it counts for so many
+
 cdef double LONGEST_LEAP = 0.12  # where the masses give each axis a period of 2 pi
+cdef double SOFT = 0.5  # times the data's force; it frees a field that the approximation underrates
 
 cdef enum:
     FEWEST_LEAPS = 4
@@ -57,11 +60,12 @@ cdef class Hamiltonian(BlockMove):
 
     cdef int size, bands
     cdef int width  # of a row of cells, in whole vectors on every instruction set
+    cdef double half_space, strength
     cdef const double* basis
     cdef const double[:, :, ::1] axes
     cdef const double[:, ::1] curvature
     cdef double[:, :, ::1] kernel  # (station, datum, cell)
-    cdef double[:, ::1] offset
+    cdef double[:, ::1] offset, knee
     cdef double[::1] scale
     cdef double* momentum  # along the axes, as is `ease`
     cdef double* ease  # 1 / sqrt(mass)
@@ -72,9 +76,9 @@ cdef class Hamiltonian(BlockMove):
     cdef double* by_cell
 
     def __init__(self, name, weight, Field field not None, starts, int span, axes, curvature):
-        super().__init__(name, weight, field, starts, span, 0.3, 2.5)
+        super().__init__(name, weight, field, starts, span, 0.3, 3.0)
         self.wanted_acceptance = 0.42
-        self.size = span * field.modes
+        self.size, self.half_space = span * field.modes, HALF_SPACE_SHARE * field.cells
         self.axes, self.curvature, self.bands = axes, curvature, len(axes) // len(starts)
         if field.uniform:
             raise ValueError("expected a Gaussian field")
@@ -86,6 +90,7 @@ cdef class Hamiltonian(BlockMove):
         self.basis = self.padded(basis.ravel(), 0.0)
         self.kernel = self.memory["kernel"] = np.zeros((field.stations, data, self.width))
         self.offset = self.memory["offset"] = np.zeros((field.stations, data))
+        self.knee = self.memory["knee"] = np.ones((field.stations, self.width))
         self.scale = self.memory["scale"] = np.zeros(max(field.data_sets, 1))
         self.momentum, self.ease = self.reserve(self.size), self.reserve(self.size)
         self.gradient = self.reserve(self.size)
@@ -99,10 +104,12 @@ cdef class Hamiltonian(BlockMove):
         cdef int block = self.set_of_axes(self.bands)
         cdef double kick, change, time = min(self.tally.step * self.factor[0], self.largest_step)
         time *= between(stream, 0.5, 1.0)
-        if below(stream, 5) == 0:  # to get on where the approximation is poor
-            time *= 0.2
         cdef int leaps = max(1 + <int>(time / LONGEST_LEAP), FEWEST_LEAPS)
+        if below(stream, 4) == 0:  # to get on where the approximation is poor
+            time *= between(stream, 0.05, 0.5)
+            leaps = max(leaps // 2, FEWEST_LEAPS)
         time /= leaps
+        self.strength = SOFT if below(stream, 3) == 0 else 1.0
         cdef const double* axes = &self.axes[block, 0, 0]
         self.field.amplitudes_at(self.field.hyper, self.field.amplitude)
         for k in range(size):
@@ -159,15 +166,20 @@ cdef class Hamiltonian(BlockMove):
         cdef int i, k, _, datum = 0, cells = self.width
         cdef vec* sigma = <vec*>self.conductivity
         cdef vec* summed = <vec*>self.conductance
+        cdef const vec* knee = <vec*>&self.knee[station, 0]
+        cdef vec inverse
         cdef const double* row
         cdef double r, tails, shrink, so_far = 0.0
         for i in range(cells // LANES):
             sigma[i] = vexp(vmin(-vmin(sigma[i] * M_LN10, splat(99.0)), splat(99.0)))
+        self.conductivity[self.field.cells - 1] *= self.half_space
         for i in range(cells):
             so_far += self.conductivity[i]
             self.conductance[i] = so_far
         for i in range(cells // LANES):
-            (<vec*>self.features)[i] = vlog(summed[i])
+            inverse = splat(1.0) / (summed[i] + knee[i])
+            (<vec*>self.features)[i] = summed[i] * inverse
+            summed[i] = knee[i] * inverse * inverse  # the slope of that
         memset(self.by_cell, 0, cells * sizeof(double))
         for k in range(self.field.data_sets):
             tails = self.field.noise[k].tails
@@ -177,10 +189,10 @@ cdef class Hamiltonian(BlockMove):
                 r = shrink * (self.offset[station, datum] + dot(row, self.features, cells))
                 if tails:  # Student's t
                     r *= (tails + 1.0) / (tails + r * r)
-                add(self.by_cell, shrink * r, row, cells)
+                add(self.by_cell, self.strength * shrink * r, row, cells)
                 datum += 1
         for i in range(cells // LANES):
-            (<vec*>self.by_cell)[i] /= summed[i]
+            (<vec*>self.by_cell)[i] *= summed[i]
         so_far = 0.0
         for i in range(cells - 1, -1, -1):
             so_far += self.by_cell[i]

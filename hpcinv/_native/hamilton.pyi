@@ -4,6 +4,8 @@ from hpcinv._native.chain import Move
 from hpcinv._native.field import Field
 from hpcinv.base.arrays import Array
 
+HALF_SPACE_SHARE: float
+
 class Hamiltonian(Move):
     def __init__(
         self,

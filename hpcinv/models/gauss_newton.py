@@ -14,6 +14,7 @@ from hpcinv.models.sensitivity import Linearised, Sensitivity
 
 RANGE_BANDS = 8
 BLOCK_DEVIATES = 400
+KNEE = 1.5  # times the conductance that a chain has early in burn-in
 PCN_WEIGHT = 15  # beside Hamiltonian steps, for data that its forces do not suit
 
 
@@ -85,16 +86,21 @@ class GaussNewtonPCN(WeightedPCN):
             self._teach(other, information.sum(axis=0))
 
     def _teach_force(self, memory: Arrays, station: int, here: Linearised, share: float) -> None:
-        """Average the residuals as a linear function of the log conductances."""
+        """Average the residuals as a linear function of the saturating conductances."""
         conductivity = 10.0**-here.values
+        conductivity[-1] *= _native.hamilton.HALF_SPACE_SHARE * len(conductivity)
         conductance, by_conductivity = conductivity.cumsum(), here.jacobian / conductivity
-        kernel = np.diff(by_conductivity, append=0) * conductance / np.log(10)
+        knee = memory["knee"][station, : len(conductance)]
+        if share == 1:
+            knee[:] = KNEE * conductance
+        slope = knee / (conductance + knee) ** 2
+        kernel = np.diff(by_conductivity, append=0) / (np.log(10) * slope)
         average, offset = (
             memory["kernel"][station, :, : len(conductivity)],
             memory["offset"][station],
         )
         average += share * (kernel - average)
-        offset += share * (here.residuals - kernel @ np.log(conductance) - offset)
+        offset += share * (here.residuals - kernel @ (conductance / (conductance + knee)) - offset)
         if station == 0:  # the errors that were divided by are averaged likewise
             scales = self._sensitivity.noise_scales(self.field)
             memory["scale"] += share * (scales - memory["scale"])
