@@ -15,7 +15,7 @@ TALLY_FIELDS = ("step", "tuned_on", "proposed", "accepted", "unsolved")
 cdef enum:
     TABLE_BITS = 10  # moves are drawn from a table of 1024 entries
 
-cdef double HOT_BETA = 0.4
+cdef double HOTTEST_BETA = 0.1  # it rises geometrically to 1 over the hot part of burn-in
 cdef double FLAT_BETA = 0.5  # frees a chain from earths that the surrogate underrates
 cdef double PLAIN_SHARE = 0.3  # plain steps for each excursion, for where the surrogate is wrong
 
@@ -138,7 +138,9 @@ cdef class Chain(Owner):
         cdef double hot_until = self.excursion.plan[<int>HOT_UNTIL] if self.excursion else 0.0
         with nogil:
             while self.step < until:
-                self.power = self.beta * (HOT_BETA if self.step < hot_until else 1.0)
+                self.power = self.beta
+                if self.step < hot_until:
+                    self.power *= HOTTEST_BETA ** (1.0 - self.step / hot_until)
                 if self.excursion is None or not self.excursion.plan[<int>STRIDE]:
                     self.take_step()
                 elif self.step % <int>self.excursion.plan[<int>STRIDE] == 0:

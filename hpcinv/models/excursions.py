@@ -18,11 +18,11 @@ from hpcinv.physics.registry import method_of
 from hpcinv.problem import Problem
 
 NAME = "excursion on a surrogate"
-RECORDS, MOST_RECORDS, RECORD_BYTES = 2048, 8192, 2**22
+RECORDS, MOST_RECORDS, RECORD_BYTES = 2048, 16384, 2**22
 SHORTEST_BURN_IN, MOST_REPLICAS = 1000, 2000  # each replica holds its own records
 STEP_SECONDS = 4e-7  # of a step over ten layers, beside its solve
 CHEAPEST_SOLVE = 1.9e-6  # s; under that, not even a perfect surrogate would gain much
-LONGEST, LONGEST_IF_COSTLY = 256, 2048  # steps
+LONGEST, LONGEST_IF_COSTLY = 256, 1024  # steps
 LENGTHS = (1, 1 / 3, 1 / 10, 1 / 30)  # that are tried, as shares of the longest
 SOLVES_WORTH, ROUGH_WORTH = 6.0, 100.0  # the longest costs so many true solves
 LEAST_GAIN = 1.8  # rare earths are learnt least well, and may be what mixes slowest
@@ -70,7 +70,7 @@ class PlannedExcursion(LayeredExcursion):
         # chain that does not yet fit the data.
         share = 3 / 4 if self._learners else 1 / 16
         self.memory["plan"][Plan.FILLED_UNTIL] = share * self._schedule.burn_in
-        self.memory["plan"][Plan.HOT_UNTIL] = self._is_costly * self._schedule.burn_in / 2
+        self.memory["plan"][Plan.HOT_UNTIL] = self._is_costly * 0.8 * self._schedule.burn_in
         self.memory["plan"][Plan.FLAT_SHARE] = self._is_costly / 3
 
     def retune(self) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 
 from hpcinv.analysis.diagnostics import APART, EARLIER_SHARE, GOOD_ESS, GOOD_RHAT
 from hpcinv.analysis.findings import Findings
+from hpcinv.models.learner import has_costly_solver
 from hpcinv.problem import Problem, Stage
 
 FEWEST_DRAWS = 2000  # in all, for figures
@@ -17,6 +18,7 @@ USUAL_ESS = 380  # at which R-hat comes to pass
 TIMES_IN_BURN_IN = 5  # autocorrelation times that a burn-in must last
 NEARLY_THERE = 70  # effective samples in each chain; starting again would then cost more
 STILL_APART = 1.1  # the R-hat that one stuck chain among many gives
+RECORDING_STEPS = 16_000
 LADDERS = (5, 9)
 
 
@@ -51,6 +53,8 @@ def next_stage(findings: Findings, step: int) -> Stage | None:
     if sampler.burn_in is not None or not is_short:
         return None
     growth = min(max(2 * TIMES_IN_BURN_IN * time / stage.burn_in, 2.5), 8)
+    if stage.number == 0 and has_costly_solver(problem):  # whose surrogate needs many records
+        growth = max(growth, RECORDING_STEPS / stage.burn_in) if glance.max_rhat > APART else growth
     are_apart = stage.number > 0 and glance.max_rhat > (APART if stage.number < 3 else STILL_APART)
     if (rungs := stage.temperatures) < LADDERS[-1] and are_apart and _may_temper(problem):
         growth, rungs = 1, next(count for count in LADDERS if count > rungs)
