@@ -18,10 +18,14 @@ import hpcinv
 from hpcinv.analysis.mixing import rhat_and_ess
 from hpcinv.base.stopping import request_stop
 from hpcinv.examples import write_example
+from hpcinv.models import model_of
 from hpcinv.models.depths import profiles
+from hpcinv.physics.registry import solvers_of
 from hpcinv.plan.prepare import prepare
 from hpcinv.plan.run_file import read_run
+from hpcinv.sampling.replica import Replica
 from hpcinv.sampling.replica_group import ReplicaGroup
+from hpcinv.sampling.rounds import tuning_steps
 from hpcinv.storage.folder import OutputFolder
 from hpcinv.storage.history import read_history
 
@@ -254,3 +258,15 @@ def mt_table(thickness, resistivity, noise=0.0, stated=0.03, path="mt.csv", spoi
     columns = np.c_[frequency, noisy.real, noisy.imag, stated * abs(z)]
     np.savetxt(path, columns, delimiter=",", header="f,re,im,error", comments="")
     return {"kind": "mt", "file": path}
+
+
+def tuned_replica(problem):
+    """At the end of its burn-in."""
+    replica = Replica(model_of(problem), solvers_of(problem.data), 0)
+    replica.start()
+    for mark in tuning_steps(problem.schedule.burn_in)[:-1]:
+        replica.chain.advance(mark)
+        replica.retune()
+    replica.chain.advance(problem.schedule.burn_in)
+    replica.end_tuning()
+    return replica

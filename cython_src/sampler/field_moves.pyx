@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY, exp, fabs, log, sqrt
 
 from hpcinv._native.field cimport BlockMove, Field, FieldMove, Hyper
-from hpcinv._native.rng cimport WIDE, Stream, below, jump, normal
+from hpcinv._native.rng cimport NARROW, WIDE, Stream, below, jump, normal
 
 import numpy as np
 
@@ -137,7 +137,7 @@ cdef class HyperMove(FieldMove):
     cdef double propose(self, Stream* stream) noexcept nogil:
         cdef Hyper old = self.field.hyper[0]
         cdef double* value = <double*>self.field.hyper + self.which
-        cdef double log_ratio = 0.0, step = self.tally.step * jump(stream, WIDE)
+        cdef double log_ratio = 0.0, step = self.tally.step * jump(stream, NARROW)
         if self.which == 0:
             value[0] += (self.high - self.low) * step
         else:

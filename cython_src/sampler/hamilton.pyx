@@ -67,6 +67,8 @@ cdef class Hamiltonian(BlockMove):
     cdef double[:, :, ::1] kernel  # (station, datum, cell)
     cdef double[:, ::1] offset, knee
     cdef double[::1] scale
+    cdef float[:, :, ::1] records  # (station, record, cell and then datum)
+    cdef double[::1] recorded  # by station
     cdef double* momentum  # along the axes, as is `ease`
     cdef double* ease  # 1 / sqrt(mass)
     cdef double* gradient  # by deviate
@@ -92,11 +94,42 @@ cdef class Hamiltonian(BlockMove):
         self.offset = self.memory["offset"] = np.zeros((field.stations, data))
         self.knee = self.memory["knee"] = np.ones((field.stations, self.width))
         self.scale = self.memory["scale"] = np.zeros(max(field.data_sets, 1))
+        self.recorded = self.memory["recorded"] = np.zeros(field.stations)
+        self.keep_records(0)
         self.momentum, self.ease = self.reserve(self.size), self.reserve(self.size)
         self.gradient = self.reserve(self.size)
         self.conductivity = self.reserve(self.width)
         self.conductance, self.features = self.reserve(self.width), self.reserve(self.width)
         self.by_cell = self.reserve(self.width)
+
+    def keep_records(self, int rows):
+        """Of so many of each station's latest profiles in burn-in, with their predicted data."""
+        shape = self.field.stations, rows, self.field.cells + self.offset.shape[1]
+        self.records = self.memory["records"] = np.zeros(shape, np.float32)
+        self.watches = rows > 0
+
+    def end_tuning(self):
+        self.keep_records(0)
+
+    cdef void watch(self) noexcept nogil:
+        cdef int i, k, size, station, rows = self.records.shape[1], cells = self.field.cells
+        cdef float* row
+        if not (rows and self.field.touched_to):
+            return
+        for station in range(
+            self.field.first_station[self.field.touched_from],
+            self.field.end_station[self.field.touched_to - 1],
+        ):
+            row = &self.records[station, <long long>self.recorded[station] % rows, 0]
+            self.recorded[station] += 1.0
+            for i in range(cells):
+                row[i] = self.field.values[station * cells + i]
+            row += cells
+            for k in range(self.field.data_sets):
+                size = (<Solver>self.field.solvers[k]).size
+                for i in range(size):
+                    row[i] = self.field.trial[self.field.offset[k] + station * size + i]
+                row += size
 
     cdef double propose(self, Stream* stream) noexcept nogil:
         cdef double* deviates = self.open_block(stream)

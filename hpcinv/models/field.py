@@ -130,7 +130,7 @@ class FieldOfCells(EarthModel):
         self, solvers: list[Solver], seed: np.random.SeedSequence, for_whole_run: bool = False
     ) -> Chain:
         field, sampler = Field(self.prior, self._likelihood(solvers)), self.problem.run.sampler
-        level, weight = self.prior.lateral.level(), (60 if self.is_section else 20) / self.sweep()
+        level, weight = self.prior.lateral.level(), (120 if self.is_section else 20) / self.sweep()
         hyper = [
             HyperMove(f"prior {name}", weight, field, i, self.hyper[name], level)
             for i, name in enumerate(HYPER_FIELDS)

@@ -7,14 +7,15 @@ from hpcinv._native.chain import Move
 from hpcinv._native.field import Field
 from hpcinv._native.field_moves import HyperMove, WeightedPCN
 from hpcinv.base import limits
-from hpcinv.base.arrays import Array, Arrays
+from hpcinv.base.arrays import Array
 from hpcinv.base.errors import InputError
 from hpcinv.models.field_prior import FieldPrior
-from hpcinv.models.sensitivity import Linearised, Sensitivity
+from hpcinv.models.forces import teach_force
+from hpcinv.models.sensitivity import Sensitivity
 
 RANGE_BANDS = 8
 BLOCK_DEVIATES = 400
-KNEE = 1.5  # times the conductance that a chain has early in burn-in
+RECORDS, MOST_RECORDED_STATIONS = 300, 2000
 PCN_WEIGHT = 15  # beside Hamiltonian steps, for data that its forces do not suit
 
 
@@ -58,6 +59,7 @@ class GaussNewtonPCN(WeightedPCN):
         self.hamiltonians: list[Move] = []
         if is_hamiltonian:
             move = _native.hamilton.Hamiltonian("Hamiltonian", 100 - weight, field, *masses)
+            move.keep_records(RECORDS if field.stations <= MOST_RECORDED_STATIONS else 0)
             self.hamiltonians.append(move)
 
     def retune(self) -> None:
@@ -69,7 +71,9 @@ class GaussNewtonPCN(WeightedPCN):
             jacobian = self._sensitivity.by_mode(here.jacobian)
             matrix += share * (jacobian.T @ jacobian - matrix)
             for move in self.hamiltonians:
-                self._teach_force(move.memory, station, here, share)
+                teach_force(move.memory, station, here)
+        for move in self.hamiltonians:  # the errors that were divided by
+            move.memory["scale"][:] = self._sensitivity.noise_scales(self.field)
         lateral = self._sensitivity.prior.lateral
         first, end = lateral.reach()
         for block, start in enumerate(self._starts):
@@ -84,26 +88,6 @@ class GaussNewtonPCN(WeightedPCN):
                 self.memory["axes"][i] = axes.T
         for other in self._others:
             self._teach(other, information.sum(axis=0))
-
-    def _teach_force(self, memory: Arrays, station: int, here: Linearised, share: float) -> None:
-        """Average the residuals as a linear function of the saturating conductances."""
-        conductivity = 10.0**-here.values
-        conductivity[-1] *= _native.hamilton.HALF_SPACE_SHARE * len(conductivity)
-        conductance, by_conductivity = conductivity.cumsum(), here.jacobian / conductivity
-        knee = memory["knee"][station, : len(conductance)]
-        if share == 1:
-            knee[:] = KNEE * conductance
-        slope = knee / (conductance + knee) ** 2
-        kernel = np.diff(by_conductivity, append=0) / (np.log(10) * slope)
-        average, offset = (
-            memory["kernel"][station, :, : len(conductivity)],
-            memory["offset"][station],
-        )
-        average += share * (kernel - average)
-        offset += share * (here.residuals - kernel @ (conductance / (conductance + knee)) - offset)
-        if station == 0:  # the errors that were divided by are averaged likewise
-            scales = self._sensitivity.noise_scales(self.field)
-            memory["scale"] += share * (scales - memory["scale"])
 
     def _teach(self, move: HyperMove, information: Array) -> None:
         """Have it hold the combinations that the data of the whole line bear on."""

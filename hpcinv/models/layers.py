@@ -42,6 +42,7 @@ class Layers(EarthModel):
         super().__init__(problem, [rock_unknowns, step_scales(self.settings)])
         self.prior = partition_of(self.settings)
         self.properties = list(self.prior.bounds)
+        self.sees_resistors = any(method_of(data.settings).sees_resistors for data in problem.data)
         self._columns = ["position", *self.properties]  # of a cell
 
     @staticmethod
@@ -77,8 +78,7 @@ class Layers(EarthModel):
         costs = [method_of(data.settings).step_seconds for data in self.problem.data]
         order = np.argsort(costs, stable=True).tolist()
         target = Layered(self.prior, self._likelihood(solvers), self._rocks, order)
-        resistors = any(method_of(data.settings).sees_resistors for data in self.problem.data)
-        moves = layer_moves(target, self.prior, self.problem.shallowest, resistors)
+        moves = layer_moves(target, self.prior, self.problem.shallowest, self.sees_resistors)
         moves += self._scalar_moves(target)
         if for_whole_run and may_pay(self.problem):
             moves.append(PlannedExcursion(self, target, solvers))

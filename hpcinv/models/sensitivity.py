@@ -21,6 +21,11 @@ class Linearised(NamedTuple):
     values: Array  # log10 resistivity, by cell
     residuals: Array
     jacobian: Array  # (datum, cell)
+    observed: Array
+    sigma: Array
+
+    def standardised(self, predicted: Array) -> Array:
+        return np.nan_to_num((predicted - self.observed) / self.sigma)
 
 
 class Sensitivity:
@@ -40,9 +45,12 @@ class Sensitivity:
     def at(self, field: Field, station: int) -> Linearised:
         values = field.state[field.values_start + station * field.cells :][: field.cells]
         nudged = values + NUDGE * np.eye(field.cells + 1, field.cells)
-        responses = np.hstack([self._standardised(field, station, nudged, *p) for p in self._pairs])
-        jacobian = np.nan_to_num(responses[:-1] - responses[-1]).T / NUDGE
-        return Linearised(values.copy(), np.nan_to_num(responses[-1]), jacobian)
+        responses = np.hstack([self._responses(field, station, nudged, *p) for p in self._pairs])
+        observed = np.hstack([np.atleast_2d(n.data.observed)[station] for _, n in self._pairs])
+        sigma = np.hstack([noise.sigma_at(field.state, station) for _, noise in self._pairs])
+        residuals = (responses - observed) / sigma
+        jacobian = np.nan_to_num(residuals[:-1] - residuals[-1]).T / NUDGE
+        return Linearised(values.copy(), np.nan_to_num(residuals[-1]), jacobian, observed, sigma)
 
     def by_mode(self, jacobian: Array) -> Array:
         """(datum, direction): for each mode at unit amplitude, and last for the mean."""
@@ -54,7 +62,7 @@ class Sensitivity:
     def noise_scales(self, field: Field) -> Array:
         return np.array([noise.plain_scale(field.state) for _, noise in self._pairs])
 
-    def _standardised(
+    def _responses(
         self, field: Field, station: int, profiles: Array, solver: Solver, noise: NoiseModel
     ) -> Array:
         unknowns = self._unknowns.values(field.state, noise.index, station).tolist()
@@ -63,5 +71,4 @@ class Sensitivity:
             self._layers[1] = values
             if (response := solver(self._layers, *unknowns)) is not None:
                 row[:] = response
-        observed = np.atleast_2d(noise.data.observed)[station]
-        return (responses - observed) / noise.sigma_at(field.state, station)
+        return responses

@@ -69,7 +69,7 @@ RESISTIVITY = LayerProperty(
     notable_change=0.5,
     step_scales=(0.16, 0.4),
     weights=MoveWeights(3, 5, 5, 14, 24, 12, 0, 8, 10, birth_plain=8, regrow=12),
-    stepped_weights=MoveWeights(4, 0, 8, 12, 8, 3, 0, 1, 0, 14, 8, 7),
+    stepped_weights=MoveWeights(4, 0, 8, 13, 14, 2, 0, 1, 0, 10, 11, 5),
 )
 VS = LayerProperty(
     name="vs",

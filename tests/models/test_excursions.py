@@ -6,15 +6,22 @@ import h5py
 import numpy as np
 import pytest
 from scipy import stats
-from support import assert_same_samples, at_depth, command, example, problem_of, stop_at, write_run
+from support import (
+    assert_same_samples,
+    at_depth,
+    command,
+    example,
+    problem_of,
+    stop_at,
+    tuned_replica,
+    write_run,
+)
 
 import hpcinv
+from hpcinv._native.chain import Plan
 from hpcinv.analysis.mixing import rhat_and_ess
-from hpcinv.models import excursions, model_of
+from hpcinv.models import excursions, learner
 from hpcinv.models.state import N_LAYERS
-from hpcinv.physics.registry import solvers_of
-from hpcinv.sampling.replica import Replica
-from hpcinv.sampling.rounds import tuning_steps
 
 LAYERS = {"kind": "layers", "cells": None, "prior": None, "layers": [16, 30]}
 HEAVY_TAILS = {"tails": [1, 30], "relative": [0.003, 0.3]}
@@ -24,16 +31,8 @@ def airborne(sampler, **data):
     return example("zhou-1d", model=LAYERS, data=data) | {"sampler": sampler}
 
 
-def tuned(run, index=0):
-    problem = problem_of(run)
-    replica = Replica(model_of(problem), solvers_of(problem.data), index)
-    replica.start()
-    for mark in tuning_steps(problem.schedule.burn_in)[:-1]:
-        replica.chain.advance(mark)
-        replica.retune()
-    replica.chain.advance(problem.schedule.burn_in)
-    replica.end_tuning()
-    return replica
+def tuned(run):
+    return tuned_replica(problem_of(run))
 
 
 def acceptance(chain):
@@ -68,9 +67,38 @@ def test_data_that_cannot_be_learnt_keep_their_solver():
     assert tuned(run).chain.moves[-1].memory["in use"].tolist() == [0, 1]
 
 
-def test_a_cheap_solver_gets_none():
-    moves = tuned(example("mandolesi2", sampler={"steps": 10**6, "burn_in": 1000})).chain.moves
-    assert excursions.NAME not in [move.name for move in moves]
+@pytest.mark.parametrize("name", ["mandolesi2", "bodin-joint"])
+def test_rough_solvers_carry_long_excursions(name, simd):
+    chain = tuned(example(name, sampler={"steps": 10**7, "burn_in": 8000, "thin": 100})).chain
+    chain.advance(chain.step + 5000)
+    assert chain.moves[-1].memory["in use"].all() and acceptance(chain) > 0.6
+    assert chain.tallies[:-1, 2].sum() > 30 * chain.tallies[-1, 2]
+
+
+def kinked(layers, frequency):
+    top, bottom = np.log10(layers.resistivity[[0, -1]])
+    return np.full(len(frequency), np.sin(3 * top) * np.cos(2 * bottom))
+
+
+@pytest.mark.slow
+def test_regions_learn_what_one_regression_cannot(monkeypatch):
+    Path("one.csv").write_text("frequency,value,error\n1,0.0,0.1\n")
+    run = {
+        "model": {"max_depth": 1000, "layers": 2, "log10_resistivity": [0, 3]},
+        "data": [{"kind": "custom", "file": "one.csv", "solver": kinked}],
+        "sampler": {"steps": 10**6, "burn_in": 10_000},
+    }
+    misses = []
+    for regions in (1, learner.REGIONS):
+        monkeypatch.setattr(learner, "REGIONS", regions)
+        replica, errors = tuned(run), []
+        chain, surrogate = replica.chain, replica.chain.moves[-1]._stand_ins[0].cheap[0]
+        for _ in range(300):
+            chain.advance(chain.step + 10)
+            table = chain.target.layers()
+            errors.append(abs(surrogate(table) - replica.solvers[0](table)))
+        misses.append(np.median(errors))
+    assert misses[1] < 0.6 * misses[0]
 
 
 def blind(layers, frequency):
@@ -81,7 +109,7 @@ def top_value(layers, frequency):
     return np.full(len(frequency), np.log10(layers.resistivity[0]))
 
 
-def misled_chain(solver, beta):
+def misled_chain(solver, beta, flat_share):
     """Its surrogate has learnt that the top layer is 10 ohm m. The truth is given by `solver`."""
     Path("one.csv").write_text("frequency,value,error\n1,1.0,0.7\n")
     run = {
@@ -96,21 +124,22 @@ def misled_chain(solver, beta):
         chain.moves[-1].memory[name][...] = values
     chain.moves[-1].take_memory()
     chain.moves[-1].memory["plan"][0], chain.moves[-1].memory["lengths"][:] = 1, 60
-    chain.beta = beta
+    chain.moves[-1].memory["plan"][Plan.FLAT_SHARE], chain.beta = flat_share, beta
     return chain
 
 
 @pytest.mark.parametrize(
-    ("solver", "beta", "law"),
+    ("solver", "beta", "flat_share", "law"),
     [
-        (blind, 1.0, stats.uniform(0, 3)),
-        (blind, 0.5, stats.uniform(0, 3)),
-        (top_value, 0.25, stats.truncnorm(-1 / 1.4, 2 / 1.4, 1, 1.4)),
+        (blind, 1.0, 0, stats.uniform(0, 3)),
+        (blind, 0.5, 0, stats.uniform(0, 3)),
+        (top_value, 1.0, 1, stats.truncnorm(-1 / 0.7, 2 / 0.7, 1, 0.7)),
+        (top_value, 0.25, 0, stats.truncnorm(-1 / 1.4, 2 / 1.4, 1, 1.4)),
     ],
 )
-def test_the_true_likelihood_has_the_last_word(solver, beta, law):
+def test_the_true_likelihood_has_the_last_word(solver, beta, flat_share, law):
     """Without the correction, the chain would sample the surrogate's posterior."""
-    chain, states = misled_chain(solver, beta), []
+    chain, states = misled_chain(solver, beta, flat_share), []
     for _ in range(600):
         chain.advance(chain.step + 25)
         states.append(chain.target.state.copy())
@@ -144,9 +173,21 @@ def test_the_posterior_is_that_of_plain_steps(data, monkeypatch):
 
 
 @pytest.mark.slow
-def test_samples_do_not_depend_on_ranks_or_stops(monkeypatch):
+@pytest.mark.parametrize("kind", ["learnt", "rough", "costly"])
+def test_samples_do_not_depend_on_ranks_or_stops(kind, monkeypatch):
     sampler = {"steps": 16_000, "burn_in": 10_000, "thin": 20, "chains": 2, "temperatures": 2}
-    run = airborne(sampler)
+    if kind == "costly":
+        Path("one.csv").write_text("frequency,value,error\n1,1.0,0.2\n")
+        Path("mine.py").write_text(
+            "def top(layers, f):\n    return f * layers.resistivity[0] ** 0.3"
+        )
+        model = {"max_depth": 1000, "layers": [1, 5], "log10_resistivity": [-1, 3]}
+        data = {"kind": "custom", "file": "one.csv", "solver": "mine.py:top"}
+        run = {"model": model, "data": [data], "sampler": sampler}
+    else:
+        run = (
+            airborne(sampler) if kind == "learnt" else example("bodin-joint") | {"sampler": sampler}
+        )
     hpcinv.invert(run, output="unbroken")
     for step in (4321, 12_001):
         stop_at(step, run, monkeypatch)

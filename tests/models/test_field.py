@@ -5,7 +5,16 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy import stats
-from support import FIELD, at_depth, command, example, needs_field, problem_of, write_run
+from support import (
+    FIELD,
+    at_depth,
+    command,
+    example,
+    needs_field,
+    problem_of,
+    tuned_replica,
+    write_run,
+)
 
 import hpcinv
 from hpcinv._native.chain import Chain
@@ -13,6 +22,7 @@ from hpcinv.analysis.mixing import rhat_and_ess
 from hpcinv.cli import main
 from hpcinv.models import model_of
 from hpcinv.models.geostatistics import correlation, degrees_of_freedom
+from hpcinv.models.lateral import correlated
 from hpcinv.models.state import LOG_LIKELIHOOD
 from hpcinv.physics.registry import solvers_of
 
@@ -58,6 +68,35 @@ def test_prior_only_reproduces_the_covariance(variogram, method, reach):
     along = operator.lateral.columns(0, operator.lateral.knots, slice(None))
     down = operator.basis * operator.amplitudes[len(operator.amplitudes) // 2, :, None]
     np.testing.assert_allclose(np.kron(along @ along.T, down.T @ down), wanted, atol=3e-3)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_soundings_far_apart_get_one_knot_each_and_the_same_covariance(seed):
+    distance = np.cumsum(np.random.default_rng(seed).uniform(25, 110, 60))
+    lateral = correlated("gaussian", distance, 60)
+    along = lateral.columns(0, lateral.knots, slice(None))
+    wanted = correlation("gaussian", np.subtract.outer(distance, distance) / 60)
+    assert lateral.knots == 60
+    np.testing.assert_allclose(along @ along.T, wanted, atol=3e-3)
+    np.testing.assert_allclose(along @ lateral.level(), 1)
+
+
+@pytest.mark.slow
+def test_one_hard_sounding_does_not_stall_the_line():
+    run = uneven_line({"mean": 2, "sill": 0.25, "range": 25, "lateral_range": 2})
+    ess = []
+    for error_factor in (1, 1e-3):
+        problem = problem_of(run | {"sampler": {"steps": 10**6, "burn_in": 4000}})
+        problem.data[0].error[5] *= error_factor
+        replica = tuned_replica(problem)
+        field, values = replica.chain.target, []
+        for _ in range(400):
+            replica.chain.advance(replica.chain.step + 40)
+            values.append(
+                field.state[field.values_start : field.predicted_start].reshape(12, -1).copy()
+            )
+        ess.append(np.delete(rhat_and_ess(np.array([values]))[1], 5, axis=0))
+    assert np.median(ess[1]) > 0.7 * np.median(ess[0]) > 50
 
 
 def test_uncorrelated_uniform_prior():

@@ -58,6 +58,7 @@ PRIORS = {
     ),
     "seismic": ("bodin-rf", {"model": CRUST | {"kind": "layers", "depth_bounds": NARROWING}}),
     "uniform": ("mandolesi2", {"model": SMALL, "data": {"noise": NOISE}}),
+    "resistors": ("mandolesi2", {"model": SMALL}),
     "gap": ("mandolesi2", {"model": SMALL | {"min_thickness": 60}}),
     "log": ("mandolesi2", {"model": SMALL | {"depth_prior": "log", "min_depth": 20}}),
     "log gap": (
@@ -70,6 +71,7 @@ PRIORS = {
 # Where a prior differs from another in what only some moves can feel.
 ONLY = {
     "airborne": "^height",
+    "resistors": "resistance",
     "steps gap": "regrow|stepped",
     "steps voronoi": "birth|lift|step",
     "reversal": "^birth$|local|layer Vs",
@@ -80,7 +82,9 @@ ONLY = {
 def model_for(prior):
     name, changes = PRIORS[prior]
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        return model_of(problem_of(example(name, sampler={"prior_only": True}, **changes)))
+        model = model_of(problem_of(example(name, sampler={"prior_only": True}, **changes)))
+    model.sees_resistors |= prior == "resistors"
+    return model
 
 
 def full_chain(model):
@@ -180,10 +184,12 @@ def p_value(prior, moved):
 def chain_of(prior, names):
     full = full_chain(model_for(prior))
     moves = [move for move in full.moves if move.name in names]
-    if moves[0].memory:  # it learns its proposal in burn-in
+    if "axes" in moves[0].memory:  # it learns its proposal in burn-in
         full.target.adopt(exact_states(prior, 2)[0])
         full.advance(50_000)
         moves[0].retune()
+    if (factors := moves[0].memory.get("factors")) is not None:  # unlike steps in unlike places
+        factors[..., 0] = np.random.default_rng(0).uniform(0.2, 1.5, factors.shape[:-1])
     chain = Chain(full.target, moves, np.random.SeedSequence(3), 0, 1)
     chain.tallies[:, 0] *= 3  # long steps, for a bias to show soon
     return chain
@@ -224,7 +230,11 @@ def has_ratio(prior, names):
 
 @pytest.mark.parametrize(
     ("prior", "names"),
-    [c for c in CASES if c.values[0] in ("uniform", "voronoi") or is_for_steps(*c.values)],
+    [
+        c
+        for c in CASES
+        if c.values[0] in ("uniform", "voronoi", "resistors") or is_for_steps(*c.values)
+    ],
 )
 @pytest.mark.slow
 def test_the_check_fails_without_the_ratio(prior, names):
