@@ -51,6 +51,19 @@ class Image:
         )
 
 
+def usual_level(data: list[DataSet], max_depth: float, cells: int) -> float:
+    """Of log10 resistivity."""
+    return round(float(data_image(data, max_depth, cells).values.mean()), 1)
+
+
+def wide_prior(level: float, max_depth: float) -> GaussianPrior:
+    """One whose mean, sill and range are sampled."""
+    reach = significant(max_depth / 12, 2), significant(max_depth / 4, 2)
+    return GaussianPrior(
+        mean=(round(level - 1, 1), round(level + 1, 1)), sill=(0.05, 1.0), range=reach
+    )
+
+
 def data_image(data: list[DataSet], max_depth: float, cells: int) -> Image:
     """That of the first data set that has one."""
     for each in data:

@@ -18,7 +18,7 @@ from hpcinv.base.errors import InputError
 from hpcinv.base.phrases import significant, span
 from hpcinv.config.schema import FieldModel, GaussianPrior, filled_from
 from hpcinv.models.base import EarthModel, Layout, Pace, resolved_bounds, resolved_depth
-from hpcinv.models.data_prior import data_image
+from hpcinv.models.data_prior import data_image, usual_level, wide_prior
 from hpcinv.models.depths import depth_grid
 from hpcinv.models.descent import descend
 from hpcinv.models.field_prior import FieldPrior, field_prior
@@ -185,17 +185,18 @@ class FieldOfCells(EarthModel):
 def _completed(
     prior: GaussianPrior, data: list[DataSet], max_depth: float, cells: int
 ) -> GaussianPrior:
-    """What is left out is sampled for a sounding, and fixed for a section, where sampling it is
-    slow. A line shows nothing narrower than the system's footprint.
+    """What is left out is sampled for a sounding, and fixed for a section, whose run files must
+    keep their posterior. A line shows nothing narrower than the system's footprint.
     """
-    centre = 0.0
-    if prior.mean is None:  # else the data need not have an image
-        centre = round(float(data_image(data, max_depth, cells).values.mean()), 1)
-    short, usual, long = (significant(max_depth / parts, 2) for parts in (12, 6, 4))
-    if len(data[0].distance) > 1:
-        footprint = significant(method_of(data[0].settings).footprint(data[0]), 2)
-        defaults = GaussianPrior(mean=centre, sill=0.25, range=usual, lateral_range=footprint)
-    else:
-        mean = round(centre - 1, 1), round(centre + 1, 1)
-        defaults = GaussianPrior(mean=mean, sill=(0.05, 1.0), range=(short, long))
-    return filled_from(prior, defaults)
+    centre = 0.0  # with a given mean, the data need not have an image
+    if prior.mean is None:
+        centre = usual_level(data, max_depth, cells)
+    if len(data[0].distance) == 1:
+        return filled_from(prior, wide_prior(centre, max_depth))
+    footprint = significant(method_of(data[0].settings).footprint(data[0]), 2)
+    return filled_from(
+        prior,
+        GaussianPrior(
+            mean=centre, sill=0.25, range=significant(max_depth / 6, 2), lateral_range=footprint
+        ),
+    )

@@ -13,7 +13,7 @@ from hpcinv.models.field_prior import FieldPrior
 from hpcinv.models.forces import teach_force
 from hpcinv.models.sensitivity import Sensitivity
 
-RANGE_BANDS = 8
+RANGE_BANDS, SECTION_BANDS = 8, 3
 BLOCK_DEVIATES = 400
 RECORDS, MOST_RECORDED_STATIONS = 300, 2000
 PCN_WEIGHT = 15  # beside Hamiltonian steps, for data that its forces do not suit
@@ -39,7 +39,8 @@ class GaussNewtonPCN(WeightedPCN):
     ) -> None:
         self._starts, self._span = blocks(sensitivity.prior, is_hamiltonian)
         rows = sensitivity.prior.amplitudes
-        middles = (np.arange(RANGE_BANDS) + 0.5) / RANGE_BANDS if len(rows) > 1 else np.zeros(1)
+        count = 1 if len(rows) == 1 else RANGE_BANDS if field.stations == 1 else SECTION_BANDS
+        middles = (np.arange(count) + 0.5) / count
         self._bands = np.tile(rows[(middles * (len(rows) - 1)).round().astype(int)], self._span)
         hessians = len(self._starts) * len(self._bands) * self._bands.shape[1] ** 2
         if (size := 8 * (hessians + field.stations * field.modes**2)) > limits.TUNING_BYTES:

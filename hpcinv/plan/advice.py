@@ -10,9 +10,10 @@ from msgspec.structs import fields
 
 from hpcinv.base import limits
 from hpcinv.base.phrases import significant
-from hpcinv.config.schema import AnyModel, LayersModel, Noise, Run
+from hpcinv.config.schema import FieldModel, GaussianPrior, LayersModel, Noise, Run, Sampler
 from hpcinv.config.writing import spelled
 from hpcinv.models.base import finest_depth
+from hpcinv.models.data_prior import usual_level, wide_prior
 from hpcinv.models.noise import POINTWISE
 from hpcinv.physics.choice import Choice, Choices
 from hpcinv.physics.dataset import DataSet
@@ -55,8 +56,9 @@ def _range(stations: Stations) -> SensedRange:
     return SensedRange(shallowest, deepest, joined(each).bounds)
 
 
-def model_choices(stations: Stations, given: AnyModel) -> Choices:
+def model_choices(stations: Stations, run: Run) -> Choices:
     """By keys such as "model.max_depth". They fit in with those that are given."""
+    given = run.model
     sensed, usual = _range(stations), joint_range([data for each in stations for data in each])
     deepest = given.max_depth or significant(min(sensed.deepest, limits.DEPTH / 2), 2)
     if not deepest:
@@ -64,7 +66,7 @@ def model_choices(stations: Stations, given: AnyModel) -> Choices:
     reason = "the depth that the data reach, by their points that carry information"
     choices = {"model.max_depth": Choice(deepest, reason, usual.deepest > 5 * deepest)}
     if not isinstance(given, LayersModel):
-        return choices
+        return choices | _section_choices(stations[0], deepest, given, run.sampler)
     choices |= _depth_choices(sensed, deepest, given, stations[0])
     for name, bounds in sensed.bounds.items():
         own, before = PROPERTIES[name], usual.bounds[name]
@@ -80,6 +82,19 @@ def model_choices(stations: Stations, given: AnyModel) -> Choices:
         limit = 0.5 if velocities[0] < SOIL and deepest < 1000 else 0.3
         choices["model.max_reversal"] = Choice(limit, "Vs may fall by no more than this share")
     return choices
+
+
+def _section_choices(
+    data: list[DataSet], deepest: float, given: FieldModel, sampler: Sampler
+) -> Choices:
+    """Unless `init` writes these, a section has them fixed."""
+    prior = given.prior or GaussianPrior()
+    if len(data[0].distance) == 1 or not isinstance(prior, GaussianPrior):
+        return {}
+    level = 0.0 if prior.mean is not None else usual_level(data, deepest, given.cells or 50)
+    wide, reason = wide_prior(level, deepest), "a range, so that the whole line decides it"
+    keys = ("mean", "sill") if sampler.method == "fft_ma" else ("mean", "sill", "range")
+    return {f"model.prior.{key}": Choice(list(getattr(wide, key)), reason) for key in keys}
 
 
 def _depth_choices(
@@ -109,7 +124,7 @@ def _depth_choices(
 
 def advice_line(given: Run, resolved: Run, stations: Stations) -> str:
     """Where `init` would choose otherwise than the defaults that this run file leaves in force."""
-    tables = [("", given, resolved, model_choices(stations, given.model))]
+    tables = [("", given, resolved, model_choices(stations, given))]
     for own, data, choices in zip(given.data, stations[0], data_choices(stations), strict=True):
         tables.append((f"{data.name}.", own, data.settings, choices))
     other = {
@@ -128,5 +143,6 @@ def advice_line(given: Run, resolved: Run, stations: Stations) -> str:
 def is_unset(table: Struct, key: str) -> bool:
     """Whether the key, such as "noise.scale", has its default."""
     *path, name = key.split(".")
-    table = functools.reduce(getattr, path, table)
+    if (table := functools.reduce(getattr, path, table)) is None:
+        return True
     return getattr(table, name) == next(f.default for f in fields(table) if f.name == name)

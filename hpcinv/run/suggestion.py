@@ -50,7 +50,7 @@ class Suggestion:
         self._choose_survey()
         for i, choices in enumerate(data_choices(self._remedied_stations())):
             self._take(choices, i)
-        self._take(model_choices(stations := self._stations(), self._parsed().model))
+        self._take(model_choices(stations := self._stations(), self._parsed()))
         self._check(stations)
 
     def _parsed(self) -> Run:

@@ -99,6 +99,14 @@ def test_one_hard_sounding_does_not_stall_the_line():
     assert np.median(ess[1]) > 0.7 * np.median(ess[0]) > 50
 
 
+def test_init_has_a_section_sample_what_its_run_file_leaves_open():
+    prior = hpcinv.suggest(uneven_line({"sill": 0.3}))["model"]["prior"]
+    assert prior["sill"] == 0.3 and prior["range"] == [6.7, 20]
+    assert prior["mean"][0] < 2 < prior["mean"][1]
+    assert "range" not in hpcinv.suggest(uneven_line(None, method="fft_ma"))["model"]["prior"]
+    assert problem_of(uneven_line(None)).run.model.prior.sill == 0.25
+
+
 def test_uncorrelated_uniform_prior():
     model = {"cells": 10, "prior": "uniform", "log10_resistivity": [1, 3]}
     sampler = {"prior_only": True, "steps": 5000, "thin": 10}
