@@ -12,6 +12,8 @@ from hpcinv.config.schema import Run, Settings
 from hpcinv.physics.dataset import DataSet
 from hpcinv.physics.registry import method_of, with_kinds
 
+USUAL_TARGET, MOST_THINNING = 1000, 6
+
 
 class Schedule(Struct, frozen=True):
     """The sampler's counts, with all defaults filled in."""
@@ -147,3 +149,8 @@ def _portable_keys(settings: Settings) -> Settings:
 
 def _without_root(path: str) -> str:
     return (Path(path).name or ".") if Path(path).is_absolute() else path
+
+
+def extra_thinning(sampler: Sampler) -> float:
+    """In a run's first stage. A high target would pile up draws, and checking them costs time."""
+    return min(max((sampler.target_ess or 0) / USUAL_TARGET, 1), MOST_THINNING)

@@ -88,10 +88,10 @@ class GaussNewtonPCN(WeightedPCN):
                 self.memory["curvature"][i] = np.maximum(curvature, 0)
                 self.memory["axes"][i] = axes.T
         for other in self._others:
-            self._teach(other, information.sum(axis=0))
+            self._teach(other, information.mean(axis=0))
 
     def _teach(self, move: HyperMove, information: Array) -> None:
-        """Have it hold the combinations that the data of the whole line bear on."""
+        """Have it hold the combinations that the data of a usual sounding bear on."""
         amplitude = self._sensitivity.prior.amplitudes[0]
         strength, axes = np.linalg.eigh(information[:-1, :-1] * np.outer(amplitude, amplitude))
         count = min(np.sum(strength > 1), len(move.memory["level"]))

@@ -12,12 +12,11 @@ from hpcinv.config.schema import AnyModel, FieldModel, Sampler
 from hpcinv.models import model_of
 from hpcinv.models.base import Pace
 from hpcinv.physics.registry import method_of
-from hpcinv.problem import Problem, Stage
+from hpcinv.problem import Problem, Stage, extra_thinning
 
 FEWEST_CHAINS = 4
 MANY_CHAINS, SUPERCHAINS = 64, 8
 CEILING = 6  # times the steps that a problem of this cost usually needs
-USUAL_TARGET, MOST_THINNING = 1000, 6
 SCAN_SECONDS = 1e-3  # of steps between swaps, which dwarfs the cost of a message
 
 
@@ -73,8 +72,8 @@ def _of_open_length(sampler: Sampler, pace: Pace, chains: int) -> tuple[Sampler,
     thin = max(1, burn_in // draws)
     if pace.first_burn_in:  # its steps are few and long
         thin = max(1, burn_in // 80)
-    else:  # a high target would pile up draws, and checking them costs time
-        thin = round(thin * min(max((sampler.target_ess or 0) / USUAL_TARGET, 1), MOST_THINNING))
+    else:
+        thin = round(thin * extra_thinning(sampler))
     if sampler.burn_in is not None:  # then one stage must serve up to the ceiling
         burn_in, thin = sampler.burn_in, max(thin, ceiling // (200 * draws))
     _check_length("max_steps", ceiling, burn_in, sampler.thin or thin)

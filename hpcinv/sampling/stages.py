@@ -11,7 +11,7 @@ import numpy as np
 from hpcinv.analysis.diagnostics import APART, EARLIER_SHARE, GOOD_ESS, GOOD_RHAT
 from hpcinv.analysis.findings import Findings
 from hpcinv.models.learner import has_costly_solver
-from hpcinv.problem import Problem, Stage
+from hpcinv.problem import Problem, Stage, extra_thinning
 
 FEWEST_DRAWS = 2000  # in all, for figures
 USUAL_ESS = 380  # at which R-hat comes to pass
@@ -62,7 +62,10 @@ def next_stage(findings: Findings, step: int) -> Stage | None:
     burn_in = min(round(growth * stage.burn_in), room // 5)
     if burn_in * rungs < 1.5 * stage.burn_in * stage.temperatures:
         return None
-    thin = sampler.thin or max(1, stage.thin * burn_in // stage.burn_in)
+    # A long burn-in may be owed to one trapped chain. Thinning must not then bound the ESS.
+    thin = stage.thin * burn_in // stage.burn_in
+    thin = int(thin / extra_thinning(sampler)) if stage.number == 0 else thin
+    thin = sampler.thin or max(thin, min(stage.thin, stage.thin * burn_in // stage.burn_in), 1)
     return Stage(burn_in, thin, rungs, stage.number + 1, stage.counted(step), step)
 
 

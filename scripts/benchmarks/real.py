@@ -48,6 +48,11 @@ def largest_difference(ours: dict[str, list[float]], theirs: dict[str, list[floa
     )
 
 
+def spread_range(ours: dict[str, list[float]], theirs: dict[str, list[float]]) -> str:
+    ratios = sorted((own[1] / theirs[name][1], name) for name, own in ours.items())
+    return " to ".join(f"{ratio:.2f} ({name})" for ratio, name in (ratios[0], ratios[-1]))
+
+
 def measure(effort: float) -> Iterator[Ratio]:
     """HPCINV_CASES may name some of the cases, with commas between."""
     if not SUITE.is_dir():
@@ -60,11 +65,10 @@ def measure(effort: float) -> Iterator[Ratio]:
         target = round(TARGET_ESS.get(case, 1000) * effort)
         ours = measured(case, sys.executable, "target_rhat=1.01", f"target_ess={target}")
         own, theirs = ours["mean_std_ess_rhat"], stored["mean_std_ess_rhat"]
-        spreads = [own[name][1] / theirs[name][1] for name in own]
         print(
             f"  {case}: ESS {ours['lowest_ess']:,} in {ours['cpu_s']} s, R-hat "
             f"{ours['largest_rhat']}; means within {largest_difference(own, theirs):.1f} standard "
-            f"errors of the release's, spreads {min(spreads):.2f} to {max(spreads):.2f} times its"
+            f"errors of the release's, spreads {spread_range(own, theirs)} times its"
         )
         peer = stored["lowest_ess"] / release_seconds(stored)
         ratios.append(ours["ess_per_cpu_s"] / peer)

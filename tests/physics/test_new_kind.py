@@ -62,7 +62,8 @@ def test_as_a_survey():
     Path("line").mkdir()
     for name, offset in (("a", -0.3), ("b", 0.2)):
         toy_data(f"line/{name}.toy", offset)
-    run = {"data": [{"kind": "toy", "file": "line"}], "sampler": SHORT}
+    run = {"data": [{"kind": "toy", "file": "line"}]}
+    run["sampler"] = SHORT | {"steps": 12_000, "burn_in": 8000}
     survey = hpcinv.invert(run, report=True)
     np.testing.assert_allclose(survey["toy_offset_median"], [-0.3, 0.2], atol=0.06)
     assert Path("out/figures/section_1_log10_resistivity.png").exists()

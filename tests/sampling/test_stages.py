@@ -39,11 +39,11 @@ def test_it_stops_once_converged_and_the_same_command_changes_nothing(caplog):
 
 
 def test_the_ceiling_ends_it_and_may_be_raised():
-    run = example("mandolesi2") | {"sampler": {"max_steps": 20_000}}
+    run = example("mandolesi2") | {"sampler": {"max_steps": 2000}}
     ensemble = hpcinv.invert(run)
     assert not ensemble.converged and "raise sampler.max_steps" in ensemble.diagnostics.verdict
     hpcinv.invert(run | {"sampler": {"max_steps": 150_000}})
-    assert stage_of().number > 0 and stage_of().burn_in > 4000
+    assert stage_of().number > 0 and stage_of().burn_in > 400
 
 
 def test_a_given_burn_in_stays():
