@@ -8,7 +8,7 @@ import numpy as np
 from msgspec import Struct
 from msgspec.structs import replace
 
-from hpcinv.config.schema import Run, Settings
+from hpcinv.config.schema import Run, Sampler, Settings
 from hpcinv.physics.dataset import DataSet
 from hpcinv.physics.registry import method_of, with_kinds
 

@@ -69,11 +69,9 @@ def _of_open_length(sampler: Sampler, pace: Pace, chains: int) -> tuple[Sampler,
     burn_in = pace.first_burn_in or max(pace.steps // 500, min(pace.steps // 100, 10_000))
     burn_in = min(max(burn_in, 50 * (sampler.thin or 0)), ceiling // 5)
     draws = min(max(pace.draws // (40 * chains), 25), 100)  # in as many steps as burn-in has
-    thin = max(1, burn_in // draws)
+    thin = round(max(1, burn_in // draws) * extra_thinning(sampler))
     if pace.first_burn_in:  # its steps are few and long
         thin = max(1, burn_in // 80)
-    else:
-        thin = round(thin * extra_thinning(sampler))
     if sampler.burn_in is not None:  # then one stage must serve up to the ceiling
         burn_in, thin = sampler.burn_in, max(thin, ceiling // (200 * draws))
     _check_length("max_steps", ceiling, burn_in, sampler.thin or thin)
