@@ -12,7 +12,7 @@ from hpcinv.config.schema import Run, Sampler, Settings
 from hpcinv.physics.dataset import DataSet
 from hpcinv.physics.registry import method_of, with_kinds
 
-USUAL_TARGET, MOST_THINNING = 1000, 6
+USUAL_TARGET, MOST_THINNING = 1000, 2
 
 
 class Schedule(Struct, frozen=True):
