@@ -92,7 +92,8 @@ cdef inline short_vec rayleigh(
         b = d - above
         t0, t1 = a * m.ac + b * m.ab, a * m.ab + b * m.db
         t2, t3 = jump * m.ac + d * m.ab, jump * m.ab + d * m.db
-        m = Minors(t0 * a + t1 * b, t0 * jump + t1 * d, t2 * jump + t3 * d, m.ad * above, m.cb * above)
+        m.ac, m.ab, m.db = t0 * a + t1 * b, t0 * jump + t1 * d, t2 * jump + t3 * d
+        m.ad, m.cb = m.ad * above, m.cb * above
         kh = short_min(k * layer[j].km, short_splat(THICKEST))
         p = passage(c2, kh, layer[j].slowness2_p)
         s = passage(c2, kh, layer[j].slowness2_s)
@@ -106,7 +107,9 @@ cdef inline short_vec rayleigh(
     return t0 / short_sqrt(t1 * t1 + m.ad * m.ad + m.cb * m.cb + t0 * t0)
 
 
-cdef inline short_vec love(const Layer* layer, int last, short_vec omega, short_vec c) noexcept nogil:
+cdef inline short_vec love(
+    const Layer* layer, int last, short_vec omega, short_vec c
+) noexcept nogil:
     cdef short_vec c2 = c * c, k = omega / c, u = short_splat(1.0), below, factor
     cdef short_vec t = radical(c2, layer[last].slowness2_s)  # over the layer's rigidity
     cdef Passage s
@@ -122,9 +125,10 @@ cdef inline short_vec love(const Layer* layer, int last, short_vec omega, short_
 
 
 cdef class RoughDispersion(RoughSolver):
-    """`branches` are (is Love, periods, matrix to group slowness or None), with periods in sixteens.
+    """`branches` are (is Love, periods, matrix to group slowness or None).
 
-    The features of each are its phase velocities, and then any group velocities.
+    The periods come in sixteens. The features of a branch are its phase velocities, and then any
+    group velocities.
     """
 
     cdef int branch_count

@@ -16,7 +16,7 @@ cdef struct Tally:
 
 cdef class Move(Owner):
     cdef readonly str name
-    cdef public double weight  # a birth and its death must have the same
+    cdef readonly double weight  # a birth and its death must have the same
     cdef readonly dict memory  # named arrays, learnt in burn-in and saved with the chain
     cdef bint needs_forward
     cdef double first_step, largest_step  # 0 for a move with no step size
@@ -29,7 +29,7 @@ cdef class Move(Owner):
     # ratio; -inf where there is no candidate, or NaN where the move does not apply at all.
     cdef double propose(self, Stream* stream) noexcept nogil
 
-    # If it `watches`, this is called in burn-in whenever any move of the chain is about to be accepted.
+    # If it `watches`, this is called in burn-in whenever any move is about to be accepted.
     cdef void watch(self) noexcept nogil
 
 

@@ -83,7 +83,8 @@ cdef class LayeredExcursion(Excursion):
 
     cdef void record(self, long long step) noexcept nogil:
         """Ever more sparsely, so that the records span about the later half of the steps so far."""
-        cdef Py_ssize_t i, rows = self.records.shape[0], stride = max(<int>self.plan[<int>STRIDE], 1)
+        cdef Py_ssize_t i, rows = self.records.shape[0]
+        cdef int stride = max(<int>self.plan[<int>STRIDE], 1)
         cdef double score = self.model.head.log_likelihood
         cdef const double* trial = self.model.trial
         if not rows or step // stride % (1 + step // (2 * rows * stride)):

@@ -11,8 +11,7 @@ feature u = (I - m) / (I + m), where m is its usual value, and the first two giv
 A lean surrogate leaves the last two out.
 
 The features give RANK components of the data. Products of the leading ones and of the unknowns
-correct those. There may be several such regressions, each for the earths whose features lie
-nearest to its centre. hpcinv/models/regression.py finds the tables.
+correct those. hpcinv/models/regression.py finds the tables.
 """
 
 cimport cython
@@ -61,34 +60,27 @@ cdef class Surrogate(Solver):
     cdef readonly dict tables
     cdef Layered model
     cdef bint is_lean
-    cdef int integral_count, layer_stride, regions
+    cdef int integral_count, layer_stride
     cdef int knots, sensed_count, slot_count, feature_count, product_count, padded_size
     cdef int sensed[3]
     cdef int slots[MOST_UNKNOWNS]
     cdef float* edges  # (property, depth or integral, start or end or bend, knot)
     cdef float* usual  # (property, integral, knot)
     cdef float* scaling  # (offset or factor, unknown)
-    cdef float* centres  # (feature, region), and last minus half of their squared lengths
-    cdef float* linear  # (region, feature, component); the unknowns follow the features
-    cdef float* quadratic  # (region, product, component)
-    cdef float* basis  # (region, component, datum)
-    cdef float* offsets  # by region: of the components, and then of the data
+    cdef float* linear  # (feature, component); the unknowns follow the features
+    cdef float* quadratic  # (product, component)
+    cdef float* basis  # (component, datum)
+    cdef float* offsets  # of the components, and then of the data
     cdef float* features
     cdef float* products
     cdef float* response
     cdef float* layers  # (s or 1 / s or g, layer)
 
-    def __init__(
-        self, Layered model not None, int size, sensed, slots, int knots, bint is_lean,
-        int regions,
-    ):
+    def __init__(self, Layered model not None, int size, sensed, slots, int knots, bint is_lean):
         if knots % RANK or not all([0 <= p < model.property_count for p in sensed]):
             raise ValueError("expected knots in sixteens, and properties of the model")
         if not all([0 <= slot < model.model_start for slot in slots]):
             raise IndexError("not a scalar of the state")
-        if not 1 <= regions <= RANK:
-            raise ValueError(f"expected from 1 to {RANK} regions")
-        self.regions = regions
         self.model, self.size, self.knots, self.tables = model, size, knots, {}
         self.sensed_count, self.slot_count = len(sensed), min(len(slots), MOST_UNKNOWNS)
         for i in range(self.sensed_count):
@@ -103,11 +95,10 @@ cdef class Surrogate(Solver):
         self.edges = self.table("edges", (self.sensed_count, 2, 3, knots))
         self.usual = self.table("usual", (self.sensed_count, self.integral_count, knots))
         self.scaling = self.table("scaling", (2, MOST_UNKNOWNS))
-        self.centres = self.table("centres", (self.feature_count + 1, RANK))
-        self.linear = self.table("linear", (regions, self.feature_count, RANK))
-        self.quadratic = self.table("quadratic", (regions, self.product_count, RANK))
-        self.basis = self.table("basis", (regions, RANK, self.padded_size))
-        self.offsets = self.table("offsets", (regions, RANK + self.padded_size))
+        self.linear = self.table("linear", (self.feature_count, RANK))
+        self.quadratic = self.table("quadratic", (self.product_count, RANK))
+        self.basis = self.table("basis", (RANK, self.padded_size))
+        self.offsets = self.table("offsets", (RANK + self.padded_size,))
         self.features = <float*>self.reserve(self.feature_count)
         self.products = <float*>self.reserve(self.product_count)
         self.response = <float*>self.reserve(RANK + self.padded_size)
@@ -145,12 +136,9 @@ cdef class Surrogate(Solver):
             own[i] = self.model.trial[self.slots[i]] - self.scaling[i]
             own[i] *= self.scaling[MOST_UNKNOWNS + i]
             factor[LEADING + i] = own[i]
-        cdef int region = self.nearest_region() if self.regions > 1 else 0
-        cdef const float* table = self.offsets + region * (RANK + self.padded_size)
         for k in range((RANK + self.padded_size) // SHORT_LANES):
-            (<short_vec*>response)[k] = (<short_vec*>table)[k]
-        table = self.linear + region * self.feature_count * RANK
-        self.add(self.features, self.feature_count, table, RANK, response)
+            (<short_vec*>response)[k] = (<short_vec*>self.offsets)[k]
+        self.add(self.features, self.feature_count, self.linear, RANK, response)
         memcpy(factor, response, LEADING * sizeof(float))
         own = self.products
         for i in range(LEADING):  # of fixed length, which unrolls
@@ -159,22 +147,11 @@ cdef class Surrogate(Solver):
         for i in range(LEADING, factors):
             for j in range(i + 1):
                 own[i * (i + 1) // 2 + j] = factor[i] * factor[j]
-        table = self.quadratic + region * self.product_count * RANK
-        self.add(self.products, self.product_count, table, RANK, response)
-        table = self.basis + region * RANK * self.padded_size
-        self.add(response, RANK, table, self.padded_size, response + RANK)
+        self.add(self.products, self.product_count, self.quadratic, RANK, response)
+        self.add(response, RANK, self.basis, self.padded_size, response + RANK)
         for i in range(self.size):
             out[i] = response[RANK + i]
         return 1
-
-    cdef inline int nearest_region(self) noexcept nogil:
-        cdef float nearness[RANK]
-        cdef int k, best = 0
-        memcpy(nearness, self.centres + self.feature_count * RANK, sizeof(nearness))
-        self.add(self.features, self.feature_count, self.centres, RANK, nearness)
-        for k in range(1, self.regions):
-            best = k if nearness[k] > nearness[best] else best
-        return best
 
     cdef inline void add(
         self, const float* factors, int count, const float* table, int width, float* out

@@ -17,6 +17,5 @@ class Surrogate(Solver):
         slots: Sequence[int],
         knots: int,
         is_lean: bool,
-        regions: int,
     ) -> None: ...
     def integrals(self, states: Array) -> Array: ...

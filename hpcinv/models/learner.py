@@ -8,7 +8,7 @@ from hpcinv._native.solver import Solver
 from hpcinv.base.arrays import Array
 from hpcinv.models.base import EarthModel
 from hpcinv.models.noise import NoiseModel
-from hpcinv.models.regression import features_of, fit, knot_depths, regions_of
+from hpcinv.models.regression import fit, knot_depths
 from hpcinv.models.stand_in import StandIn
 from hpcinv.models.state import LOG_LIKELIHOOD
 from hpcinv.physics.registry import method_of
@@ -18,8 +18,6 @@ COSTLY_SOLVE, THOROUGH_BURN_IN = 5e-4, 4000  # s, and steps
 LEAN_SECONDS = 5e-6  # a solve that is cheaper gets a lean surrogate
 KNOT_SECONDS, DATUM_SECONDS = 1.2e-8, 5e-9  # of a call of a surrogate
 RECORDS_PER_KNOT = 12
-REGIONS, FOREIGN_WEIGHT = 12, 0.03
-REGIONAL = ("linear", "quadratic", "basis", "offsets")  # tables
 UNEXPLAINED = 0.6  # of the spread of the misfit; a surrogate that misses more is of no use
 SHORTFALL = 8.0  # in log-likelihood, at which a record counts half
 
@@ -57,13 +55,7 @@ class Learner(StandIn):
         self.fewest_records = RECORDS_PER_KNOT * len(self._knots)
         sensed = [model.properties.index(each.name) for each in method.senses(data.settings)]
         self._surrogate = _native.surrogate.Surrogate(
-            target,
-            size,
-            sensed,
-            self._slots,
-            len(self._knots),
-            self.seconds < LEAN_SECONDS,
-            REGIONS if is_costly(model.problem) else 1,
+            target, size, sensed, self._slots, len(self._knots), self.seconds < LEAN_SECONDS
         )
         self.tables, residuals = self._surrogate.tables, self.true[1]
         if self._is_compact:
@@ -79,45 +71,28 @@ class Learner(StandIn):
         weights = 1 / (1 + (np.maximum(np.quantile(scores, 0.7) - scores, 0) / SHORTFALL) ** 2)
         try:
             with np.errstate(all="ignore"):
-                fitted = self._fit(states, residuals, weights, observed, sigma)
+                basis, mean, fitted = fit(
+                    self._surrogate, self._knots, states, states[:, self._slots], residuals, weights
+                )
+                trust = _trust((fitted - residuals) @ basis.T, weights)
+                self._set_output(basis, trust, mean, observed, sigma)
         except np.linalg.LinAlgError:  # as from values past the range of single precision
             return np.inf
         true, cheap = (self._noise.misfits(each[::4]) / 2 for each in (residuals, fitted))
         error = _spread(true - cheap)
         return error if error < UNEXPLAINED * _spread(true) else np.inf
 
-    def _fit(
-        self, states: Array, residuals: Array, weights: Array, observed: Array, sigma: Array
-    ) -> Array:
-        """Each region also learns a little from some records of the others."""
-        unknowns = states[:, self._slots[: self.tables["scaling"].shape[1]]]
-        features = features_of(self._surrogate, self._knots, states, unknowns)
-        most = min(len(self.tables["linear"]), max(len(states) // (2 * self.fewest_records), 1))
-        regions, fitted = regions_of(self.tables, features, most), np.empty_like(residuals)
-        for k in range(regions.max() + 1):
-            rows = (regions == k) | (np.arange(len(states)) % most == 0)
-            is_own = regions[rows] == k
-            tables = {name: self.tables[name][k] for name in REGIONAL}
-            shares = weights[rows] * np.where(is_own, 1, FOREIGN_WEIGHT)
-            basis, mean, own = fit(
-                tables, features[rows], unknowns.shape[1], residuals[rows], shares
-            )
-            fitted[regions == k] = own[is_own]
-            trust = _trust((own - residuals[rows]) @ basis.T, shares)
-            matrix, offsets = self._output(basis, trust, mean, observed, sigma)
-            tables["basis"][:, : len(offsets)] = matrix
-            tables["offsets"][len(basis) :][: len(offsets)] = offsets
-        return fitted
-
-    def _output(
+    def _set_output(
         self, basis: Array, trust: Array, mean: Array, observed: Array, sigma: Array
-    ) -> tuple[Array, Array]:
-        """The matrix and the offsets that turn the components into what the surrogate predicts."""
+    ) -> None:
         if self._is_compact:
             scale = np.nanmax(sigma / self._noise.data.error)
-            return scale * trust, scale * trust @ basis @ mean
-        shrunk = mean + (basis @ mean) @ (trust @ basis - basis)
-        return trust @ basis * sigma, observed + shrunk * sigma
+            rows, offsets = scale * trust, scale * trust @ basis @ mean
+        else:
+            shrunk = mean + (basis @ mean) @ (trust @ basis - basis)
+            rows, offsets = trust @ basis * sigma, observed + shrunk * sigma
+        self.tables["basis"][:, : len(offsets)] = rows
+        self.tables["offsets"][len(basis) :][: len(offsets)] = offsets
 
 
 def _trust(misses: Array, weights: Array) -> Array:

@@ -7,12 +7,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hpcinv import _native
-from hpcinv.base.arrays import Array, Arrays, spread_over
+from hpcinv.base.arrays import Array
 
 if TYPE_CHECKING:
     from hpcinv._native.surrogate import Surrogate
 
-CLUSTER_ROUNDS = 10
 RIDGE = 3e-5  # for each record, on features of unit spread
 HALF_SPACE_REACH = 20.0  # of the last knot, over the greatest depth of an interface
 
@@ -22,47 +21,30 @@ def knot_depths(shallowest: float, max_depth: float, is_costly: bool) -> Array:
     return np.r_[np.geomspace(shallowest, max_depth, count - 1), HALF_SPACE_REACH * max_depth]
 
 
-def features_of(surrogate: "Surrogate", knots: Array, states: Array, unknowns: Array) -> Array:
-    """Set the tables that define the features, and return those with the unknowns last."""
-    edges, usual, scaling = (surrogate.tables[name] for name in ("edges", "usual", "scaling"))
-    some = np.ascontiguousarray(states[:: max(1, len(states) // 100)])
-    edges[:] = _ramps(knots)
-    for own, totals in zip(edges, np.median(surrogate.integrals(some)[:, :, 0], 0), strict=True):
-        own[1] = _ramps(totals)
-    usual[:] = np.median(surrogate.integrals(some), axis=0)
-    integrals = surrogate.integrals(states)
-    squashed = (integrals - usual) / (integrals + usual)
-    by_depth = np.concatenate([squashed, squashed[:, :, :2] ** 2], axis=2).reshape(len(states), -1)
-    centre, spread = unknowns.mean(axis=0), unknowns.std(axis=0) + 1e-30
-    scaling[:, : len(centre)] = centre, 1 / spread
-    return np.hstack([by_depth, (unknowns - centre) / spread], dtype=float)
-
-
-def regions_of(tables: Arrays, features: Array, most: int) -> Array:
-    """Set the centres of up to `most` regions by k-means, and return each record's region."""
-    centres, regions = features[spread_over(len(features), most)], np.zeros(len(features), int)
-    for _ in range(CLUSTER_ROUNDS if most > 1 else 0):
-        own = (features @ centres.T - (centres**2).sum(axis=1) / 2).argmax(axis=1)
-        centres = np.array([features[own == k].mean(axis=0) for k in np.unique(own)])
-    tables["centres"][-1] = -np.inf
-    tables["centres"][: features.shape[1], : len(centres)] = centres.T
-    tables["centres"][-1, : len(centres)] = offsets = -(centres**2).sum(axis=1) / 2
-    return (features @ centres.T + offsets).argmax(axis=1) if most > 1 else regions
-
-
 def fit(
-    tables: Arrays, features: Array, unknown_count: int, residuals: Array, weights: Array
+    surrogate: "Surrogate",
+    knots: Array,
+    states: Array,
+    unknowns: Array,
+    residuals: Array,
+    weights: Array,
 ) -> tuple[Array, Array, Array]:
-    """Set one region's tables of components. `residuals` are (record, datum), over their errors.
+    """`residuals` are (record, datum), over their errors. Sets all tables but those of the data.
 
     Returns the basis of the residuals, their mean, and the residuals as fitted.
     """
-    unknowns = features[:, features.shape[1] - unknown_count :]
+    tables = surrogate.tables
+    features = _features(surrogate, knots, states)
+    unknowns = unknowns[:, : tables["scaling"].shape[1]]
+    centre, spread = unknowns.mean(axis=0), unknowns.std(axis=0) + 1e-30
+    tables["scaling"][:, : len(centre)] = centre, 1 / spread
+    unknowns = (unknowns - centre) / spread
+    features = np.hstack([features, unknowns], dtype=float)
     mean = weights @ residuals / weights.sum()
     basis = _basis(residuals - mean, mean, weights)
     components = (residuals - mean) @ basis.T
     centre = weights @ features / weights.sum()
-    features = features - centre
+    features -= centre
     spread = np.sqrt(weights @ features**2 / weights.sum()) + 1e-5
     features = np.c_[features / spread, np.ones(len(features))]
 
@@ -85,6 +67,18 @@ def fit(
     tables["offsets"][:count] = linear[-1] - centre @ slopes
     tables["quadratic"][: len(quadratic)] = quadratic
     return basis, mean, mean + (first + products @ quadratic) @ basis
+
+
+def _features(surrogate: "Surrogate", knots: Array, states: Array) -> Array:
+    edges, usual = surrogate.tables["edges"], surrogate.tables["usual"]
+    some = np.ascontiguousarray(states[:: max(1, len(states) // 100)])
+    edges[:] = _ramps(knots)
+    for own, totals in zip(edges, np.median(surrogate.integrals(some)[:, :, 0], 0), strict=True):
+        own[1] = _ramps(totals)
+    usual[:] = np.median(surrogate.integrals(some), axis=0)
+    integrals = surrogate.integrals(states)
+    squashed = (integrals - usual) / (integrals + usual)
+    return np.concatenate([squashed, squashed[:, :, :2] ** 2], axis=2).reshape(len(states), -1)
 
 
 def _ramps(ends: Array) -> Array:

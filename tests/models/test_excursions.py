@@ -20,7 +20,7 @@ from support import (
 import hpcinv
 from hpcinv._native.chain import Plan
 from hpcinv.analysis.mixing import rhat_and_ess
-from hpcinv.models import excursions, learner
+from hpcinv.models import excursions
 from hpcinv.models.state import N_LAYERS
 
 LAYERS = {"kind": "layers", "cells": None, "prior": None, "layers": [16, 30]}
@@ -73,32 +73,6 @@ def test_rough_solvers_carry_long_excursions(name, simd):
     chain.advance(chain.step + 5000)
     assert chain.moves[-1].memory["in use"].all() and acceptance(chain) > 0.6
     assert chain.tallies[:-1, 2].sum() > 30 * chain.tallies[-1, 2]
-
-
-def kinked(layers, frequency):
-    top, bottom = np.log10(layers.resistivity[[0, -1]])
-    return np.full(len(frequency), np.sin(3 * top) * np.cos(2 * bottom))
-
-
-@pytest.mark.slow
-def test_regions_learn_what_one_regression_cannot(monkeypatch):
-    Path("one.csv").write_text("frequency,value,error\n1,0.0,0.1\n")
-    run = {
-        "model": {"max_depth": 1000, "layers": 2, "log10_resistivity": [0, 3]},
-        "data": [{"kind": "custom", "file": "one.csv", "solver": kinked}],
-        "sampler": {"steps": 10**6, "burn_in": 10_000},
-    }
-    misses = []
-    for regions in (1, learner.REGIONS):
-        monkeypatch.setattr(learner, "REGIONS", regions)
-        replica, errors = tuned(run), []
-        chain, surrogate = replica.chain, replica.chain.moves[-1]._stand_ins[0].cheap[0]
-        for _ in range(300):
-            chain.advance(chain.step + 10)
-            table = chain.target.layers()
-            errors.append(abs(surrogate(table) - replica.solvers[0](table)))
-        misses.append(np.median(errors))
-    assert misses[1] < 0.6 * misses[0]
 
 
 def blind(layers, frequency):

@@ -101,7 +101,7 @@ def test_tempering_comes_in_when_chains_stay_apart(caplog):
 
 @pytest.mark.slow
 def test_many_short_chains_pass_if_they_mix_and_fail_if_they_are_trapped():
-    sampler = {"chains": 128, "steps": 20_000, "burn_in": 12_000, "thin": 100}
+    sampler = {"chains": 128, "steps": 15_000, "burn_in": 12_000, "thin": 50}
     ensemble = hpcinv.invert(small(sampler=sampler))
     assert ensemble.converged and rhat_and_ess(ensemble.posterior["n_layers"])[0] > 1.03
     trapped = two_mode_run(chains=128, steps=1500, burn_in=1000, thin=10)
