@@ -162,7 +162,7 @@ cdef class RoughDispersion(RoughSolver):
         cdef int b, i
         for b in range(self.branch_count):
             branch = self.branches + b
-            if b == 0 or (self.spherical and branch.love != branch[-1].love):
+            if b == 0 or (self.spherical and branch.love != self.branches[b - 1].love):
                 self.describe(earth, branch.love)
             for i in range(branch.count // SHORT_LANES):
                 c = self.root(earth.n - 1, branch, branch.first + i * SHORT_LANES)
