@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 
 import hpcinv
-from hpcinv.analysis.mixing import rhat_and_ess
+from hpcinv.analysis.mixing import _ess, rhat_and_ess
 from hpcinv.base.stopping import request_stop
 from hpcinv.examples import write_example
 from hpcinv.models import model_of
@@ -194,9 +194,12 @@ def assert_is_mandolesi2_posterior(ensemble):
         ess = rhat_and_ess(values)[1]
         assert ess > 500
         error = np.sqrt(1 / ess + 1 / float(row["ess"]))
-        assert abs(values.mean() - float(row["mean"])) < 4 * error * float(row["std"]), row
         squares = (values - values.mean()) ** 2
-        assert abs(squares.mean() - float(row["std"]) ** 2) < 4 * error * squares.std(), row
+        for moment, wanted in ((values, float(row["mean"])), (squares, float(row["std"]) ** 2)):
+            # Rare thin layers weigh on a moment, and mix more slowly than the ranks show.
+            own_ess = min(_ess(moment[None].astype(float))[0], ess)
+            variance = moment.var() * (1 / own_ess + 1 / float(row["ess"]))
+            assert abs(moment.mean() - wanted) < 4 * np.sqrt(variance), row
         for key, share in (("q05", 0.05), ("q50", 0.5), ("q95", 0.95)):
             slack = 4 * error * np.sqrt(share * (1 - share))
             below, up_to = np.mean(values < float(row[key])), np.mean(values <= float(row[key]))

@@ -61,9 +61,8 @@ class PlannedExcursion(LayeredExcursion):
         self._longest = LONGEST_IF_COSTLY if is_free else LONGEST
         records = MOST_RECORDS if self._is_costly else RECORDS
         self.keep_records(min(records, RECORD_BYTES // (4 * first)) if self._learners else 0)
-        self.memory["in use"] = np.array(
-            [k not in self._learners for k in range(len(solvers))], float
-        )
+        self.memory["in use"] = np.ones(len(solvers))
+        self.memory["in use"][list(self._learners)] = 0
         self.memory["fitted to"] = np.zeros(1)  # so many records
         self.memory["layers"] = np.full(1, 10.0)  # of those, on average
         # A learnt surrogate knows only where plain steps have been. A rough one may mislead a
@@ -81,15 +80,7 @@ class PlannedExcursion(LayeredExcursion):
             adapt(self._target.layers())
         if not self._learners:
             self._try_again()
-            return
-        is_new = recorded - self.memory["fitted to"][0] > len(records) / (
-            8 if self._is_costly else 2
-        )
-        if (
-            is_new
-            and not self._is_good_enough
-            and all(len(records) >= each.fewest_records for each in self._learners.values())
-        ):
+        elif self._should_learn(len(records), recorded - self.memory["fitted to"][0]):
             self.memory["fitted to"][0] = recorded
             self.memory["layers"][0] = records[:, N_LAYERS].mean()
             self._learn(records)
@@ -106,10 +97,8 @@ class PlannedExcursion(LayeredExcursion):
         self.use(solvers, residuals, np.argsort(costs, stable=True).tolist())
 
     def _learn(self, records: Array) -> None:
-        states, errors = (
-            np.ascontiguousarray(records[:, : self.cut]),
-            np.zeros(len(self._stand_ins)),
-        )
+        states = np.ascontiguousarray(records[:, : self.cut])
+        errors = np.zeros(len(self._stand_ins))
         is_worth = self._step_cost(np.ones(len(errors))) * LEAST_GAIN < BEST_YIELD
         for k, learner in self._learners.items():
             errors[k] = learner.learn(records, states, self._target.state) if is_worth else np.inf
@@ -121,10 +110,7 @@ class PlannedExcursion(LayeredExcursion):
         plan, in_use = self.memory["plan"], self.memory["in use"]
         self.take_memory()
         worth = SOLVES_WORTH if self._is_learnt else min(ROUGH_WORTH, self._schedule.thin)
-        longest = min(
-            max(worth / self._step_cost(in_use), 8),
-            self._longest,
-        )
+        longest = min(max(worth / self._step_cost(in_use), 8), self._longest)
         self.memory["lengths"][:] = longest * np.array(LENGTHS)
         self.memory["chances"][:] *= 0.25 if self._learners else 0.6
         if not in_use.any():
@@ -132,11 +118,14 @@ class PlannedExcursion(LayeredExcursion):
         elif not plan[Plan.STRIDE]:
             self._take(1)
 
-    @property
-    def _is_good_enough(self) -> bool:
-        """Learning again would then take longer than it saves."""
+    def _should_learn(self, records: int, new: float) -> bool:
+        """Beside a cheap solver, bettering a good surrogate would take longer than it saves."""
+        if any(records < each.fewest_records for each in self._learners.values()):
+            return False
+        if self._is_costly:
+            return new > records / 8
         made, chances = self.memory["chances"][0]
-        return self._is_learnt and not self._is_costly and chances > GOOD_CHANCE * (made + 2)
+        return new > records / 2 and not (self._is_learnt and chances > GOOD_CHANCE * (made + 2))
 
     @property
     def _is_learnt(self) -> bool:

@@ -15,7 +15,7 @@ from hpcinv.models.sensitivity import Sensitivity
 
 RANGE_BANDS, SECTION_BANDS = 8, 3
 BLOCK_DEVIATES = 400
-RECORDS, MOST_RECORDED_STATIONS = 300, 2000
+RECORDS, RECORDED_CELLS = 300, 2**22  # for each station, and in all
 PCN_WEIGHT = 15  # beside Hamiltonian steps, for data that its forces do not suit
 
 
@@ -60,7 +60,7 @@ class GaussNewtonPCN(WeightedPCN):
         self.hamiltonians: list[Move] = []
         if is_hamiltonian:
             move = _native.hamilton.Hamiltonian("Hamiltonian", 100 - weight, field, *masses)
-            move.keep_records(RECORDS if field.stations <= MOST_RECORDED_STATIONS else 0)
+            move.keep_records(min(RECORDS, RECORDED_CELLS // (field.stations * field.cells)))
             self.hamiltonians.append(move)
 
     def retune(self) -> None:
