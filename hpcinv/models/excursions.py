@@ -76,8 +76,9 @@ class PlannedExcursion(LayeredExcursion):
         recorded = int(self.memory["plan"][Plan.RECORDED])
         records = self.memory["records"][:recorded]
         self._choose()
-        for adapt in filter(None, (each.adapt for each in self._stand_ins)):
-            adapt(self._target.layers())
+        for each in self._stand_ins:
+            if each.adapt:
+                each.adapt(self._target.layers())
         if not self._learners:
             self._try_again()
         elif self._should_learn(len(records), recorded - self.memory["fitted to"][0]):

@@ -18,7 +18,7 @@ USUAL_ESS = 380  # at which R-hat comes to pass
 TIMES_IN_BURN_IN = 5  # autocorrelation times that a burn-in must last
 NEARLY_THERE = 70  # effective samples in each chain; starting again would then cost more
 STILL_APART = 1.1  # the R-hat that one stuck chain among many gives
-RECORDING_STEPS = 16_000
+RECORDING_STEPS = 16_000  # of burn-in, for the records that a costly solver's surrogate needs
 LADDERS = (5, 9)
 
 
@@ -53,8 +53,8 @@ def next_stage(findings: Findings, step: int) -> Stage | None:
     if sampler.burn_in is not None or not is_short:
         return None
     growth = min(max(2 * TIMES_IN_BURN_IN * time / stage.burn_in, 2.5), 8)
-    if stage.number == 0 and has_costly_solver(problem):  # whose surrogate needs many records
-        growth = max(growth, RECORDING_STEPS / stage.burn_in) if glance.max_rhat > APART else growth
+    if stage.number == 0 and glance.max_rhat > APART and has_costly_solver(problem):
+        growth = max(growth, RECORDING_STEPS / stage.burn_in)
     are_apart = stage.number > 0 and glance.max_rhat > (APART if stage.number < 3 else STILL_APART)
     if (rungs := stage.temperatures) < LADDERS[-1] and are_apart and _may_temper(problem):
         growth, rungs = 1, next(count for count in LADDERS if count > rungs)
@@ -62,10 +62,10 @@ def next_stage(findings: Findings, step: int) -> Stage | None:
     burn_in = min(round(growth * stage.burn_in), room // 5)
     if burn_in * rungs < 1.5 * stage.burn_in * stage.temperatures:
         return None
-    # A long burn-in may be owed to one trapped chain. Thinning must not then bound the ESS.
     thin = stage.thin * burn_in // stage.burn_in
-    thin = int(thin / extra_thinning(sampler)) if stage.number == 0 else thin
-    thin = sampler.thin or max(thin, min(stage.thin, stage.thin * burn_in // stage.burn_in), 1)
+    if stage.number == 0:  # one trapped chain may be the cause, so thinning must not bound the ESS
+        thin = max(int(thin / extra_thinning(sampler)), min(thin, stage.thin))
+    thin = sampler.thin or max(thin, 1)
     return Stage(burn_in, thin, rungs, stage.number + 1, stage.counted(step), step)
 
 

@@ -1,4 +1,4 @@
-"""Dispersion curves from rough phase velocities at 16 or 32 periods.
+"""Dispersion curves from rough phase velocities at a multiple of 16 periods.
 
 If the data have more, or hold group velocities, those are Chebyshev's nodes in the log of the
 period, and a series is fitted to them. Group slowness is 1/U = 1/c - d(1/c)/d ln T.

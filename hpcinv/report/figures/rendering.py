@@ -1,7 +1,7 @@
 """From a figure to the bytes of a PNG file.
 
 Most of matplotlib's time goes into making ticks, and into measuring them again for each part of
-the layout. So small ticks are drawn as plain marks, and the layout is done once.
+the layout. So small ticks are drawn as plain marks, and the figure is drawn only once.
 """
 
 import io
@@ -19,7 +19,7 @@ from matplotlib.lines import Line2D
 from hpcinv.report.figures import style
 from hpcinv.storage.folder import FIGURE_MAKER
 
-COMPRESSION = 2  # of 9; more takes several times as long, and saves a tenth
+COMPRESSION = 2  # of 9; more is slower
 MOST_DECADES = 12  # that get small ticks
 
 
