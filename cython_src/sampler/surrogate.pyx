@@ -12,6 +12,9 @@ A lean surrogate leaves the last two out.
 
 The features give RANK components of the data. Products of the leading ones and of the unknowns
 correct those. hpcinv/models/regression.py finds the tables.
+
+A thorough surrogate has no squares or products. Its features pass through two layers of a neural
+network, each of which bends its sums z to (z + sqrt(z^2 + 1)) / 2 (hpcinv/models/network.py).
 """
 
 cimport cython
@@ -20,7 +23,8 @@ from libc.string cimport memcpy
 
 from hpcinv._native.layered cimport Layered
 from hpcinv._native.short_vector cimport (
-    SHORT_LANES, add_product, short_exp2, short_max, short_min, short_splat, short_vec, shortened,
+    SHORT_LANES, add_product, short_exp2, short_max, short_min, short_splat, short_sqrt, short_vec,
+    shortened,
 )
 from hpcinv._native.solver cimport Earth, Solver
 
@@ -30,6 +34,7 @@ cdef enum:
     RANK = 16  # a whole number of vectors on every instruction set, as the knots are
     LEADING = 6
     MOST_UNKNOWNS = 4
+    UNITS = 64  # of each layer of a network
 
 COMPONENTS, MULTIPLIED = RANK, LEADING
 
@@ -59,8 +64,8 @@ cdef class Surrogate(Solver):
 
     cdef readonly dict tables
     cdef Layered model
-    cdef bint is_lean
-    cdef int integral_count, layer_stride
+    cdef readonly bint is_lean, is_network
+    cdef int integral_count, square_count, layer_stride
     cdef int knots, sensed_count, slot_count, feature_count, product_count, padded_size
     cdef int sensed[3]
     cdef int slots[MOST_UNKNOWNS]
@@ -69,14 +74,16 @@ cdef class Surrogate(Solver):
     cdef float* scaling  # (offset or factor, unknown)
     cdef float* linear  # (feature, component); the unknowns follow the features
     cdef float* quadratic  # (product, component)
+    cdef float* network[3]  # in place of those two: (input and last the offset, output)
     cdef float* basis  # (component, datum)
     cdef float* offsets  # of the components, and then of the data
     cdef float* features
-    cdef float* products
+    cdef float* products  # or the units of both layers
     cdef float* response
     cdef float* layers  # (s or 1 / s or g, layer)
 
-    def __init__(self, Layered model not None, int size, sensed, slots, int knots, bint is_lean):
+    def __init__(self, Layered model not None, int size, sensed, slots, int knots, str effort):
+        """`effort` is "lean", "usual" or "thorough"."""
         if knots % RANK or not all([0 <= p < model.property_count for p in sensed]):
             raise ValueError("expected knots in sixteens, and properties of the model")
         if not all([0 <= slot < model.model_start for slot in slots]):
@@ -87,20 +94,27 @@ cdef class Surrogate(Solver):
             self.sensed[i] = sensed[i]
         for i in range(self.slot_count):
             self.slots[i] = slots[i]
-        self.is_lean, self.integral_count = is_lean, 2 if is_lean else 4
-        factors = LEADING + self.slot_count
-        self.feature_count = self.sensed_count * (self.integral_count + 2) * knots + MOST_UNKNOWNS
+        self.is_lean, self.is_network = effort == "lean", effort == "thorough"
+        self.integral_count = 2 if self.is_lean else 4
+        self.square_count = 0 if self.is_network else 2
+        factors, kinds = LEADING + self.slot_count, self.integral_count + self.square_count
+        self.feature_count = self.sensed_count * kinds * knots + MOST_UNKNOWNS
         self.product_count = 4 * ((factors * (factors + 1) // 2 + 3) // 4)
         self.padded_size = RANK * ((size + RANK - 1) // RANK)
         self.edges = self.table("edges", (self.sensed_count, 2, 3, knots))
         self.usual = self.table("usual", (self.sensed_count, self.integral_count, knots))
         self.scaling = self.table("scaling", (2, MOST_UNKNOWNS))
-        self.linear = self.table("linear", (self.feature_count, RANK))
-        self.quadratic = self.table("quadratic", (self.product_count, RANK))
+        if self.is_network:
+            self.network[0] = self.table("first layer", (self.feature_count + 1, UNITS))
+            self.network[1] = self.table("second layer", (UNITS + 1, UNITS))
+            self.network[2] = self.table("last layer", (UNITS + 1, RANK))
+        else:
+            self.linear = self.table("linear", (self.feature_count, RANK))
+            self.quadratic = self.table("quadratic", (self.product_count, RANK))
         self.basis = self.table("basis", (RANK, self.padded_size))
         self.offsets = self.table("offsets", (RANK + self.padded_size,))
         self.features = <float*>self.reserve(self.feature_count)
-        self.products = <float*>self.reserve(self.product_count)
+        self.products = <float*>self.reserve(max(self.product_count, 2 * UNITS))
         self.response = <float*>self.reserve(RANK + self.padded_size)
         self.layer_stride = model.max_layers // SHORT_LANES + 1
         self.layers = <float*>self.reserve(2 * self.layer_stride * SHORT_LANES)
@@ -115,11 +129,10 @@ cdef class Surrogate(Solver):
         return &floats[first]
 
     cdef int predict(self, const Earth* earth, double* out) except -1 nogil:
-        cdef int i, j, k, factors = LEADING + self.slot_count
-        cdef int count = self.integral_count * self.knots, squares = 2 * self.knots
+        cdef int i, j, k
+        cdef int count = self.integral_count * self.knots, squares = self.square_count * self.knots
         cdef float* own
         cdef const float* usual
-        cdef float factor[LEADING + MOST_UNKNOWNS]
         cdef float* response = self.response
         cdef short_vec integral, middle, u
         for j in range(self.sensed_count):
@@ -135,12 +148,40 @@ cdef class Surrogate(Solver):
         for i in range(self.slot_count):
             own[i] = self.model.trial[self.slots[i]] - self.scaling[i]
             own[i] *= self.scaling[MOST_UNKNOWNS + i]
-            factor[LEADING + i] = own[i]
         for k in range((RANK + self.padded_size) // SHORT_LANES):
             (<short_vec*>response)[k] = (<short_vec*>self.offsets)[k]
+        if self.is_network:
+            self.run_network(response)
+        else:
+            self.regress(own, response)
+        self.add(response, RANK, self.basis, self.padded_size, response + RANK)
+        for i in range(self.size):
+            out[i] = response[RANK + i]
+        return 1
+
+    cdef inline void run_network(self, float* components) noexcept nogil:
+        cdef int k, layer, count = self.feature_count
+        cdef const float* inputs = self.features
+        cdef float* units = self.products
+        cdef short_vec z
+        for layer in range(2):
+            memcpy(units, self.network[layer] + count * UNITS, UNITS * sizeof(float))
+            self.add(inputs, count, self.network[layer], UNITS, units)
+            for k in range(UNITS // SHORT_LANES):
+                z = (<short_vec*>units)[k]
+                (<short_vec*>units)[k] = (z + short_sqrt(z * z + short_splat(1.0))) * <float>0.5
+            inputs, count = units, UNITS
+            units += UNITS
+        memcpy(components, self.network[2] + UNITS * RANK, RANK * sizeof(float))
+        self.add(inputs, UNITS, self.network[2], RANK, components)
+
+    cdef inline void regress(self, const float* unknowns, float* response) noexcept nogil:
+        cdef int i, j, factors = LEADING + self.slot_count
+        cdef float factor[LEADING + MOST_UNKNOWNS]
+        cdef float* own = self.products
         self.add(self.features, self.feature_count, self.linear, RANK, response)
         memcpy(factor, response, LEADING * sizeof(float))
-        own = self.products
+        memcpy(factor + LEADING, unknowns, MOST_UNKNOWNS * sizeof(float))
         for i in range(LEADING):  # of fixed length, which unrolls
             for j in range(i + 1):
                 own[i * (i + 1) // 2 + j] = factor[i] * factor[j]
@@ -148,10 +189,6 @@ cdef class Surrogate(Solver):
             for j in range(i + 1):
                 own[i * (i + 1) // 2 + j] = factor[i] * factor[j]
         self.add(self.products, self.product_count, self.quadratic, RANK, response)
-        self.add(response, RANK, self.basis, self.padded_size, response + RANK)
-        for i in range(self.size):
-            out[i] = response[RANK + i]
-        return 1
 
     cdef inline void add(
         self, const float* factors, int count, const float* table, int width, float* out

@@ -9,6 +9,7 @@ MULTIPLIED: int
 
 class Surrogate(Solver):
     tables: Arrays
+    is_network: bool
     def __init__(
         self,
         model: Layered,
@@ -16,6 +17,6 @@ class Surrogate(Solver):
         sensed: Sequence[int],
         slots: Sequence[int],
         knots: int,
-        is_lean: bool,
+        effort: str,
     ) -> None: ...
     def integrals(self, states: Array) -> Array: ...

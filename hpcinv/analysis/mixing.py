@@ -109,7 +109,7 @@ def _ess(values: Array) -> Array:
     """Eqs. 10 to 13: autocorrelations are summed in pairs while the pairs stay positive."""
     _, chains, draws = values.shape
     within, overall = _variances(values)
-    length = 1 << (2 * draws - 1).bit_length()
+    length = min(odd << ((2 * draws - 1) // odd).bit_length() for odd in (1, 3, 5))
     spectrum = np.fft.rfft(values - values.mean(axis=2, keepdims=True), length)
     covariance = (
         np.fft.irfft((spectrum.real**2 + spectrum.imag**2).mean(axis=1), length)[:, :draws] / draws

@@ -27,7 +27,7 @@ LENGTHS = (1, 1 / 3, 1 / 10, 1 / 30)  # that are tried, as shares of the longest
 SOLVES_WORTH, ROUGH_WORTH = 14.0, 100.0  # the longest costs so many true solves
 LEAST_GAIN = 1.8  # rare earths are learnt least well, and may be what mixes slowest
 BEST_YIELD = 0.7  # the share of the time that goes to accepted steps, with a good surrogate
-GOOD_CHANCE = 0.85  # of the longest excursions
+GOOD_CHANCE, NEAR_PERFECT = 0.85, 0.95  # of the longest excursions
 FAIR_ERROR = 0.7  # in log-likelihood; beside a better surrogate, one that errs more is not used
 
 
@@ -120,13 +120,13 @@ class PlannedExcursion(LayeredExcursion):
             self._take(1)
 
     def _should_learn(self, records: int, new: float) -> bool:
-        """Beside a cheap solver, bettering a good surrogate would take longer than it saves."""
+        """Bettering a good surrogate would take longer than it saves."""
         if any(records < each.fewest_records for each in self._learners.values()):
             return False
-        if self._is_costly:
-            return new > records / 8
         made, chances = self.memory["chances"][0]
-        return new > records / 2 and not (self._is_learnt and chances > GOOD_CHANCE * (made + 2))
+        enough = NEAR_PERFECT if self._is_costly else GOOD_CHANCE
+        is_good = self._is_learnt and chances > enough * (made + 2)
+        return new > records / (8 if self._is_costly else 2) and not is_good
 
     @property
     def _is_learnt(self) -> bool:

@@ -16,7 +16,7 @@ from hpcinv.problem import Problem
 
 COSTLY_SOLVE, THOROUGH_BURN_IN = 5e-4, 4000  # s, and steps
 LEAN_SECONDS = 5e-6  # a solve that is cheaper gets a lean surrogate
-KNOT_SECONDS, DATUM_SECONDS = 1.2e-8, 5e-9  # of a call of a surrogate
+KNOT_SECONDS, DATUM_SECONDS, NETWORK_SECONDS = 1.2e-8, 5e-9, 8e-7  # of a call of a surrogate
 RECORDS_PER_KNOT = 12
 UNEXPLAINED = 0.6  # of the spread of the misfit; a surrogate that misses more is of no use
 SHORTFALL = 8.0  # in log-likelihood, at which a record counts half
@@ -45,17 +45,18 @@ class Learner(StandIn):
         method, settings = method_of(data.settings), noise.settings
         self._noise, self._columns = noise, columns
         self._slots = model.declared.slots_read_by(noise.index)
-        self._knots = knot_depths(
-            model.problem.shallowest, model.problem.max_depth, is_costly(model.problem)
-        )
+        is_thorough = is_costly(model.problem) and self.seconds > COSTLY_SOLVE
+        effort = "thorough" if is_thorough else "lean" if self.seconds < LEAN_SECONDS else "usual"
+        self._knots = knot_depths(model.problem.shallowest, model.problem.max_depth, is_thorough)
         is_plain = settings.correlation == "none" and not settings.is_pointwise
         self._is_compact = is_plain and solver.size > rank
         size = rank if self._is_compact else solver.size
         self.cheap_seconds = KNOT_SECONDS * len(self._knots) + DATUM_SECONDS * size
+        self.cheap_seconds += NETWORK_SECONDS * is_thorough
         self.fewest_records = RECORDS_PER_KNOT * len(self._knots)
         sensed = [model.properties.index(each.name) for each in method.senses(data.settings)]
         self._surrogate = _native.surrogate.Surrogate(
-            target, size, sensed, self._slots, len(self._knots), self.seconds < LEAN_SECONDS
+            target, size, sensed, self._slots, len(self._knots), effort
         )
         self.tables, residuals = self._surrogate.tables, self.true[1]
         if self._is_compact:

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hpcinv import _native
-from hpcinv.base.arrays import Array
+from hpcinv.base.arrays import Array, Arrays
+from hpcinv.models.network import fit_network
 
 if TYPE_CHECKING:
     from hpcinv._native.surrogate import Surrogate
@@ -16,8 +17,8 @@ RIDGE = 3e-5  # for each record, on features of unit spread
 HALF_SPACE_REACH = 20.0  # of the last knot, over the greatest depth of an interface
 
 
-def knot_depths(shallowest: float, max_depth: float, is_costly: bool) -> Array:
-    count = 32 if is_costly or max_depth > 500 * shallowest else 16
+def knot_depths(shallowest: float, max_depth: float, is_thorough: bool) -> Array:
+    count = 32 if is_thorough or max_depth > 500 * shallowest else 16
     return np.r_[np.geomspace(shallowest, max_depth, count - 1), HALF_SPACE_REACH * max_depth]
 
 
@@ -43,6 +44,16 @@ def fit(
     mean = weights @ residuals / weights.sum()
     basis = _basis(residuals - mean, mean, weights)
     components = (residuals - mean) @ basis.T
+    if surrogate.is_network:
+        fitted = fit_network(tables, features, components, weights)
+    else:
+        fitted = _fit_quadratic(tables, features, unknowns, components, weights)
+    return basis, mean, mean + fitted @ basis
+
+
+def _fit_quadratic(
+    tables: Arrays, features: Array, unknowns: Array, components: Array, weights: Array
+) -> Array:
     centre = weights @ features / weights.sum()
     features -= centre
     spread = np.sqrt(weights @ features**2 / weights.sum()) + 1e-5
@@ -66,7 +77,7 @@ def fit(
     tables["linear"][: len(spread)] = slopes = linear[:-1] / spread[:, None]
     tables["offsets"][:count] = linear[-1] - centre @ slopes
     tables["quadratic"][: len(quadratic)] = quadratic
-    return basis, mean, mean + (first + products @ quadratic) @ basis
+    return first + products @ quadratic
 
 
 def _features(surrogate: "Surrogate", knots: Array, states: Array) -> Array:
@@ -78,7 +89,8 @@ def _features(surrogate: "Surrogate", knots: Array, states: Array) -> Array:
     usual[:] = np.median(surrogate.integrals(some), axis=0)
     integrals = surrogate.integrals(states)
     squashed = (integrals - usual) / (integrals + usual)
-    return np.concatenate([squashed, squashed[:, :, :2] ** 2], axis=2).reshape(len(states), -1)
+    squares = squashed[:, :, : 0 if surrogate.is_network else 2] ** 2
+    return np.concatenate([squashed, squares], axis=2).reshape(len(states), -1)
 
 
 def _ramps(ends: Array) -> Array:

@@ -18,7 +18,8 @@ USUAL_ESS = 380  # at which R-hat comes to pass
 TIMES_IN_BURN_IN = 5  # autocorrelation times that a burn-in must last
 NEARLY_THERE = 70  # effective samples in each chain; starting again would then cost more
 STILL_APART = 1.1  # the R-hat that one stuck chain among many gives
-RECORDING_STEPS = 16_000  # of burn-in, for the records that a costly solver's surrogate needs
+RECORDING_STEPS = 32_000  # of burn-in, for the records that a costly solver's surrogate needs
+COSTLY_THIN = 50  # the most for such a solver, beside which draws cost nothing
 LADDERS = (5, 9)
 
 
@@ -34,11 +35,15 @@ def is_done(findings: Findings) -> bool:
 
 
 def growth_needed(findings: Findings) -> float:
-    """By how much the draws should grow before the next check. It errs on the short side."""
+    """By how much the draws should grow before the next check.
+
+    It errs on the short side, until the ESS is known well enough to go all the way to a target.
+    """
     draws, glance, sampler = findings.draws, findings.glance, findings.problem.run.sampler
     shortfall = max(USUAL_ESS / glance.min_ess, FEWEST_DRAWS / (draws.chains * draws.draws))
-    if sampler.target_ess and shortfall < 1:
-        shortfall = sampler.target_ess / findings.diagnostics.min_ess
+    if (sampler.target_ess or 0) > GOOD_ESS and glance.min_ess > USUAL_ESS:
+        to_target = 1.1 * (sampler.target_ess or 0) / findings.diagnostics.min_ess
+        return float(np.clip(max(shortfall, to_target), 1.25, 16))
     return float(np.clip(np.nan_to_num(shortfall), 1.25, 2.5))
 
 
@@ -65,7 +70,7 @@ def next_stage(findings: Findings, step: int) -> Stage | None:
     thin = stage.thin * burn_in // stage.burn_in
     if stage.number == 0:  # one trapped chain may be the cause, so thinning must not bound the ESS
         thin = max(int(thin / extra_thinning(sampler)), min(thin, stage.thin))
-    thin = sampler.thin or max(thin, 1)
+    thin = sampler.thin or max(min(thin, COSTLY_THIN) if has_costly_solver(problem) else thin, 1)
     return Stage(burn_in, thin, rungs, stage.number + 1, stage.counted(step), step)
 
 

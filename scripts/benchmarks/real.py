@@ -49,8 +49,13 @@ def largest_difference(ours: dict[str, list[float]], theirs: dict[str, list[floa
 
 
 def spread_range(ours: dict[str, list[float]], theirs: dict[str, list[float]]) -> str:
-    ratios = sorted((own[1] / theirs[name][1], name) for name, own in ours.items())
-    return " to ".join(f"{ratio:.2f} ({name})" for ratio, name in (ratios[0], ratios[-1]))
+    """With the standard error that the ratio would have for a Gaussian. Heavy tails raise that."""
+    ratios = sorted(
+        (own[1] / theirs[name][1], math.sqrt(0.5 / own[2] + 0.5 / theirs[name][2]), name)
+        for name, own in ours.items()
+    )
+    ends = ratios[0], ratios[-1]
+    return " to ".join(f"{ratio:.2f} +- {error:.2f} ({name})" for ratio, error, name in ends)
 
 
 def measure(effort: float) -> Iterator[Ratio]:
