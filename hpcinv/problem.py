@@ -10,6 +10,7 @@ from msgspec.structs import replace
 
 from hpcinv.config.schema import Run, Sampler, Settings
 from hpcinv.physics.dataset import DataSet
+from hpcinv.physics.method import mapped_paths
 from hpcinv.physics.registry import method_of, with_kinds
 
 USUAL_TARGET, MOST_THINNING = 1000, 2
@@ -144,7 +145,7 @@ class Problem(Struct, Generic[Settings]):
 
 def _portable_keys(settings: Settings) -> Settings:
     paths = {key: getattr(settings, key) for key in method_of(settings).path_keys}
-    return replace(settings, **{key: _without_root(path) for key, path in paths.items() if path})
+    return replace(settings, **{k: mapped_paths(v, _without_root) for k, v in paths.items() if v})
 
 
 def _without_root(path: str) -> str:

@@ -11,7 +11,7 @@ for a layer of thickness h and skin depth delta = sqrt(2 rho / (omega mu0)).
 w is carried as a fraction, so most layers cost no division.
 """
 
-from libc.math cimport M_LN10, M_LOG10E, M_PI, exp
+from libc.math cimport M_LN10, M_LOG10E, M_PI, exp, sqrt
 from libc.string cimport memcpy
 
 from hpcinv._native.solver cimport Earth, LayerCache, Solver, look_up
@@ -37,7 +37,10 @@ cdef inline void climb(Fraction* w, vec s, vec inverse_s, Complex t) noexcept no
 
 
 cdef class MTSolver(Solver):
-    """Predicts Re Z then Im Z (ohm), or log10 apparent resistivity then phase (degrees)."""
+    """Predicts Re Z then Im Z (ohm), or log10 apparent resistivity then phase (degrees).
+
+    If it `is_shifted`, its unknown is a static shift: a factor on the apparent resistivity.
+    """
 
     cdef int count, vectors
     cdef bint rho_phase
@@ -47,8 +50,8 @@ cdef class MTSolver(Solver):
     cdef vec* second
     cdef LayerCache cache
 
-    def __init__(self, frequency, bint rho_phase):
-        self.count = len(frequency)
+    def __init__(self, frequency, bint rho_phase, bint is_shifted=False):
+        self.count, self.unknown_count = len(frequency), is_shifted
         self.size = 2 * self.count
         self.vectors = vectors_for(self.count)
         self.rho_phase = rho_phase
@@ -74,6 +77,10 @@ cdef class MTSolver(Solver):
             if j % DIVIDE_EVERY == 0:  # j = 0 leaves w itself in the numerator
                 for i in range(vectors):
                     w[i] = whole(over(w[i].top, w[i].bottom))
+        if self.unknown_count:
+            s = splat(sqrt(earth.unknowns[0]))
+            for i in range(vectors):
+                w[i].top = scaled(w[i].top, s)
         self.write(out)
         return 1
 

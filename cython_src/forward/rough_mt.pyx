@@ -7,7 +7,7 @@ With y = h / delta and x = 2 i y^2, the ninth convergent of Lambert's continued 
 which needs no exponential. A layer with y over 4.5 is as good as opaque.
 """
 
-from libc.math cimport M_LN2, M_LN10, M_PI, atan, log
+from libc.math cimport M_LN2, M_LN10, M_PI, atan, log, sqrt
 
 from hpcinv._native.mapping cimport map_features
 from hpcinv._native.rough cimport RoughSolver
@@ -63,18 +63,18 @@ cdef class RoughMT(RoughSolver):
     cdef float* inverse_s
     cdef float* reach  # h / s
 
-    def __init__(self, nodes, bint logarithmic):
+    def __init__(self, nodes, bint logarithmic, bint is_shifted):
         if len(nodes) != WIDEST:
             raise ValueError(f"expected {WIDEST} frequencies")
         super().__init__(2 * WIDEST)
-        self.logarithmic = logarithmic
+        self.logarithmic, self.unknown_count = logarithmic, is_shifted
         self.root = self.floats(np.sqrt(M_PI * MU0 * nodes))
         row = np.zeros(limits.LAYERS, np.float32)
         self.s, self.inverse_s, self.reach = self.floats(row), self.floats(row), self.floats(row)
 
     cdef int predict(self, const Earth* earth, double* out) except -1 nogil:
         cdef int i
-        cdef float re, im
+        cdef float re, im, gain
         cdef short_vec log2_s, inverse_s
         for i in range((earth.n + SHORT_LANES - 1) // SHORT_LANES):
             log2_s = shortened(earth.log10_resistivity + i * SHORT_LANES)
@@ -84,6 +84,10 @@ cdef class RoughMT(RoughSolver):
             (<short_vec*>self.reach)[i] = shortened(earth.thickness + i * SHORT_LANES) * inverse_s
         for i in range(WIDEST // SHORT_LANES):
             self.climb(earth.n, i * SHORT_LANES)
+        if self.unknown_count:
+            gain = sqrt(earth.unknowns[0])
+            for i in range(2 * WIDEST):
+                self.features[i] *= gain
         for i in range(WIDEST if self.logarithmic else 0):
             re, im = self.features[i], self.features[WIDEST + i]
             self.features[i] = 0.5 * log(re * re + im * im)

@@ -75,10 +75,10 @@ cdef class PythonSolver(Solver):
 
 
 cdef class LayerCache(Owner):
-    def __init__(self, Py_ssize_t doubles_per_layer):
+    def __init__(self, Py_ssize_t doubles_per_layer, int fewest_slots=16):
         cdef int bits = 4
         self.stride = doubles_per_layer
-        while bits < 10 and (self.stride << (bits + 1)) <= CACHE_DOUBLES:
+        while 1 << bits < fewest_slots or bits < 10 and self.stride << (bits + 1) <= CACHE_DOUBLES:
             bits += 1
         self.shift = 64 - bits
         self.keys = self.padded(np.full(2 << bits, NAN), NAN)

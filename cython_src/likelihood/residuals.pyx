@@ -123,7 +123,7 @@ cdef class WhitenedResiduals(PlainResiduals):
 cdef class PointwiseResiduals(PlainResiduals):
     """For noise whose sums cannot be taken once for all values of its parameters.
 
-        sigma^2 = (scale x error)^2 + (relative x magnitude)^2 + additive^2
+        sigma^2 = (scale x error)^2 + (relative x magnitude)^2 + (additive x unit)^2
 
     With z = residual / sigma, an innovation is z[i] - r z[i-1], or z at the start of a series;
     if `stationary`, the former is divided by sqrt(1 - r^2). Its misfit is its square x^2, or with
@@ -140,14 +140,14 @@ cdef class PointwiseResiduals(PlainResiduals):
     cdef vec* shrink  # error / sigma, at the parameters above
     cdef double* z
 
-    def __init__(self, observed, error, magnitude, starts, bint stationary):
+    def __init__(self, observed, error, magnitude, unit, starts, bint stationary):
         super().__init__(observed, error)
         if not len(magnitude) == len(starts) == self.size:
             raise ValueError("one magnitude and one mark for each datum are needed")
         self.stationary = stationary
         self.scale = NAN
         self.magnitude = <vec*>self.padded(magnitude / error, 0.0)
-        self.unit = <vec*>self.padded(1.0 / error, 0.0)
+        self.unit = <vec*>self.padded(unit / error, 0.0)
         self.is_datum = <vec*>self.padded(np.isfinite(error), 0.0)
         self.count = np.isfinite(error).sum()
         self.follows = <vec*>self.padded(np.logical_not(starts), 0.0)

@@ -37,8 +37,8 @@ cdef class Field(Target):
     cdef double* row
     cdef Earth earth
 
-    # The knots that the trial has changed. A move sets them with touch().
-    cdef int touched_from, touched_to
+    # The knots that the trial has changed, and the stations that they reach. touch() sets them.
+    cdef int touched_from, touched_to, reached_from, reached_to
 
     cdef void touch(self, int first, int end) noexcept nogil
     cdef double place_of_range(self, const Hyper* hyper) noexcept nogil

@@ -62,6 +62,11 @@ cdef class Field(Target):
     cdef void touch(self, int first, int end) noexcept nogil:
         self.touched_from = first
         self.touched_to = end
+        self.reached_from = self.first_station[first]
+        self.reached_to = self.end_station[end - 1] if end else 0
+
+    cdef void touch_station(self, int station) noexcept nogil:
+        self.reached_from, self.reached_to = station, station + 1
 
     cdef double prior_change(self) noexcept nogil:
         cdef const double* before = self.current + self.deviates_start
@@ -111,10 +116,9 @@ cdef class Field(Target):
                 m[i] += factor * source[i]
 
     cdef int solve(self, double needed) except -1 nogil:
-        if self.touched_to == 0:  # an unknown has moved, which bears on every station
+        if self.reached_to == 0:  # an unknown has moved that bears on every station
             self.touch(0, self.knots)
-        cdef int first = self.first_station[self.touched_from]
-        cdef int end = self.end_station[self.touched_to - 1], station, k, at
+        cdef int first = self.reached_from, end = self.reached_to, station, k, at
         cdef bint whole = end - first == self.stations
         cdef double* predicted
         self.amplitudes_at(self.hyper, self.amplitude)
@@ -150,8 +154,7 @@ cdef class Field(Target):
         copy(to, source, 0, self.deviates_start)
         copy(to, source, self.deviates_start + first * self.modes, count * self.modes)
         if solved:
-            first = self.first_station[self.touched_from]
-            count = self.end_station[self.touched_to - 1] - first
+            first, count = self.reached_from, self.reached_to - self.reached_from
             copy(to, source, self.values_start + first * self.cells, count * self.cells)
             for k in range(self.data_sets):
                 size = (<Solver>self.solvers[k]).size

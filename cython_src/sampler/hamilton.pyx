@@ -4,11 +4,11 @@ EM data are far from linear in the log resistivities m. They go by the conductan
 surface down to each cell, and a conductor hides what lies below it. So each station's residuals,
 over their errors, are taken to be
 
-    r = offset + kernel x S / (S + knee),     S[k] = the sum of 10^-m[i] for i <= k.
+    r = offset + kernel x S / (S + knee) + slopes x q,     S[k] = the sum of 10^-m[i] for i <= k,
 
-The path follows the gradient of that misfit and of the prior.
-Leapfrog steps keep volume and can be retraced under any force that depends on the position alone,
-so the true likelihood at the end of the path makes the move exact.
+where q are the station's sampled unknowns, which stay as they are. The path follows the gradient of
+that misfit and of the prior. Leapfrog steps keep volume and can be retraced under any force that
+depends on the position alone, so the true likelihood at the end of the path makes the move exact.
 """
 
 cimport cython
@@ -67,7 +67,9 @@ cdef class Hamiltonian(BlockMove):
     cdef double[:, :, ::1] kernel  # (station, datum, cell)
     cdef double[:, ::1] offset, knee
     cdef double[::1] scale
-    cdef float[:, :, ::1] records  # (station, record, cell and then datum)
+    cdef int[:, ::1] slots  # (station, unknown)
+    cdef double[:, :, ::1] slopes  # (station, datum, unknown)
+    cdef float[:, :, ::1] records  # (station, record, cell and then unknown and then datum)
     cdef double[::1] recorded  # by station
     cdef double* momentum  # along the axes, as is `ease`
     cdef double* ease  # 1 / sqrt(mass)
@@ -77,7 +79,7 @@ cdef class Hamiltonian(BlockMove):
     cdef double* features
     cdef double* by_cell
 
-    def __init__(self, name, weight, Field field not None, starts, int span, axes, curvature):
+    def __init__(self, name, weight, Field field not None, starts, int span, axes, curvature, slots):
         super().__init__(name, weight, field, starts, span, 0.3, 3.0)
         self.wanted_acceptance = 0.42
         self.size, self.half_space = span * field.modes, HALF_SPACE_SHARE * field.cells
@@ -92,6 +94,12 @@ cdef class Hamiltonian(BlockMove):
         self.basis = self.padded(basis.ravel(), 0.0)
         self.kernel = self.memory["kernel"] = np.zeros((field.stations, data, self.width))
         self.offset = self.memory["offset"] = np.zeros((field.stations, data))
+        if len(slots) != field.stations or not ((0 <= slots) & (slots < field.model_start)).all():
+            raise IndexError("expected scalars of the state for each station")
+        self.slots = np.array(slots, np.intc, order="C")
+        self.slopes = slopes = np.zeros((field.stations, data, slots.shape[1]))
+        if slots.size:
+            self.memory["slopes"] = slopes
         self.knee = self.memory["knee"] = np.ones((field.stations, self.width))
         self.scale = self.memory["scale"] = np.zeros(max(field.data_sets, 1))
         self.recorded = self.memory["recorded"] = np.zeros(field.stations)
@@ -104,7 +112,8 @@ cdef class Hamiltonian(BlockMove):
 
     def keep_records(self, int rows):
         """Of so many of each station's latest profiles in burn-in, with their predicted data."""
-        shape = self.field.stations, rows, self.field.cells + self.offset.shape[1]
+        width = self.field.cells + self.slots.shape[1] + self.offset.shape[1]
+        shape = self.field.stations, rows, width
         self.records = self.memory["records"] = np.zeros(shape, np.float32)
         self.watches = rows > 0
 
@@ -114,17 +123,14 @@ cdef class Hamiltonian(BlockMove):
     cdef void watch(self) noexcept nogil:
         cdef int i, k, size, station, rows = self.records.shape[1], cells = self.field.cells
         cdef float* row
-        if not (rows and self.field.touched_to):
-            return
-        for station in range(
-            self.field.first_station[self.field.touched_from],
-            self.field.end_station[self.field.touched_to - 1],
-        ):
+        for station in range(self.field.reached_from, self.field.reached_to if rows else 0):
             row = &self.records[station, <long long>self.recorded[station] % rows, 0]
             self.recorded[station] += 1.0
             for i in range(cells):
                 row[i] = self.field.values[station * cells + i]
-            row += cells
+            for i in range(self.slots.shape[1]):
+                row[cells + i] = self.field.trial[self.slots[station, i]]
+            row += cells + self.slots.shape[1]
             for k in range(self.field.data_sets):
                 size = (<Solver>self.field.solvers[k]).size
                 for i in range(size):
@@ -219,7 +225,10 @@ cdef class Hamiltonian(BlockMove):
             shrink = self.scale[k] / self.field.noise[k].scale if self.scale[k] else 1.0
             for _ in range((<Solver>self.field.solvers[k]).size):
                 row = &self.kernel[station, datum, 0]
-                r = shrink * (self.offset[station, datum] + dot(row, self.features, cells))
+                r = self.offset[station, datum] + dot(row, self.features, cells)
+                for i in range(self.slots.shape[1]):
+                    r += self.slopes[station, datum, i] * self.field.trial[self.slots[station, i]]
+                r *= shrink
                 if tails:  # Student's t
                     r *= (tails + 1.0) / (tails + r * r)
                 add(self.by_cell, self.strength * shrink * r, row, cells)

@@ -19,11 +19,11 @@ cdef class Layered(Target):
     def __init__(self, prior, likelihood, RockLaw rocks not None, order):
         self.rocks, self.rock_reader = rocks, len(likelihood.solvers)
         self.prior_reader = self.rock_reader + 1
-        if len(likelihood.unknowns.by_reader[self.prior_reader][1]) != len(prior.properties):
+        if likelihood.unknowns.by_reader[self.prior_reader][1].size != len(prior.properties):
             raise ValueError("each property needs a step scale")
         if sorted(order) != list(range(len(likelihood.solvers))):
             raise ValueError("each data set needs one place in the order")
-        if len(likelihood.unknowns.by_reader[self.rock_reader][1]) != rocks.unknown_count:
+        if likelihood.unknowns.by_reader[self.rock_reader][1].size != rocks.unknown_count:
             raise ValueError("the rock law does not take the unknowns that are declared for it")
         if len(prior.properties) > PROPERTY_SLOTS:
             raise ValueError(f"a layer holds at most {PROPERTY_SLOTS} properties")

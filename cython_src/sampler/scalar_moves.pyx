@@ -3,8 +3,10 @@
 from libc.math cimport INFINITY, NAN, exp, log, sqrt
 
 from hpcinv._native.chain cimport Move
-from hpcinv._native.rng cimport NARROW, Stream, between, jump
+from hpcinv._native.rng cimport NARROW, Stream, below, between, jump
 from hpcinv._native.target cimport Target
+
+import numpy as np
 
 
 cdef class ScalarMove(Move):
@@ -94,4 +96,43 @@ cdef class Switch(ScalarMove):
     cdef double propose(self, Stream* stream) noexcept nogil:
         self.gate[0] = 1.0 - self.gate[0]
         self.value[0] = between(stream, self.low, self.high) if self.gate[0] else 0.0
+        return 0.0
+
+
+cdef class Slide(Move):
+    """Step an unknown of one station, and carry others along in fixed proportion.
+
+    That is a translation, and has no Jacobian. `slots` are (station, unknown); `lows`, `highs` and
+    `slopes` are alike. Each station tunes its own step.
+    """
+
+    cdef Target target
+    cdef int[:, ::1] slots
+    cdef double[:, ::1] lows, highs, slopes, factors
+
+    def __init__(self, name, weight, Target target not None, slots, lows, highs, slopes):
+        super().__init__(name, weight, 0.2, 1.0)
+        if not (len(slots) == target.stations and 0 <= slots.min() <= slots.max()):
+            raise IndexError("expected slots for each station")
+        if slots.max() >= target.model_start:
+            raise IndexError("not a scalar of the state")
+        self.target, self.slots = target, np.array(slots, np.intc, order="C")
+        self.lows, self.highs, self.slopes = [
+            np.array(np.broadcast_to(each, slots.shape), float, order="C")
+            for each in (lows, highs, slopes)
+        ]
+        self.factors = self.memory["factors"] = np.tile([1.0, 0.0], (len(slots), 1))
+
+    cdef double propose(self, Stream* stream) noexcept nogil:
+        cdef int k, station = below(stream, self.slots.shape[0])
+        cdef double* value
+        self.factor = &self.factors[station, 0]
+        cdef double step = self.tally.step * self.factor[0] * jump(stream, NARROW)
+        step *= self.highs[station, 0] - self.lows[station, 0]
+        for k in range(self.slots.shape[1]):
+            value = self.target.trial + self.slots[station, k]
+            value[0] += step * self.slopes[station, k]
+            if not self.lows[station, k] < value[0] < self.highs[station, k]:
+                return -INFINITY
+        self.target.touch_station(station)
         return 0.0

@@ -23,7 +23,7 @@ cdef struct Header:
 cdef struct Unknowns:
     int count
     double* values  # (station, count)
-    int* slot  # -1 where it is given
+    int* slot  # (station, count); -1 where it is given
 
 
 cdef class Target(Owner):
@@ -56,6 +56,9 @@ cdef class Target(Owner):
     # The sums of one station's predictions in the state, under the trial's noise.
     cdef void summarise_state(self, int data_set, int station, Sums* sums) noexcept nogil
 
+    # The trial has changed the unknowns of this station, and of no other.
+    cdef void touch_station(self, int station) noexcept nogil
+
     # `solved` says whether solve() has run since the last of these calls.
     cdef void commit(self, bint solved) noexcept nogil
     cdef void roll_back(self, bint solved) noexcept nogil
@@ -65,8 +68,9 @@ cdef inline const double* unknowns_of(Target target, int reader, int station) no
     """Their values in the trial."""
     cdef Unknowns* own = target.unknowns + reader
     cdef double* values = own.values + station * own.count
+    cdef const int* slot = own.slot + station * own.count
     cdef int i
     for i in range(own.count):
-        if own.slot[i] >= 0:
-            values[i] = target.trial[own.slot[i]]
+        if slot[i] >= 0:
+            values[i] = target.trial[slot[i]]
     return values

@@ -26,7 +26,7 @@ cdef class Target(Owner):
         self.noise_models = self.addresses([<Noise?>model for model in noise_models])
         self.model_start = (
             sizeof(Header) + len(noise_models) * sizeof(NoiseState)
-        ) // sizeof(double) + len(likelihood.unknowns.slots)
+        ) // sizeof(double) + likelihood.unknowns.size
         self._place_unknowns(likelihood.unknowns.by_reader, solvers, stations)
         self.predicted_start = self.model_start + model_size
         self.offset = <int*>self.reserve(len(solvers) + 1)
@@ -43,20 +43,21 @@ cdef class Target(Owner):
     def _place_unknowns(self, readers, solvers, int stations):
         cdef int k, i
         cdef Unknowns* own
-        if [len(slots) for _, slots in readers[:len(solvers)]] != [
+        if [slots.shape[1] for _, slots in readers[:len(solvers)]] != [
             solver.unknown_count for solver in solvers
         ]:
             raise ValueError("a solver does not take the unknowns that are declared for it")
         self.unknowns = <Unknowns*>self.reserve(len(readers) * sizeof(Unknowns) // sizeof(double))
         for k, (values, slots) in enumerate(readers):
-            if values.shape != (stations, len(slots)) or max(slots, default=-1) >= self.model_start:
+            is_inside = (slots < self.model_start).all()
+            if not (values.shape == slots.shape and len(slots) == stations and is_inside):
                 raise ValueError("the unknowns do not match the stations or the state")
             own = self.unknowns + k
-            own.count = len(slots)
+            own.count = slots.shape[1]
             own.values = self.padded(values.ravel(), 0.0)
-            own.slot = <int*>self.reserve(own.count)
-            for i in range(own.count):
-                own.slot[i] = slots[i]
+            own.slot = <int*>self.reserve(slots.size)
+            for i in range(slots.size):
+                own.slot[i] = slots.flat[i]
 
     def adopt(self, state):
         """Take over a whole state, from a swap or a checkpoint."""
@@ -99,6 +100,9 @@ cdef class Target(Owner):
         self.head.log_likelihood = 0.0
         for k in range(self.data_sets):
             self.head.log_likelihood += (<Noise>self.noise_models[k]).evaluate(&self.noise[k])
+
+    cdef void touch_station(self, int station) noexcept nogil:
+        pass
 
     cdef void commit(self, bint solved) noexcept nogil:
         pass

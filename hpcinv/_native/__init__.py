@@ -11,6 +11,7 @@ from hpcinv.base.errors import Failure, InputError, suggestion
 
 if TYPE_CHECKING:
     from hpcinv._native import fdem as fdem
+    from hpcinv._native import full_wave as full_wave
     from hpcinv._native import hamilton as hamilton
     from hpcinv._native import mt as mt
     from hpcinv._native import receiver_function as receiver_function
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     from hpcinv._native import rough_receiver_function as rough_receiver_function
     from hpcinv._native import secular as secular
     from hpcinv._native import surrogate as surrogate
+    from hpcinv._native import tem as tem
+    from hpcinv._native import ves as ves
 
 if find_spec("hpcinv._native.cpu") is None:
     raise ImportError(
@@ -32,6 +35,7 @@ from hpcinv._native.cpu import instruction_sets
 _KNOWN_RESISTIVITIES = (242.92, 75.39, 96.72)  # apparent, in ohm m, by Wait's recursion
 _VECTORISED = (
     "fdem",
+    "full_wave",
     "hamilton",
     "mt",
     "receiver_function",
@@ -41,6 +45,8 @@ _VECTORISED = (
     "rough_receiver_function",
     "secular",
     "surrogate",
+    "tem",
+    "ves",
 )
 
 

@@ -16,5 +16,6 @@ class Hamiltonian(Move):
         span: int,
         axes: Array,
         curvature: Array,
+        slots: Array,
     ) -> None: ...
     def keep_records(self, rows: int) -> None: ...

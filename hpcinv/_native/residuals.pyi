@@ -19,6 +19,7 @@ class PointwiseResiduals(PlainResiduals):
         observed: Array,
         error: Array,
         magnitude: Array,
+        unit: Array,
         starts: Array,
         stationary: bool,
     ) -> None: ...

@@ -1,5 +1,6 @@
 from hpcinv._native.chain import Move
 from hpcinv._native.target import Target
+from hpcinv.base.arrays import Array
 
 class ScalarMove(Move):
     def __init__(
@@ -28,4 +29,16 @@ class Ridge(Walk):
         bounds: tuple[float, ...],
         gate: int,
         scale: ScalarMove,
+    ) -> None: ...
+
+class Slide(Move):
+    def __init__(
+        self,
+        name: str,
+        weight: float,
+        target: Target,
+        slots: Array,
+        lows: Array,
+        highs: Array,
+        slopes: Array,
     ) -> None: ...

@@ -167,6 +167,9 @@ def _quantities(samples: Draws, probes: int) -> Iterator[tuple[list[str], Array]
         values = values[:, np.isfinite(values).all(axis=0)]  # an older release's draws may lack it
         if values.size and np.ptp(values):  # else it is fixed
             yield [name], values
+    for each in samples.model.declared.along_line:
+        values = samples.by_chain(each.name)
+        yield [f"{each.name}, station {i}" for i in range(values.shape[-1])], values
     stations = samples.distance
     step = -(-len(samples.depth) // probes) if stations is None else 1  # every cell of a section
     places = [f"{rounded(depth)} m" for depth in samples.depth[::step]]

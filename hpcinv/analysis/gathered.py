@@ -32,6 +32,7 @@ class DrawsInMemory(Draws):
     def sample_of(self, pieces: Iterable[Entry | Piece], with_predictions: bool) -> ChainSample:
         """From the pieces of a cold replica, in order."""
         wanted = {"log_likelihood", *self.scalars(), *self.model.properties}
+        wanted |= {each.name for each in self.model.declared.along_line}
         wanted |= {f"{data.name}_chi2" for data in self.problem.fitted}
         parts: dict[str, list[Array]] = {name: [] for name in wanted}
         seen, predicted = dict.fromkeys(wanted, 0), []

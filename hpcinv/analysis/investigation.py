@@ -59,10 +59,10 @@ class _Probe:
         self._profiles = {n: draws.pooled(n)[picked].reshape(shape) for n in self._model.properties}
         self._states = np.zeros((len(picked), self._model.model_start))
         for unknown, ends in self._model.declared.sampled:
-            known = unknown.name in draws.scalars()
-            values = draws.pooled(unknown.name)[picked] if known else np.nan
-            slot = self._model.declared.slots[unknown.name]
-            self._states[:, slot] = np.nan_to_num(values, nan=float(np.mean(ends)))
+            known = unknown.name in draws.scalars() or unknown.is_along_line
+            values = draws.pooled(unknown.name)[picked] if known else np.array(np.nan)
+            values = np.nan_to_num(values, nan=float(np.mean(ends))).reshape(-1, np.size(ends[0]))
+            self._states[:, self._model.declared.parts[unknown.name]] = values
 
     def depth(self, draw: int, station: int) -> float:
         """By bisection, the deepest point of the grid from which a change is seen."""

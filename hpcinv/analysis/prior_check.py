@@ -6,10 +6,11 @@ from hpcinv.analysis.check import Check
 from hpcinv.analysis.investigation import standardised
 from hpcinv.analysis.posterior import Draws
 from hpcinv.base.arrays import Array, Arrays, quantiles
-from hpcinv.base.phrases import rounded
+from hpcinv.base.phrases import counted, rounded
 from hpcinv.models.layers import Layers
 from hpcinv.models.partition import Partition
 from hpcinv.physics.properties import PROPERTIES
+from hpcinv.physics.unknown import Unknown
 
 NEAR_BOUND = 0.2  # of a range, within which nine draws in ten lie when the data push them there
 # The share of the draws in the third of that stretch nearest to the bound. It is 0.42 for a
@@ -18,6 +19,7 @@ RISING = 0.46
 PEAKED, LONG_STRETCH = 0.39, 0.25  # a peak on the bound is enough, over such a share of the grid
 FEWEST_DEPTHS = 0.02  # share of the grid
 BOTTOM = 0.08  # the last share of the prior on an interface's depth
+FEWEST_STATIONS = 0.1  # share of a section
 FAR_OUT = 3.5  # standard deviations of a Gaussian prior
 
 
@@ -32,12 +34,9 @@ def _faults(draws: Draws, investigated: Arrays, fits_well: bool) -> list[str]:
     for name in model.properties:
         bounded = name in draws.problem.run.model.bounds
         faults += _at_bounds(draws, name) if bounded else _in_the_tails(draws, name)
-    for unknown, (low, high) in model.declared.sampled:
-        if unknown.changes_response and unknown.name in draws.scalars():
-            values = draws.pooled(unknown.name)
-            shares = (values[np.isfinite(values)] - low) / (high - low)
-            if _is_pushed(shares) or _is_pushed(1 - shares):
-                faults.append(f"{unknown.name} lies against an end of its range; widen that.")
+    for unknown, _ in model.declared.sampled:
+        if unknown.changes_response and (unknown.name in draws.scalars() or unknown.is_along_line):
+            faults += _at_an_end(unknown, draws.pooled(unknown.name))
     if isinstance(model, Layers):
         sees_bottom = max(investigated.values()) > 0.9 * model.prior.max_depth
         faults += _too_few_layers(draws, model.prior, fits_well)
@@ -54,6 +53,14 @@ def _is_pushed(distance: Array, extent: Array | None = None, share: float = RISI
     extent = np.quantile(distance, 0.9, axis=0) if extent is None else extent
     by_chance = 0.5 / np.sqrt(len(distance))
     return (extent < NEAR_BOUND) & (np.mean(distance <= extent / 3, axis=0) > share + by_chance)
+
+
+def _at_an_end(unknown: Unknown, values: Array) -> list[str]:
+    shares = unknown.shares(values if unknown.is_along_line else values[np.isfinite(values)])
+    if (pushed := _is_pushed(shares) | _is_pushed(1 - shares)).mean() < FEWEST_STATIONS:
+        return []
+    where = f" at {counted(pushed.sum(), 'sounding')}" if unknown.is_along_line else ""
+    return [f"{unknown.name} lies against an end of its range{where}; widen that."]
 
 
 def _at_bounds(draws: Draws, name: str) -> list[str]:

@@ -1,6 +1,7 @@
 """Numbers, counts and lists as people read them."""
 
 from collections.abc import Sequence
+from typing import Any
 
 
 def significant(value: float, digits: int) -> float:
@@ -30,6 +31,6 @@ def listed(items: Sequence[object], most: int = 20, separator: str = ", ") -> st
     return separator.join(map(str, items[:most])) + more
 
 
-def span(value: float | tuple[float, ...]) -> str:
+def span(value: Any) -> str:
     """1.73, or 1.6 to 1.9."""
     return " to ".join(f"{end:g}" for end in (value if isinstance(value, tuple) else [value]))

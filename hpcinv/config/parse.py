@@ -176,7 +176,7 @@ def _tidy_text(text: str, kind: inspect.Type, key: str) -> Any:
         raise InputError(f"{key}: text cannot hold a NUL character")
     if key.endswith(".file") and re.search("[\b\t\n\f\r]", text):  # as in "data\new.edi"
         raise InputError(f"{key}: {text!r} holds an escape; write paths with / or in single quotes")
-    if text.startswith("~/") and key.endswith((".file", ".system", ".solver", ".stations")):
+    if text.startswith("~/") and re.search(r"\.(file|system|solver|stations)(\[\d+])?$", key):
         return os.path.expanduser(text)
     if any(isinstance(o, inspect.StrType) for o in options):
         return text

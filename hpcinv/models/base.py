@@ -48,7 +48,7 @@ class EarthModel(ABC):
         self.distance = problem.data[0].distance
         readers = [*(method_of(d.settings).unknowns(d) for d in problem.data), *own_readers]
         self.declared = UnknownSlots(readers, len(self.noise), len(self.distance))
-        self.model_start = after_noise(len(self.noise)) + len(self.declared.slots)
+        self.model_start = after_noise(len(self.noise)) + self.declared.size
 
     def unknowns(self) -> dict[str, int]:
         """The sampled numbers that belong to no layer, and where they lie in a state."""
@@ -57,10 +57,10 @@ class EarthModel(ABC):
 
     def state_parts(self, target: Target) -> dict[str, slice]:
         """Every number of a state, under the name that a checkpoint stores it by."""
-        scalars = {name: i for i, name in enumerate(HEADER_FIELDS)} | self.declared.slots
+        scalars = {name: i for i, name in enumerate(HEADER_FIELDS)}
         for noise in self.noise:
             scalars |= noise.state_parts()
-        parts = {name: slice(at, at + 1) for name, at in scalars.items()}
+        parts = {name: slice(at, at + 1) for name, at in scalars.items()} | self.declared.parts
         return (
             parts | self._earth_parts(target) | {"predicted": slice(target.predicted_start, None)}
         )
@@ -88,8 +88,8 @@ class EarthModel(ABC):
         models = [noise.likelihood() for noise in self.noise]
         return Likelihood(solvers, residuals, models, self.declared, not self.problem.fitted)
 
-    def _scalar_moves(self, target: Target) -> list[Move]:
-        return self.declared.moves(target) + [
+    def _scalar_moves(self, target: Target, blocks: int = 1) -> list[Move]:
+        return self.declared.moves(target, blocks) + [
             m for noise in self.noise for m in noise.moves(target)
         ]
 

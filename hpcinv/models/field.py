@@ -100,6 +100,10 @@ class FieldOfCells(EarthModel):
 
     def sweep(self) -> int:
         """The steps in which a chain visits each part of the line about once."""
+        return self._blocks + self.declared.station_moves
+
+    @cached_property
+    def _blocks(self) -> int:
         return len(blocks(self.prior, self._is_hamiltonian)[0])
 
     def pace(self, solve_seconds: float) -> Pace:
@@ -130,7 +134,7 @@ class FieldOfCells(EarthModel):
         self, solvers: list[Solver], seed: np.random.SeedSequence, for_whole_run: bool = False
     ) -> Chain:
         field, sampler = Field(self.prior, self._likelihood(solvers)), self.problem.run.sampler
-        level, weight = self.prior.lateral.level(), (120 if self.is_section else 20) / self.sweep()
+        level, weight = self.prior.lateral.level(), (120 if self.is_section else 20) / self._blocks
         hyper = [
             HyperMove(f"prior {name}", weight, field, i, self.hyper[name], level)
             for i, name in enumerate(HYPER_FIELDS)
@@ -144,7 +148,7 @@ class FieldOfCells(EarthModel):
             sensitivity = Sensitivity(self.prior, self.declared, solvers, self.noise)
             weighted = GaussNewtonPCN(field, sensitivity, hyper, self._is_hamiltonian)
             main = [weighted, *weighted.hamiltonians]
-        return self._chain(field, [*main, *hyper, *self._scalar_moves(field)], seed)
+        return self._chain(field, [*main, *hyper, *self._scalar_moves(field, self._blocks)], seed)
 
     def improve_start(self, chain: Chain, solvers: list[Solver], rng: np.random.Generator) -> None:
         """Hamiltonian steps are slow to get in from afar."""
@@ -169,13 +173,17 @@ class FieldOfCells(EarthModel):
         field = cast(Field, chain.target)
         shape = (len(states), *[field.stations] * self.is_section, field.cells)
         values = states[:, field.values_start : field.predicted_start]
-        return {NAME: values.astype(np.float32).reshape(shape)}
+        own = {
+            u.name: states[:, self.declared.parts[u.name]].copy() for u in self.declared.along_line
+        }
+        return {NAME: values.astype(np.float32).reshape(shape)} | own
 
     def unpack(self, draws: Arrays) -> Iterator[Arrays]:
-        yield {NAME: draws[NAME]}
+        yield {name: draws[name] for name in self.layout()}
 
     def layout(self) -> Layout:
-        return {NAME: (tuple(self.coordinates()), PROPERTIES[NAME].unit)}
+        layout: Layout = {NAME: (tuple(self.coordinates()), PROPERTIES[NAME].unit)}
+        return layout | {each.name: (("station",), each.unit) for each in self.declared.along_line}
 
     def coordinates(self) -> Arrays:
         depth = depth_grid(self.problem)

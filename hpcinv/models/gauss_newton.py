@@ -59,7 +59,9 @@ class GaussNewtonPCN(WeightedPCN):
         masses = self._starts, self._span, self.memory["axes"], self.memory["curvature"]
         self.hamiltonians: list[Move] = []
         if is_hamiltonian:
-            move = _native.hamilton.Hamiltonian("Hamiltonian", 100 - weight, field, *masses)
+            move = _native.hamilton.Hamiltonian(
+                "Hamiltonian", 100 - weight, field, *masses, sensitivity.slots
+            )
             move.keep_records(min(RECORDS, RECORDED_CELLS // (field.stations * field.cells)))
             self.hamiltonians.append(move)
 

@@ -10,10 +10,11 @@ from hpcinv._native.birth_moves import (
     Recreate,
 )
 from hpcinv._native.chain import Move
-from hpcinv._native.layer_moves import Nucleus, Rescale, Shift, Squeeze, Sway, Trade, Value
+from hpcinv._native.layer_moves import Nucleus, Rescale, Shift, Squeeze, Sway, Trade, Unshift, Value
 from hpcinv._native.layered import Kept, Layered, LayeredMove
 from hpcinv._native.principal import Principal
 from hpcinv._native.step_moves import Lift, Regrow
+from hpcinv.models.likelihood import UnknownSlots
 from hpcinv.models.partition import Partition
 from hpcinv.physics.properties import PROPERTIES, RESISTIVITY, LayerProperty, MoveWeights
 
@@ -39,6 +40,22 @@ def layer_moves(
         moves += _resistor_moves(target, prior, shallowest)
     idle = ("birth", "death", "regrow") if prior.layers[0] == prior.layers[1] else ()
     return [move for move in moves if move.weight and not move.name.startswith(idle)]
+
+
+def shift_moves(target: Layered, prior: Partition, declared: UnknownSlots) -> list[Move]:
+    """Where nothing else fixes a static shift, it can move only together with the whole earth."""
+    return [
+        Unshift(
+            f"{each.name}, keeping the response",
+            3,
+            target,
+            prior.properties.index(RESISTIVITY),
+            declared.slots[each.name],
+            ends,
+        )
+        for each, ends in declared.sampled
+        if each.is_static_shift
+    ]
 
 
 def _weights(prior: Partition, declared: LayerProperty) -> MoveWeights:

@@ -127,7 +127,7 @@ class NoiseModel:
         if self.settings.is_pointwise:
             stationary = self.settings.correlation == "exponential"
             magnitude = np.nan_to_num(np.atleast_2d(self.magnitude)[station])
-            parts = observed, error, magnitude, starts, stationary
+            parts = observed, error, magnitude, self.additive_unit, starts, stationary
             return _native.residuals.PointwiseResiduals(*parts)
         if self.settings.correlation == "none":
             return _native.residuals.PlainResiduals(observed, error)
@@ -183,16 +183,26 @@ class NoiseModel:
     def magnitude(self) -> Array:
         return method_of(self.data.settings).magnitude(self.data)
 
+    @functools.cached_property
+    def additive_unit(self) -> Array:
+        return method_of(self.data.settings).additive_unit(self.data)
+
     def sigma(self, scale: ArrayLike, relative: ArrayLike, additive: ArrayLike) -> Array:
         """The errors in use, with a first axis for each set of these parameters."""
-        units = self.data.error, self.magnitude, np.ones_like(self.magnitude)
+        units = (
+            self.data.error,
+            self.magnitude,
+            np.broadcast_to(self.additive_unit, self.magnitude.shape),
+        )
         parts = map(np.multiply.outer, (scale, relative, additive), units)
         return np.sqrt(sum(part**2 for part in parts))
 
     def sigma_at(self, state: Array, station: int) -> Array:
         scale, relative, additive = (state[self._at(key)] for key in ("scale", *ADDED_ERRORS))
         error, magnitude = (np.atleast_2d(v)[station] for v in (self.data.error, self.magnitude))
-        return np.hypot(scale * error, np.hypot(relative * magnitude, additive))
+        return np.hypot(
+            scale * error, np.hypot(relative * magnitude, additive * self.additive_unit)
+        )
 
     def plain_scale(self, state: Array) -> float:
         """The scale, if it is sampled and all errors go by it alone; or else 0."""

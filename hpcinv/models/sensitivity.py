@@ -23,6 +23,8 @@ class Linearised(NamedTuple):
     jacobian: Array  # (datum, cell)
     observed: Array
     sigma: Array
+    unknowns: Array  # the sampled ones that bear on the data
+    slopes: Array  # (datum, unknown)
 
     def standardised(self, predicted: Array) -> Array:
         return np.nan_to_num((predicted - self.observed) / self.sigma)
@@ -38,19 +40,25 @@ class Sensitivity:
         solvers: list[Solver],
         noise: list[NoiseModel],
     ) -> None:
-        self.prior, self._unknowns = prior, unknowns
+        self.prior, self._unknowns, self.slots = prior, unknowns, unknowns.bearing()
         self._pairs = list(zip(solvers, noise, strict=True))
         self._layers = layer_table(np.full(prior.basis.shape[1] - 1, prior.cell_thickness))
 
     def at(self, field: Field, station: int) -> Linearised:
         values = field.state[field.values_start + station * field.cells :][: field.cells]
         nudged = values + NUDGE * np.eye(field.cells + 1, field.cells)
-        responses = np.hstack([self._responses(field, station, nudged, *p) for p in self._pairs])
+        slots, start = self.slots[station], field.state[: field.model_start]
+        trials = [(profile, start) for profile in nudged]
+        trials += [(values, start + NUDGE * (np.arange(len(start)) == slot)) for slot in slots]
+        responses = np.hstack([self._responses(station, trials, *pair) for pair in self._pairs])
         observed = np.hstack([np.atleast_2d(n.data.observed)[station] for _, n in self._pairs])
         sigma = np.hstack([noise.sigma_at(field.state, station) for _, noise in self._pairs])
         residuals = (responses - observed) / sigma
-        jacobian = np.nan_to_num(residuals[:-1] - residuals[-1]).T / NUDGE
-        return Linearised(values.copy(), np.nan_to_num(residuals[-1]), jacobian, observed, sigma)
+        here = residuals[field.cells]
+        changes = np.nan_to_num(residuals - here).T / NUDGE
+        jacobian, slopes = changes[:, : field.cells], changes[:, field.cells + 1 :]
+        parts = np.nan_to_num(here), jacobian, observed, sigma, start[slots], slopes
+        return Linearised(values.copy(), *parts)
 
     def by_mode(self, jacobian: Array) -> Array:
         """(datum, direction): for each mode at unit amplitude, and last for the mean."""
@@ -63,12 +71,14 @@ class Sensitivity:
         return np.array([noise.plain_scale(field.state) for _, noise in self._pairs])
 
     def _responses(
-        self, field: Field, station: int, profiles: Array, solver: Solver, noise: NoiseModel
+        self, station: int, trials: list[tuple[Array, Array]], solver: Solver, noise: NoiseModel
     ) -> Array:
-        unknowns = self._unknowns.values(field.state, noise.index, station).tolist()
-        responses = np.full((len(profiles), solver.size), np.nan)
-        for row, values in zip(responses, profiles, strict=True):
+        """Each trial is a profile, and the start of a state."""
+        responses, last = np.full((len(trials), solver.size), np.nan), None
+        for row, (values, state) in zip(responses, trials, strict=True):
             self._layers[1] = values
+            if state is not last:
+                unknowns, last = self._unknowns.values(state, noise.index, station).tolist(), state
             if (response := solver(self._layers, *unknowns)) is not None:
                 row[:] = response
         return responses

@@ -52,13 +52,14 @@ class SensedRange:
 
 @dataclass(frozen=True)
 class Curve:
-    """A panel of a figure of the data."""
+    """A panel of a figure of the data, or one of its curves."""
 
     label: str
     axis: Array
     values: Array
     error: Array
     logarithmic: bool = False  # values and errors are then in log10 units
+    name: str = ""  # if it has one, it shares logarithmic axes with the others of its label
 
 
 @dataclass
@@ -97,7 +98,8 @@ class Method(ABC, Generic[Settings]):
     """A kind of data. Shared code asks its Method, and never tests for a kind."""
 
     keys: type[Settings]  # its table in the run file, whose tag is the name of the kind
-    path_keys: tuple[str, ...] = ("file",)
+    path_keys: tuple[str, ...] = ("file",)  # each holds a path, or a list of them
+    system_suffixes: tuple[str, ...] = ()  # of the files that `init` takes for the key system
     free_keys: tuple[str, ...] = ()  # that change nothing but the values read, which are compared
     filled_keys: tuple[str, ...] = ()  # that the reader completes from what the file holds
     station_keys: tuple[str, ...] = ()  # that differ between the stations of a survey
@@ -108,6 +110,8 @@ class Method(ABC, Generic[Settings]):
     takes_any_table = False  # whether recognises() would accept bare numbers of another kind
     confines_depth = False  # whether its depth range is that of any study that it is part of
     sees_resistors = False  # whether its currents may cross layers, and so feel thin resistors
+    is_solved_whole = False  # by a master alone, since a share of the data would cost as much
+    fixes_static_shift = False  # whether it shows the resistivity near the surface undistorted
     properties: tuple[LayerProperty, ...]
     axis_label: str  # of Series.axis, with its unit in brackets
     log_axis: bool
@@ -178,6 +182,10 @@ class Method(ABC, Generic[Settings]):
         """
         return {}
 
+    def choices_beside(self, others: list["Method[Any]"]) -> Choices:
+        """Those that hang on the kinds of the other data at the same place."""
+        return {}
+
     def informed_range(self, data: DataSet[Settings]) -> SensedRange:
         """As sensed_range(), which old run files rest on, but for `init`: from the points that
         carry information, and with bounds that suit a prior on the steps between layers.
@@ -191,6 +199,10 @@ class Method(ABC, Generic[Settings]):
     def magnitude(self, data: DataSet[Settings]) -> Array:
         """What a relative error is a share of, in the unit of each datum."""
         return abs(data.observed)
+
+    def additive_unit(self, data: DataSet[Settings]) -> Array:
+        """What an additive error is a multiple of, for each datum of a sounding."""
+        return np.ones(len(data.axis))
 
     def footprint(self, data: DataSet[Settings]) -> float:
         """The width, in metres, of the ground that one sounding of a line averages over."""
@@ -215,16 +227,25 @@ class Method(ABC, Generic[Settings]):
 
     def share_places(self, data: DataSet[Settings], part: int, parts: int) -> Array:
         """Which data the solver of one of several shares adds to."""
+        if self.is_solved_whole:
+            return np.arange(0 if part else len(data.axis))
         return np.concatenate([np.arange(s.start, s.stop)[part::parts] for s in data.spans()])
 
     def share_solver(self, data: DataSet[Settings], part: int, parts: int) -> Solver:
         """A solver for every `parts`-th frequency, which balances the cost."""
+        if self.is_solved_whole:
+            return self.solver(data)
         series = [replace(series, axis=series.axis[part::parts]) for series in data.series]
         return self.solver(replace(data, series=series))
 
     @abstractmethod
     def simulate(self, settings: Settings, experiment: Experiment) -> Arrays:
         """Noisy data, as the named columns of a table that load() reads."""
+
+
+def mapped_paths(value: str | list[str], change: Callable[[str], str]) -> str | list[str]:
+    """For the value of one of `path_keys`."""
+    return [change(path) for path in value] if isinstance(value, list) else change(value)
 
 
 def joined(ranges: list[SensedRange]) -> SensedRange:

@@ -14,6 +14,8 @@ from hpcinv.physics.fdem.method import FDEM
 from hpcinv.physics.method import Method, SensedRange, joined
 from hpcinv.physics.mt.method import MT
 from hpcinv.physics.rf.method import ReceiverFunction
+from hpcinv.physics.tem.method import TEM
+from hpcinv.physics.ves.method import VES
 
 METHODS: dict[str, Method[Any]] = {}
 
@@ -26,7 +28,9 @@ def register(method: Method[Any]) -> None:
 register(MT())
 register(ReceiverFunction())
 register(Dispersion())
+register(TEM())
 register(FDEM())
+register(VES())
 register(Custom())
 
 

@@ -35,7 +35,10 @@ def data_choices(stations: Stations) -> list[Choices]:
     methods = [method_of(each[0].settings) for each in by_table]
     confining = [each for each, m in zip(by_table, methods, strict=True) if m.confines_depth]
     depth = max((_range([[data] for data in each]).deepest for each in confining), default=np.inf)
-    found = [method.choices(each, depth) for each, method in zip(by_table, methods, strict=True)]
+    found = [
+        method.choices(each, depth) | method.choices_beside(methods[:i] + methods[i + 1 :])
+        for i, (each, method) in enumerate(zip(by_table, methods, strict=True))
+    ]
     return [
         _that_suit(each[0].settings.noise, own) for each, own in zip(by_table, found, strict=True)
     ]

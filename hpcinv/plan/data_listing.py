@@ -21,7 +21,7 @@ def data_tables(data: DataSet) -> list[str]:
         if not np.isnan(value):
             lines.append(f"{title:<28}{x:16.6g}{value:14.6g}{error:14.4g}  {name}".rstrip())
     tables, curves = ["\n".join(lines)], method.curves(data, observed, errors)
-    if curves[0].label != data.series[0].title and not any(names):
+    if curves[0].label != data.series[0].title and not (any(names) or curves[0].name):
         by_name = {"fitted": curves} | method.companion_curves(data)
         tables.append(_side_by_side(by_name, method.axis_label))
     return tables

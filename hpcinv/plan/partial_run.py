@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from hpcinv.base.errors import InputError
 from hpcinv.config.parse import tidied
 from hpcinv.config.schema import Run
 from hpcinv.config.toml import read_toml
+from hpcinv.physics.method import mapped_paths
 from hpcinv.physics.registry import METHODS, with_kinds
 from hpcinv.plan.overrides import apply_setting, parsed_setting
 from hpcinv.plan.recognition import data_tables, is_run_file, kind_of_data
@@ -59,12 +61,12 @@ def move_paths(run: dict[str, Any], origin: Path, home: Path) -> None:
     """Make those that start from the folder `origin` start from `home`."""
     places = [(table, key) for table in run["data"] for key in METHODS[table["kind"]].path_keys]
     for table, key in [*places, (run.get("survey", {}), "stations"), (run, "output")]:
-        path = table.get(key)
-        is_module = path and ":" in path and ".py:" not in path and key != "file"
-        if (
-            path
-            and not is_module
-            and not os.path.isabs(os.path.expanduser(path))
-            and origin.resolve() != home.resolve()
-        ):
-            table[key] = os.path.relpath(origin.resolve() / path, home.resolve())
+        if table.get(key) and origin.resolve() != home.resolve():
+            table[key] = mapped_paths(table[key], partial(_moved, key, origin, home))
+
+
+def _moved(key: str, origin: Path, home: Path, path: str) -> str:
+    is_module = ":" in path and ".py:" not in path and key != "file"
+    if is_module or os.path.isabs(os.path.expanduser(path)):
+        return path
+    return os.path.relpath(origin.resolve() / path, home.resolve())

@@ -50,7 +50,24 @@ def kind_of_data(file: str, folder: Path) -> str:
 
 
 def data_tables(files: list[str], folder: Path, kind: str | None) -> list[dict[str, Any]]:
-    """One for each file; but files of a kind that has one for each station make a survey."""
+    """One for each file; but files of a kind that has one for each station make a survey.
+
+    Files that describe a system go with the data that can have one.
+    """
+    endings = tuple(ending for method in METHODS.values() for ending in method.system_suffixes)
+    systems = [file for file in files if file.lower().endswith(endings)]
+    if not (data := [file for file in files if file not in systems]):
+        raise InputError(f"{files[0]}: describes a system; name the file of its data too")
+    tables = _tables(data, folder, kind)
+    takers = [t for t in tables if t["kind"] in METHODS and METHODS[t["kind"]].system_suffixes]
+    if systems and len(takers) != 1:
+        raise InputError(f"{systems[0]}: name it in the key system of the data that it describes")
+    if systems:
+        takers[0]["system"] = systems if len(systems) > 1 else systems[0]
+    return tables
+
+
+def _tables(files: list[str], folder: Path, kind: str | None) -> list[dict[str, Any]]:
     tables = [{"kind": kind or kind_of_data(file, folder), "file": file} for file in files]
     kinds = {table["kind"] for table in tables}
     method = METHODS.get(tables[0]["kind"])

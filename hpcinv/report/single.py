@@ -18,10 +18,11 @@ from hpcinv.physics.properties import PROPERTIES
 from hpcinv.physics.registry import method_of
 from hpcinv.report.figures import style
 from hpcinv.report.figures.chains import layer_count_figure
+from hpcinv.report.figures.decays import decay_figure, has_shared_axes
 from hpcinv.report.figures.fit import fit_figure, residual_figure
 from hpcinv.report.figures.noise import noise_figure
 from hpcinv.report.figures.profile import profile_figure
-from hpcinv.report.figures.section import Section, line_fit_figure, section_figure
+from hpcinv.report.figures.section import Section, geometry_figure, line_fit_figure, section_figure
 from hpcinv.report.figures.tradeoffs import interface_figure, layers_against_noise_figure
 from hpcinv.report.page import Page
 from hpcinv.report.sampling import add_sampling
@@ -99,6 +100,10 @@ def _add_section(page: Page, posterior: Posterior, section: Section, investigate
         "Below the depth of investigation the data would not notice a threefold change, so the "
         "section shows mostly the prior. summary.csv has every cell.",
     )
+    if unknowns := posterior.model.declared.along_line:
+        draws = [posterior.pooled(each.name) for each in unknowns]
+        caption = "The median and 95 % of what each sounding samples, less its stated value."
+        page.figure("geometry", partial(geometry_figure, section, unknowns, draws), caption)
 
 
 def _add_tradeoffs(page: Page, posterior: Posterior) -> None:
@@ -167,7 +172,7 @@ def _add_curves(page: Page, fit: Fit) -> None:
     data = fit.data
     page.figure(
         f"fit_{data.name}",
-        partial(fit_figure, fit),
+        partial(decay_figure if has_shared_axes(fit) else fit_figure, fit),
         f"The data, and the responses of {len(fit.predicted)} draws. About 95 % of the data "
         "should lie in the wide band. Error bars include the noise that the run found.",
     )

@@ -47,7 +47,6 @@ class Suggestion:
     def __init__(self, run: dict[str, Any]) -> None:
         self.run, self._home = run, Path.cwd()
         self.reasons: dict[str, str] = {}
-        self._choose_survey()
         for i, choices in enumerate(data_choices(self._remedied_stations())):
             self._take(choices, i)
         self._take(model_choices(stations := self._stations(), self._parsed()))
@@ -63,7 +62,7 @@ class Suggestion:
 
     def _choose_survey(self) -> None:
         run = self._parsed()
-        first, method = run.data[0], method_of(run.data[0])
+        first, method = named(run.data)[0], method_of(run.data[0])
         is_open = (
             method.comes_in_lines and run.survey is None and isinstance(run.model, LayersModel)
         )
@@ -74,6 +73,7 @@ class Suggestion:
     def _remedied_stations(self) -> Stations:
         while True:
             try:
+                self._choose_survey()
                 return self._stations()
             except Remediable as fault:
                 taken, names = len(self.reasons), [keys.name for keys in named(self._parsed().data)]

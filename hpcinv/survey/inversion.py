@@ -82,7 +82,8 @@ def _without_folders(message: str, station: Station) -> str:
     """For storing: with files named from the run's folder, or else by their names alone."""
     folders = [station.folder]
     for settings in station.settings:
-        paths = (getattr(settings, key) or "" for key in method_of(settings).path_keys)
+        values = (getattr(settings, key) or "" for key in method_of(settings).path_keys)
+        paths = (path for value in values for path in np.atleast_1d(value).tolist())
         folders += [Path(path).parent for path in paths if Path(path).is_absolute()]
     for folder in sorted(folders, key=lambda folder: -len(folder.parts)):
         message = message.replace(f"{folder}{os.sep}", "")

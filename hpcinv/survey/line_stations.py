@@ -7,6 +7,7 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
+from msgspec.structs import replace
 
 from hpcinv.base.errors import InputError
 from hpcinv.config.schema import Data
@@ -14,19 +15,18 @@ from hpcinv.physics.dataset import Remarks
 from hpcinv.physics.method import LinePoint
 from hpcinv.physics.registry import method_of
 from hpcinv.survey.records import Place
-from hpcinv.survey.stations import Station
+from hpcinv.survey.stations import Station, file_keys
 
 
 def line_stations(
-    data: list[Data], folder: Path, remarks: Remarks, stored_names: Sequence[str]
+    data: list[Data],
+    names_of_files: list[list[str]],
+    folder: Path,
+    remarks: Remarks,
+    stored_names: Sequence[str],
 ) -> list[Station]:
-    """The first file gives the stations."""
-    files = []
-    for settings in data:
-        points, own = method_of(settings).line_points(settings, folder)
-        files.append(points)
-        for mine, lines in zip(remarks, own, strict=True):
-            mine.extend(f"{settings.name}: {line}" for line in lines)
+    """The first data set gives the stations."""
+    files = [_points(*pair, folder, remarks) for pair in zip(data, names_of_files, strict=True)]
     groups = [[point] for point in files[0]]
     for settings, points in zip(data[1:], files[1:], strict=True):
         partners = _partners(files[0], points, settings.file)
@@ -34,10 +34,31 @@ def line_stations(
             group += [partner] if partner and not partner.fault else []
         if alone := sum(partner is None or bool(partner.fault) for partner in partners):
             remarks.warnings.append(f"{settings.name}: {alone:,} stations have no sounding of it")
-        if idle := len(points) - len({partner.row for partner in partners if partner}):
+        if idle := len(points) - len({id(partner) for partner in partners if partner}):
             remarks.warnings.append(f"{settings.name}: {idle:,} soundings lie at no station")
     names = _names(files[0], stored_names)
     return [_station(name, group, folder) for name, group in zip(names, groups, strict=True)]
+
+
+def _points(settings: Data, files: list[str], folder: Path, remarks: Remarks) -> list[LinePoint]:
+    """Of several files, each gives its name to its soundings, and a faulty one is left out."""
+    found, faults = list[LinePoint](), []
+    for file, key in zip(files, file_keys(files), strict=True):
+        try:
+            points, own = method_of(settings).line_points(replace(settings, file=file), folder)
+        except InputError as fault:
+            faults.append(fault)
+            continue
+        for point in points if len(files) > 1 else ():
+            point.name = f"{key}/{point.name}" if len(points) > 1 else key
+        found += points
+        for mine, lines in zip(remarks, own, strict=True):
+            named = (f"{settings.name}: {line}" for line in lines)
+            mine.extend([line for line in named if line not in mine])
+    if len(faults) == len(files):
+        raise faults[0]
+    remarks.warnings.extend(f"{settings.name}: a file is left out: {fault}" for fault in faults)
+    return found
 
 
 def _station(name: str, points: list[LinePoint], folder: Path) -> Station:

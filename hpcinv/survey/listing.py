@@ -15,9 +15,8 @@ from hpcinv.plan.prepare import named
 from hpcinv.survey.line_stations import line_stations
 from hpcinv.survey.records import Place
 from hpcinv.survey.station_table import read_stations
-from hpcinv.survey.stations import Station
+from hpcinv.survey.stations import Station, file_keys
 from hpcinv.tables.parsing import Reading
-from hpcinv.tables.text import printable
 
 
 def is_survey(run: Run, folder: Path) -> bool:
@@ -37,7 +36,8 @@ def list_stations(
         table, reading = folder / run.survey.stations, Reading(run.survey.columns)
         stations = read_stations(table, reading, data, folder)
     elif all(method_of(settings).comes_in_lines for settings in data):
-        stations = line_stations(data, folder, remarks or Remarks([], []), stored_names)
+        files = [_files(e, folder) if _names_many(folder, e.file) else [e.file] for e in data]
+        stations = line_stations(data, files, folder, remarks or Remarks([], []), stored_names)
     elif len(data) > 1:
         raise InputError("a survey with several data sets needs a table: survey.stations")
     else:
@@ -47,9 +47,8 @@ def list_stations(
     return stations
 
 
-def _from_files(settings: Data, folder: Path) -> list[Station]:
-    if not _names_many(folder, settings.file):
-        raise InputError('survey: file must be a folder or a pattern such as "edi/*.edi"')
+def _files(settings: Data, folder: Path) -> list[str]:
+    """Those of a folder or a pattern."""
     if (folder / settings.file).is_dir():
         names = [str(Path(settings.file, p.name)) for p in (folder / settings.file).iterdir()]
         names = [name for name in names if name.lower().endswith(method_of(settings).suffixes)]
@@ -58,9 +57,14 @@ def _from_files(settings: Data, folder: Path) -> list[Station]:
     names = sorted(name for name in names if not Path(name).name.startswith("."))
     if not names:
         raise InputError(f"{folder / settings.file}: no station files found")
-    keys = [Path(name).stem for name in names]
-    keys = [printable(key) for key in (keys if len(set(keys)) == len(keys) else names)]
+    return names
+
+
+def _from_files(settings: Data, folder: Path) -> list[Station]:
+    if not _names_many(folder, settings.file):
+        raise InputError('survey: file must be a folder or a pattern such as "edi/*.edi"')
+    names = _files(settings, folder)
     return [
         Station(key, Place(key), [replace(settings, file=name)], folder)
-        for key, name in zip(keys, names, strict=True)
+        for key, name in zip(file_keys(names), names, strict=True)
     ]

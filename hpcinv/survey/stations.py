@@ -20,7 +20,7 @@ from hpcinv.physics.properties import RESISTIVITY
 from hpcinv.physics.registry import method_of
 from hpcinv.problem import Problem
 from hpcinv.survey.records import Place
-from hpcinv.tables.text import read_bytes
+from hpcinv.tables.text import printable, read_bytes
 
 
 @dataclass
@@ -54,6 +54,12 @@ class Station:
                 except InputError:
                     return 0
         return digest
+
+
+def file_keys(names: list[str]) -> list[str]:
+    """The names of their stations: the files' stems, if those differ."""
+    stems = [Path(name).stem for name in names]
+    return [printable(key) for key in (stems if len(set(stems)) == len(stems) else names)]
 
 
 def values_digest(data: list[DataSet]) -> int:

@@ -105,7 +105,7 @@ def _cells(line: str, separator: str | None) -> list[str]:
     line = _without_remark(line.replace("\0", " "))
     if separator is None or separator not in line:
         # A unit in brackets belongs to the name before it.
-        cells = re.findall(r'"[^"]*"|\S+(?:\s+[(\[][^)\]]{0,40}[)\]])?', line)
+        cells = re.findall(r""""[^"]*"|'[^']*'(?!\S)|\S+(?:\s+[(\[][^)\]]{0,40}[)\]])?""", line)
         return [cell.strip("\"'") for cell in cells]
     line = line.strip().removeprefix("|") if separator == "|" else line
     cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))

@@ -1,4 +1,4 @@
-"""Formats that hpcinv knows and does not read, so that it can refuse them by name."""
+"""Formats that hpcinv knows and does not read as tables, so that it can refuse them by name."""
 
 import re
 from pathlib import Path
@@ -22,17 +22,19 @@ _TEXT = (
     (r"^format: *(occamiter|resistivity1dmod|emresp)", "a model or response of Occam"),
     (r"^station_location: *n-s", "a WSINV3DMT data file"),
     (r"^(n_trx +\d|datatype +mt)", "a UBC-GIF data file"),
-    (r"^/+ *usf:", "time-domain EM in the Universal Sounding Format"),
-    (r"^tem-fast ", "time-domain EM from a TEM-FAST"),
-    (r"^(gatetime\d+|txlooparea) *=", "a time-domain system file (.gex)"),
-    (r"^system +begin", "a time-domain system file (.stm)"),
-    (r"^/ *gate times", "time-domain EM from Aarhus Workbench"),
     (r"\Amodel\.0\d", "a model96 earth model"),
     (r"^pom96 ", "the output of sacpom96"),
     (r"^# layered model \d+: value=.*\n\d+\n", "a list of Geopsy's earth models"),
     (r"^# geopsy output version|^# frequency\s+average\s+min\s+max", "an H/V curve from Geopsy"),
     (r"^delta: .*\nlength: ", "a Seismic Handler trace"),
     (r"^timeseries \w*_\w*_", "a waveform in SLIST or TSPAIR form"),
+)
+_TIME_DOMAIN = (
+    (r"^/+ *usf:", "time-domain EM in the Universal Sounding Format"),
+    (r"^tem-fast ", "time-domain EM from a TEM-FAST"),
+    (r"^(gatetime\d+|txlooparea) *=", "a time-domain system file (.gex)"),
+    (r"^system +begin", "a time-domain system file (.stm)"),
+    (r"^/ *gate times", "time-domain EM from Aarhus Workbench"),
 )
 
 
@@ -44,6 +46,7 @@ def refuse_binary(path: Path, start: bytes) -> None:
 
 def refuse_text(path: Path, text: str) -> None:
     start = re.sub(r"(?m)^[ \t]+", "", text[:20_000].lower())
-    for signature, name in _TEXT:
-        if re.search(signature, start, re.MULTILINE):
-            raise InputError(f"{path}: is {name}, which hpcinv does not read")
+    for formats, outcome in ((_TEXT, "hpcinv does not read"), (_TIME_DOMAIN, "needs the kind tem")):
+        for signature, name in formats:
+            if re.search(signature, start, re.MULTILINE):
+                raise InputError(f"{path}: is {name}, which {outcome}")

@@ -6,7 +6,7 @@ from hpcinv.tables.cells import Line, filled, is_heading, is_word
 from hpcinv.tables.columns import is_named, simplified
 
 MOST_WORDS = 12  # of a header whose names may hold blanks
-REMARK = "(note|remark|comment)s?"  # a last column that most rows leave out
+REMARK = "(user)?(note|remark|comment)s?"  # a last column that most rows leave out
 
 
 def known_names(cells: Sequence[str], known: str) -> int:

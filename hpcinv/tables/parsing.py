@@ -31,6 +31,7 @@ class Reading(NamedTuple):
     columns: Columns | None = None
     nulls: Sequence[float] = ()
     station: str | None = None
+    is_expected: bool = False  # whether its reader takes a format that others refuse by name
 
     def refuse_for(self, path: Path, format_name: str) -> None:
         if self.columns or self.nulls:
@@ -50,7 +51,7 @@ def laid_out(
     if text.count("\n") > limits.TABLE_LINES:
         raise InputError(f"{path}: longer than the limit of {limits.TABLE_LINES:,} lines")
     columns = reading.columns or {}
-    if not columns:
+    if not (columns or reading.is_expected):
         refuse_text(path, text)
     own = columns.values() if isinstance(columns, Mapping) else ()
     own_names = [re.escape(simplified(name)) for name in own if isinstance(name, str)]

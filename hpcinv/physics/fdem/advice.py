@@ -5,6 +5,8 @@ import numpy as np
 from hpcinv.base.phrases import significant
 from hpcinv.physics.choice import HEAVY_TAILS, Choice, Choices
 from hpcinv.physics.dataset import DataSet
+from hpcinv.physics.fdem.displacement import GROUND_PERMITTIVITY, NOTABLE, displacement_effect
+from hpcinv.physics.fdem.fitted import probed
 from hpcinv.physics.fdem.keys import FDEMData
 from hpcinv.physics.method import SensedRange
 from hpcinv.physics.properties import RESISTIVITY
@@ -15,11 +17,20 @@ HIGHEST_CARRIED = 3.0  # m
 def fdem_choices(stations: list[DataSet[FDEMData]]) -> Choices:
     typical = float(np.median([np.median(abs(data.observed[data.known])) for data in stations]))
     floors = [max(significant(typical / 1000, 1), 0.5), max(significant(typical / 4, 1), 100)]
-    return {
+    choices = {
         "noise.tails": HEAVY_TAILS,
         "noise.relative": Choice([0.003, 0.3], "an error of calibration, if the data show one"),
         "noise.additive": Choice(floors, "in ppm: an error of levelling, if the data show one"),
     }
+    effects = np.concatenate(
+        [displacement_effect(data, probed(data)).max(axis=1) for data in stations]
+    )
+    if (effect := np.quantile(effects, 0.9)) > NOTABLE:
+        reason = (
+            f"of moist ground: displacement currents may change the data by {effect:.1f} errors"
+        )
+        choices["permittivity"] = Choice(GROUND_PERMITTIVITY, reason, is_urgent=True)
+    return choices
 
 
 def is_ground_meter(data: DataSet[FDEMData]) -> bool:

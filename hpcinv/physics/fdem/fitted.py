@@ -5,16 +5,16 @@ from pathlib import Path
 import numpy as np
 from msgspec.structs import replace
 
-from hpcinv.base import limits
 from hpcinv.base.arrays import Array, spread_over
 from hpcinv.base.errors import InputError
-from hpcinv.base.phrases import counted, listed
 from hpcinv.physics.dataset import DataSet, Series
 from hpcinv.physics.fdem.coils import by_part, fitted_channels
+from hpcinv.physics.fdem.displacement import displacement_warnings
 from hpcinv.physics.fdem.flight import Flight
 from hpcinv.physics.fdem.half_space import centroid, half_space
 from hpcinv.physics.fdem.keys import FDEMData
-from hpcinv.physics.fdem.plausibility import PROBED_SOUNDINGS, displacement_warnings
+from hpcinv.physics.fdem.plausibility import PROBED_SOUNDINGS
+from hpcinv.physics.lines.track import section_rows
 
 PARTS = ("in-phase", "quadrature")
 
@@ -22,7 +22,9 @@ PARTS = ("in-phase", "quadrature")
 def fitted_data(settings: FDEMData, flight: Flight, path: Path) -> DataSet[FDEMData]:
     notes: list[str] = []
     if len(flight) > 1:
-        flight = _as_section(flight, path, notes)
+        flight = flight.rows(
+            section_rows(flight.track, np.isfinite(flight.ppm).sum(axis=1) > 0, path, notes)
+        )
     if faults := flight.faults(settings, path):
         raise InputError(faults[min(faults)])
     present = np.isfinite(flight.ppm).sum(axis=0) > 0
@@ -35,10 +37,7 @@ def fitted_data(settings: FDEMData, flight: Flight, path: Path) -> DataSet[FDEMD
     if gaps := data.observed.size - data.count:
         notes.append(f"{gaps:,} of the {data.observed.size:,} values are missing")
     data.geometry, data.distance = {"height": flight.track.height}, flight.track.distance()
-    chosen = probed(data)
-    values = (by_part(each, settings.coils)[chosen] for each in (data.observed, data.error))
-    rho, heights = half_spaces(data, chosen)[0], flight.track.height[chosen]
-    data.warnings = displacement_warnings(settings.coils, heights, rho, *values)
+    data.warnings = displacement_warnings(data, probed(data))
     return data
 
 
@@ -70,27 +69,3 @@ def _with_only(present: Array, settings: FDEMData, notes: list[str]) -> FDEMData
         if has.any():
             coils.append(coil if has.all() else replace(coil, parts=PARTS[int(has[1])]))
     return replace(settings, coils=coils)
-
-
-def _as_section(flight: Flight, path: Path, notes: list[str]) -> Flight:
-    track = flight.track
-    if len(lines := list(dict.fromkeys(track.line))) > 1:
-        raise InputError(
-            f"{path}: holds the lines {listed(lines)}; choose one with the key line, or "
-            "add a [survey] table to invert each sounding by itself"
-        )
-    if np.isnan(track.x).all():
-        raise InputError(f"{path}: a section needs positions; name their columns in x and y")
-    known = np.isfinite(flight.ppm).any(axis=1) & np.isfinite(track.height + track.x)
-    known &= np.isfinite(track.y) | np.isnan(track.y).all()
-    if known.sum() < 2:
-        raise InputError(f"{path}: fewer than two soundings have data, a position and a height")
-    if not known.all():
-        notes.append(
-            f"left out, with no data, position or height: {counted(np.sum(~known), 'sounding')}, "
-            f"on line {listed(track.file_line[~known].tolist(), 5)}"
-        )
-    flight = flight.rows(known)
-    if not 0.05 * (len(flight) - 1) < (length := flight.track.distance()[-1]) < limits.DEPTH:
-        raise InputError(f"{path}: the line is {length:.3g} long; x and y must be in metres")
-    return flight

@@ -56,6 +56,9 @@ class FDEMData(LineData, tag="fdem"):
     system: str | None = None
     units: Literal["ppm", "ppt", "percent", "mS/m"] | None = None
     height_uncertainty: LengthOrZero = 0.0
+    permittivity: (
+        Annotated[float, Meta(ge=limits.PERMITTIVITY[0], le=limits.PERMITTIVITY[1])] | None
+    ) = None
     errors: Errors = field(default_factory=Errors)
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from itertools import compress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from msgspec.structs import replace
@@ -10,8 +11,8 @@ from msgspec.structs import replace
 from hpcinv import _native
 from hpcinv._native.solver import Solver
 from hpcinv.base.arrays import Array, Arrays
+from hpcinv.base.constants import LIGHT_SPEED
 from hpcinv.base.errors import InputError
-from hpcinv.config.schema import AnyModel
 from hpcinv.physics.choice import Choices
 from hpcinv.physics.dataset import DataSet, Remarks
 from hpcinv.physics.earth import Earth
@@ -24,6 +25,7 @@ from hpcinv.physics.fdem.advice import (
 from hpcinv.physics.fdem.coils import fitted_channels, ppm_per_conductivity, resolved_coils
 from hpcinv.physics.fdem.fitted import fitted_data, half_spaces, probed
 from hpcinv.physics.fdem.flight import Flight, holds_flight, read_flight
+from hpcinv.physics.fdem.full_wave import full_wave_rule
 from hpcinv.physics.fdem.hankel import hankel_rule
 from hpcinv.physics.fdem.keys import Coil, FDEMData
 from hpcinv.physics.fdem.solver import fdem
@@ -36,6 +38,7 @@ from hpcinv.physics.unknown import Unknown
 class FDEM(Method[FDEMData]):
     keys = FDEMData
     path_keys = ("file", "system")
+    system_suffixes = (".stm",)
     free_keys = ("system",)
     filled_keys = ("coils",)
     comes_in_lines = True
@@ -62,8 +65,9 @@ class FDEM(Method[FDEMData]):
         ], remarks
 
     def unknowns(self, data: DataSet[FDEMData]) -> list[Unknown]:
-        height, play = data.geometry["height"], data.settings.height_uncertainty
-        return [Unknown("height", (height[0] - play, height[0] + play) if play else height)]
+        return [
+            Unknown.near("height", data.geometry["height"], data.settings.height_uncertainty, "m")
+        ]
 
     def footprint(self, data: DataSet[FDEMData]) -> float:
         return 3 * data.geometry["height"].mean() or data.settings.coils[0].geometry[1]
@@ -83,6 +87,8 @@ class FDEM(Method[FDEMData]):
             errors += ", or the coil's own"
         if any(coil.error_columns for coil in settings.coils):
             errors = f"from the file, or else {errors}"
+        if settings.permittivity:
+            coils += f"; displacement currents, at a permittivity of {settings.permittivity:g}"
         return f"{settings.file}, {where}; {coils}; errors {errors}"
 
     def curves(self, data: DataSet[FDEMData], values: Array, error: Array) -> list[Curve]:
@@ -122,12 +128,9 @@ class FDEM(Method[FDEMData]):
     def informed_range(self, data: DataSet[FDEMData]) -> SensedRange:
         return range_of(data, self.sensed_range(data))
 
-    def check_model(self, data: DataSet[FDEMData], model: AnyModel) -> None:
-        if data.settings.height_uncertainty and model.kind == "field":
-            raise InputError(f'{data.name}: height_uncertainty needs model.kind = "layers"')
-
     def solve_seconds(self, data: DataSet[FDEMData]) -> float:
-        return 3.5e-8 * sum(len(rule[1]) for rule in _rules(data, data.settings.coils))
+        each = 8e-8 if data.settings.permittivity else 3.5e-8
+        return each * sum(len(rule[1]) for rule in _rules(data, data.settings.coils))
 
     def solver(self, data: DataSet[FDEMData]) -> Solver:
         return self.share_solver(data, 0, 1)
@@ -139,7 +142,10 @@ class FDEM(Method[FDEMData]):
 
     def share_solver(self, data: DataSet[FDEMData], part: int, parts: int) -> Solver:
         coils = data.settings.coils[part::parts]
-        return _native.fdem.FDEMSolver(_rules(data, coils), fitted_channels(coils))
+        rules, wanted = _rules(data, coils), fitted_channels(coils)
+        if permittivity := data.settings.permittivity:
+            return _native.full_wave.FullWaveSolver(rules, permittivity, wanted)
+        return _native.fdem.FDEMSolver(rules, wanted)
 
     def simulate(self, settings: FDEMData, experiment: Experiment) -> Arrays:
         if not isinstance(settings.height, float):
@@ -147,7 +153,12 @@ class FDEM(Method[FDEMData]):
         if settings.units not in (None, "ppm"):
             raise InputError(f"{settings.file}: simulated data are in ppm, so leave units out")
         coils, share = resolved_coils(settings, experiment.folder), experiment.plan.error
-        clean = np.hstack([_response(experiment.earth, coil, settings.height) for coil in coils])
+        clean = np.hstack(
+            [
+                _response(experiment.earth, coil, settings.height, settings.permittivity)
+                for coil in coils
+            ]
+        )
         noisy = [experiment.noisy(part, share * part) for part in (clean.real, clean.imag)]
         columns = {"height": np.array([settings.height])}
         for coil, *pair in zip(coils, *noisy, strict=True):
@@ -179,17 +190,24 @@ class _FlownSounding(LinePoint):
         return np.r_[flight.ppm[i], flight.track.height[i], stated].tobytes()
 
 
-def _rules(data: DataSet[FDEMData], coils: list[Coil]) -> list[tuple[float, Array, Array]]:
+def _rules(data: DataSet[FDEMData], coils: list[Coil]) -> list[Any]:
     """The frequency, wavenumbers and weights of each coil pair."""
-    play, heights, rules = data.settings.height_uncertainty, data.geometry["height"], []
+    play, heights, rules = data.settings.height_uncertainty, data.geometry["height"], list[Any]()
     for coil in coils:
         ends = heights.min() - play + coil.raised, heights.max() + play + coil.raised
-        wavenumber, weight = hankel_rule(*coil.geometry, ends)
-        rules.append((coil.frequency, wavenumber, weight * np.exp(-2 * wavenumber * coil.raised)))
+        if data.settings.permittivity:
+            points, *weights = full_wave_rule(coil.frequency, *coil.geometry, ends)
+            vertical = points + 2j * np.pi * coil.frequency / LIGHT_SPEED
+        else:
+            points, *weights = hankel_rule(*coil.geometry, ends)
+            vertical = points
+        rules.append((coil.frequency, points, *(weights * np.exp(-2 * vertical * coil.raised))))
     return rules
 
 
-def _response(earth: Earth, coil: Coil, height: float) -> Array:
+def _response(earth: Earth, coil: Coil, height: float, permittivity: float | None) -> Array:
     orientation, separation = coil.geometry
     layers = earth.thickness, earth.resistivity
-    return fdem(*layers, coil.frequency, height + coil.raised, separation, orientation)
+    return fdem(
+        *layers, coil.frequency, height + coil.raised, separation, orientation, permittivity
+    )

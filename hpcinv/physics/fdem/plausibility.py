@@ -3,7 +3,6 @@
 import numpy as np
 
 from hpcinv.base.arrays import Array, spread_over
-from hpcinv.base.constants import EPSILON0, LIGHT_SPEED
 from hpcinv.base.errors import InputError
 from hpcinv.base.phrases import rounded
 from hpcinv.physics.dataset import Remarks
@@ -12,7 +11,6 @@ from hpcinv.physics.fdem.keys import Coil, FDEMData
 from hpcinv.physics.lines.track import TrackColumns
 
 PROBED_SOUNDINGS = 12
-GROUND_PERMITTIVITY = 10.0  # relative; typical of moist ground
 CLEAR = 4.0  # errors, by which a value must exceed zero to be judged
 # The distance to the half-space that explains the data, over the height. Ground with a conductive
 # top brings it a little under 1, and a resistive cover adds its thickness.
@@ -113,22 +111,3 @@ def _coaxial_doubt(coils: list[Coil], k: int, ppm: Array, spaces: Array) -> list
             f"scale = {coil.scale / 4:g} undoes"
         ]
     return [f"{found_text}; check its scale, or exclude it"] if ratio < 1 / ODD_RATIO else []
-
-
-def displacement_warnings(
-    coils: list[Coil], height: Array, rho: Array, ppm: Array, error: Array
-) -> list[str]:
-    """Displacement currents change a response by about (2 h w / c)^2 of its size through the air,
-    and by about w eps rho through the ground. Data are (sounding, part, coil).
-    """
-    omega = 2 * np.pi * np.array([coil.frequency for coil in coils])
-    in_air = (2 * height[:, None] * omega / LIGHT_SPEED) ** 2
-    in_ground = omega * EPSILON0 * GROUND_PERMITTIVITY * np.nan_to_num(rho)
-    size = np.hypot(*np.nan_to_num(ppm).swapaxes(0, 1))
-    change = (in_air + in_ground) * size / np.where(np.isnan(error[:, 0]), error[:, 1], error[:, 0])
-    return [
-        f"displacement currents, which are not modelled, may change the {coil.frequency:g} Hz data "
-        f"by {size:.1f} of their error; raise the errors or exclude that coil"
-        for coil, size in zip(coils, map(_median, change.T), strict=True)
-        if size > 0.5
-    ]

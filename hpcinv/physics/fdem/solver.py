@@ -8,6 +8,7 @@ from hpcinv.base import limits
 from hpcinv.base.arrays import Array
 from hpcinv.physics.arguments import checked, checked_number, checked_word, resistive_layers
 from hpcinv.physics.earth import as_complex
+from hpcinv.physics.fdem.full_wave import full_wave_rule
 from hpcinv.physics.fdem.hankel import ORIENTATIONS, hankel_rule
 
 FREQUENCIES_AT_ONCE = 16  # each takes up to 200 wavenumbers in the solver's cache
@@ -20,14 +21,16 @@ def fdem(
     height: float = 30.0,
     separation: float = 8.0,
     orientation: str = "HCP",
+    permittivity: float | None = None,
 ) -> Array:
-    """The quasi-static secondary field of a coil pair, as in-phase + i quadrature in ppm.
+    """The secondary field of a coil pair, as in-phase + i quadrature in ppm.
 
     thickness: m, from the top down and without the half-space.
     resistivity: ohm m, one more than the thicknesses.
     frequency: Hz.
     height, separation: m; of both coils above the ground, and between them.
     orientation: "HCP", "VCP" or "VCX". All are positive over a conductor at flying height.
+    permittivity: of the ground, relative; the air then has 1. With none, the field is quasi-static.
 
     >>> ppm = hpcinv.forward.fdem([8], [80, 8], [400, 8200], height=32, separation=7.9)
     """
@@ -36,6 +39,10 @@ def fdem(
     height = checked_number("height", height, (0.0, limits.HEIGHT), "m")
     separation = checked_number("separation", separation, limits.SEPARATION, "m")
     orientation = checked_word("orientation", orientation, ORIENTATIONS)
+    if permittivity is not None:
+        ground = checked_number("permittivity", permittivity, limits.PERMITTIVITY, "")
+        rules = [(f, *full_wave_rule(f, orientation, separation, (height, height))) for f in hertz]
+        return as_complex(_native.full_wave.FullWaveSolver(rules, ground)(layers, height))
     rule = hankel_rule(orientation, separation, (height, height))
     response = np.empty(len(hertz), dtype=complex)
     for start in range(0, len(hertz), FREQUENCIES_AT_ONCE):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from hpcinv.base import limits
 from hpcinv.base.errors import InputError
-from hpcinv.physics.lines.line_file import HEAD_ROWS, LineFile, Listener, Record
+from hpcinv.physics.lines.line_file import HEAD_ROWS, Listener, Record, RecordFile
 from hpcinv.tables.parsing import Reading, apply_reading
 from hpcinv.tables.table import Table
 from hpcinv.tables.text import number_or_nan, read_text, text_lines
@@ -26,7 +26,7 @@ class _Column(NamedTuple):
     unit: str
 
 
-class Gdf2File(LineFile):
+class Gdf2File(RecordFile):
     """Records may start with their type, DATA, whether or not the definition lists that field."""
 
     def __init__(self, definition: Path, data: Path, reading: Reading) -> None:

@@ -30,11 +30,24 @@ class LineFile(ABC):
     units: dict[int, str]  # of columns, where they are stated apart from the names
 
     @abstractmethod
-    def _all_records(self, listener: Listener) -> Iterator[Record]: ...
+    def records(self, warnings: list[str], listener: Listener = None) -> Iterator[Record]: ...
 
     @abstractmethod
     def cells(self, record: Record) -> list[str]:
         """One for each column, perhaps with blanks around it."""
+
+    def unit(self, quantity: Quantity, column: int) -> str:
+        """The unit of that quantity which the user's name or the file states, or nothing."""
+        stated = re.sub(r"\s.*", "", self.units.get(column, "").strip())
+        names = self.head.label(column), self.head.renamed.get(column, ""), f"in {stated}"
+        return next(filter(None, map(quantity.unit_in, names)), "")
+
+
+class RecordFile(LineFile):
+    """One with a record on each line, of which the last may have been cut short."""
+
+    @abstractmethod
+    def _all_records(self, listener: Listener) -> Iterator[Record]: ...
 
     @abstractmethod
     def _is_cut(self, last: Record, before: Record) -> bool: ...
@@ -49,9 +62,3 @@ class LineFile(ABC):
             warnings.append(cut_short(last.number))
         elif last:
             yield last
-
-    def unit(self, quantity: Quantity, column: int) -> str:
-        """The unit of that quantity which the user's name or the file states, or nothing."""
-        stated = re.sub(r"\s.*", "", self.units.get(column, "").strip())
-        names = self.head.label(column), self.head.renamed.get(column, ""), f"in {stated}"
-        return next(filter(None, map(quantity.unit_in, names)), "")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from hpcinv.base import limits
-from hpcinv.physics.lines.line_file import HEAD_ROWS, LineFile, Listener, Record
+from hpcinv.physics.lines.line_file import HEAD_ROWS, Listener, Record, RecordFile
 from hpcinv.tables.cells import is_comment, is_empty, split_line
 from hpcinv.tables.parsing import Reading, laid_out
 from hpcinv.tables.text import number, text_lines
@@ -22,7 +22,7 @@ _NULL_KEYS = ("dummy", "null", "nodata", "nodata_value")
 _INTRICATE = re.compile(r"""["'#!(\[|\0]""")
 
 
-class TextFile(LineFile):
+class TextFile(RecordFile):
     def __init__(self, path: Path, reading: Reading) -> None:
         start, rows = [], 0
         for line in text_lines(path):

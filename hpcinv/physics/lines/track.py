@@ -2,13 +2,16 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from pathlib import Path
 
 import numpy as np
 
+from hpcinv.base import limits
 from hpcinv.base.arrays import Array
 from hpcinv.base.errors import InputError
-from hpcinv.base.phrases import listed
+from hpcinv.base.phrases import counted, listed
 from hpcinv.physics.lines.keys import LineData
 from hpcinv.physics.lines.line_file import LineFile
 from hpcinv.physics.lines.marks import without_marks
@@ -26,11 +29,11 @@ _USUAL = {
     ),
     "x": (
         "(bird)?(x|east|easting|utme|distance)(bird)?",
-        "utmx|xutm|(x|east|easting)(utm|mga|nad|wgs).*",
+        "utmx|xutm|(x|east|easting)(utm|mga|nad|wgs).*|e(utm|mga|nad|n83|wgs).+",
     ),
     "y": (
         "(bird)?(y|north|northing|utmn)(bird)?",
-        "utmy|yutm|(y|north|northing)(utm|mga|nad|wgs).*",
+        "utmy|yutm|(y|north|northing)(utm|mga|nad|wgs).*|n(utm|mga|nad|n83|wgs).+",
     ),
     "elevation": ("(dem)?(elevation|elev|dem|dtm|topo|dtmlas)",),
     "line_column": ("line(number|no)?", "fltline|flightline|profile"),
@@ -64,11 +67,40 @@ class Track:
         return np.r_[0, np.hypot(np.diff(self.x), np.diff(np.nan_to_num(self.y))).cumsum()]
 
 
-class TrackColumns:
-    """The user's, and else those with the usual names."""
+def section_rows(track: Track, has_data: Array, path: Path, notes: list[str]) -> Array:
+    """Which soundings make a section."""
+    if len(lines := list(dict.fromkeys(track.line))) > 1:
+        raise InputError(
+            f"{path}: holds the lines {listed(lines)}; choose one with the key line, or "
+            "add a [survey] table to invert each sounding by itself"
+        )
+    if np.isnan(track.x).all():
+        raise InputError(f"{path}: a section needs positions; name their columns in x and y")
+    known = has_data & np.isfinite(track.height + track.x)
+    known &= np.isfinite(track.y) | np.isnan(track.y).all()
+    if known.sum() < 2:
+        raise InputError(f"{path}: fewer than two soundings have data, a position and a height")
+    if not known.all():
+        notes.append(
+            f"left out, with no data, position or height: {counted(np.sum(~known), 'sounding')}, "
+            f"on line {listed(track.file_line[~known].tolist(), 5)}"
+        )
+    if not 0.05 * (known.sum() - 1) < (length := track.rows(known).distance()[-1]) < limits.DEPTH:
+        raise InputError(f"{path}: the line is {length:.3g} long; x and y must be in metres")
+    return known
 
-    def __init__(self, file: LineFile, settings: LineData, notes: list[str]) -> None:
-        self._file, self._settings = file, settings
+
+class TrackColumns:
+    """The user's, and else those with the usual names. A kind of data may have `preferred` ones."""
+
+    def __init__(
+        self,
+        file: LineFile,
+        settings: LineData,
+        notes: list[str],
+        preferred: Mapping[str, str] = {},
+    ) -> None:
+        self._file, self._settings, self._preferred = file, settings, preferred
         self.places = {key: at for key in _USUAL if (at := self._place(key)) is not None}
         if "height" not in self.places and not isinstance(settings.height, float):
             raise InputError(f"{file.path}: set height to a column's name, or to metres")
@@ -120,6 +152,12 @@ class TrackColumns:
         patterns = [
             Quantity(names, METRES if key in _LENGTHS else {}).pattern for names in _USUAL[key]
         ]
+        if (
+            key in self._preferred
+            and len(found := head.matching(self._preferred[key])) == 1
+            and not head.renamed
+        ):
+            return found[0]
         tiers = [found for pattern in patterns if (found := head.matching(pattern))]
         found = next((t for t in tiers if t[0] in head.renamed), tiers[0] if tiers else [])
         if len(found) < 2:

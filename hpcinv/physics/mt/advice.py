@@ -17,6 +17,7 @@ INFORMATIVE = 0.3  # the largest relative error of an impedance that may set the
 NEIGHBOURS = 5  # in the running median that sets wild points aside
 ALIKE = 1.5  # the ratio of resistivities up to which the two modes are averaged
 SPOILT = 0.3  # the share of its frequencies by which a mode must be worse than the other
+STATIC_SHIFT = (0.1, 10.0)  # a factor on the apparent resistivity
 RISING, FALLING = 30.0, 60.0  # phases, in degrees, of a curve that has not levelled off
 
 

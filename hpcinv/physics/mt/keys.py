@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta
 
-from hpcinv.config.schema import Band, Mask, Positive, Scale, Share, TabledData
+from hpcinv.config.schema import Band, Factor, Mask, Pair, Positive, Scale, Share, TabledData
 
 
 class MTData(TabledData, tag="mt"):
@@ -19,4 +19,5 @@ class MTData(TabledData, tag="mt"):
     station: str | None = None
     units: Literal["ohm", "mV/km/nT"] | None = None
     scale: Scale | None = None
+    static_shift: bool | Factor | Pair[Factor] | None = None
     time_convention: Literal["exp(+iwt)", "exp(-iwt)"] | None = None

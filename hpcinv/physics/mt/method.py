@@ -1,6 +1,7 @@
 """MT soundings: loading, defaults, the solver and simulation."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from msgspec.structs import replace
@@ -9,11 +10,12 @@ from hpcinv import _native
 from hpcinv._native.solver import Solver
 from hpcinv.base import limits
 from hpcinv.base.arrays import Array, Arrays
-from hpcinv.physics.choice import Choices
+from hpcinv.base.phrases import span
+from hpcinv.physics.choice import Choice, Choices
 from hpcinv.physics.dataset import DataSet
 from hpcinv.physics.imaging import image, skin_depth
 from hpcinv.physics.method import Curve, Experiment, Method, Rough, SensedRange
-from hpcinv.physics.mt.advice import mt_choices, range_of
+from hpcinv.physics.mt.advice import STATIC_SHIFT, mt_choices, range_of
 from hpcinv.physics.mt.fitted import PROCESSED_FILE_FLOOR, fitted_data, log_rho_phase
 from hpcinv.physics.mt.keys import MTData
 from hpcinv.physics.mt.reader import holds_mt, read_sounding
@@ -21,6 +23,7 @@ from hpcinv.physics.mt.rough import rough_mt
 from hpcinv.physics.mt.solver import mt
 from hpcinv.physics.mt.sounding import LOG10_RHO_PER_RELATIVE_Z, Sounding
 from hpcinv.physics.properties import RESISTIVITY
+from hpcinv.physics.unknown import Unknown
 from hpcinv.tables.parsing import chosen_station
 
 
@@ -45,10 +48,17 @@ class MT(Method[MTData]):
         data.location = {key: value for key, value in place.items() if np.isfinite(value)}
         return data
 
+    def unknowns(self, data: DataSet[MTData]) -> list[Unknown]:
+        if not (shift := data.settings.static_shift):
+            return []
+        prior, name = STATIC_SHIFT if shift is True else shift, f"{data.name}_static_shift"
+        return [Unknown(name, prior, log_uniform=True, is_static_shift=True)]
+
     def describe(self, data: DataSet[MTData]) -> str:
         settings, frequency = data.settings, data.series[0].axis
         floor = settings.error_floor
         errors = f"error floor {100 * floor:g} %" if floor else "errors as given"
+        errors += "".join(f", static shift {span(each.prior)}" for each in self.unknowns(data))
         return (
             f"{settings.file}, {len(frequency)} frequencies from {frequency[-1]:.4g} to "
             f"{frequency[0]:.5g} Hz, mode {settings.mode}, fitting {data.series[0].label} and "
@@ -92,6 +102,12 @@ class MT(Method[MTData]):
     def choices(self, stations: list[DataSet[MTData]], depth: float) -> Choices:
         return mt_choices(stations)
 
+    def choices_beside(self, others: list[Method[Any]]) -> Choices:
+        if not any(method.fixes_static_shift for method in others):
+            return {}
+        reason = "a factor on the apparent resistivity, which the other sounding can fix"
+        return {"static_shift": Choice(list(STATIC_SHIFT), reason)}
+
     def informed_range(self, data: DataSet[MTData]) -> SensedRange:
         error = data.error if data.states_errors else 0 * data.error
         return range_of(*self.curves(data, data.observed, error))
@@ -105,14 +121,16 @@ class MT(Method[MTData]):
         return 3e-7 + 1.6e-8 * len(data.axis)
 
     def solver(self, data: DataSet[MTData]) -> Solver:
-        return _native.mt.MTSolver(data.series[0].axis, data.settings.fit == "rho_phase")
+        return _native.mt.MTSolver(*_solver_arguments(data))
 
     def rough(self, data: DataSet[MTData]) -> Rough:
-        return rough_mt(data.series[0].axis, data.settings.fit == "rho_phase")
+        return rough_mt(*_solver_arguments(data))
 
     def simulate(self, settings: MTData, experiment: Experiment) -> Arrays:
         frequency, earth = experiment.log_spaced()[::-1], experiment.earth
         z = mt(earth.thickness, earth.resistivity, frequency)
+        if isinstance(settings.static_shift, float):
+            z *= np.sqrt(settings.static_shift)
         sigma = experiment.plan.error * np.abs(z)
         return {
             "frequency_hz": frequency,
@@ -120,6 +138,10 @@ class MT(Method[MTData]):
             "zxy_im_ohm": experiment.noisy(z.imag, sigma),
             "sigma_each_part_ohm": sigma,
         }
+
+
+def _solver_arguments(data: DataSet[MTData]) -> tuple[Array, bool, bool]:
+    return data.series[0].axis, data.settings.fit == "rho_phase", bool(data.settings.static_shift)
 
 
 def _panels(frequency: Array, *rho_and_phase: Array) -> list[Curve]:

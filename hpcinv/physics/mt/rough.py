@@ -19,7 +19,7 @@ NOISE = 1e-4  # of a feature, as a share of the weights
 COMMON_SIZE, COMMON_WIDTH = 10.0, 2.0  # of the weights' part that is smooth, in ln lambda
 
 
-def rough_mt(frequency: Array, rho_phase: bool) -> Rough:
+def rough_mt(frequency: Array, rho_phase: bool, is_shifted: bool = False) -> Rough:
     low, high, count = frequency.min() / 1.1, frequency.max() * 1.1, len(frequency)
     nodes = np.geomspace(low, high, _native.rough_mt.NODES)
     poles = np.linspace(np.log(low / MARGIN), np.log(high * MARGIN), TERMS)
@@ -39,4 +39,5 @@ def rough_mt(frequency: Array, rho_phase: bool) -> Rough:
     else:
         root = np.sqrt(np.pi * MU0 * frequency)[:, None]
         rows, offsets = [root * (real - imaginary), root * (real + imaginary)], np.zeros(2 * count)
-    return Rough(_native.rough_mt.RoughMT(nodes, rho_phase), np.vstack(rows), offsets, SECONDS)
+    solver = _native.rough_mt.RoughMT(nodes, rho_phase, is_shifted)
+    return Rough(solver, np.vstack(rows), offsets, SECONDS)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
@@ -10,9 +11,12 @@ from matplotlib.figure import Figure
 from hpcinv.analysis.residuals import Fit
 from hpcinv.analysis.summary import middle_95
 from hpcinv.base.arrays import Array
+from hpcinv.physics.method import Curve
 from hpcinv.physics.properties import PROPERTIES
 from hpcinv.physics.registry import method_of
+from hpcinv.physics.unknown import Unknown
 from hpcinv.report.figures import style
+from hpcinv.report.figures.decays import has_shared_axes
 
 
 @dataclass(frozen=True)
@@ -95,10 +99,37 @@ def rhat_figure(section: Section, rhat: Array) -> Figure:
     return figure
 
 
-def line_fit_figure(section: Section, fit: Fit) -> Figure:
-    data, x = fit.data, section.distance / section.unit
-    figure, (*panels, misfit) = _stacked(len(data.series) + 1)
-    method = method_of(data.settings)
+def geometry_figure(section: Section, unknowns: list[Unknown], draws: list[Array]) -> Figure:
+    figure, axes = style.new_figure(len(unknowns), 1, 0.7 + 1.5 * len(unknowns), sharex=True)
+    for (panel,), unknown, values in zip(axes, unknowns, draws, strict=True):
+        least, most = np.array(unknown.prior)
+        low, median, high = middle_95(values) - (least + most) / 2
+        x, play = section.distance / section.unit, (most - least).max() / 2
+        panel.fill_between(x, low, high, color=style.BLUE, alpha=0.3, linewidth=0)
+        panel.plot(x, median, ".-", color=style.BLUE, linewidth=0.8)
+        panel.axhline(0, color=style.GREY, linewidth=0.6)
+        label = f"Change in\n{unknown.name.replace('_', ' ')} ({unknown.unit})"
+        panel.set(ylabel=label, ylim=(-play, play))
+    section.label(axes[-1, 0])
+    return figure
+
+
+def _draw_gates(axes: Axes, x: Array, seen: Curve, predicted: Array) -> None:
+    """A line for each gate, from early ones in purple to late ones in green."""
+    colours = colormaps["viridis"](np.linspace(0, 0.8, len(seen.axis)))
+    for values, median, colour in zip(
+        seen.values.T, np.median(predicted, axis=0).T, colours, strict=True
+    ):
+        axes.plot(x, abs(median), color=colour, linewidth=0.6)
+        axes.plot(x[values > 0], values[values > 0], ".", color=colour, ms=2.5)
+        axes.plot(
+            x[values < 0], -values[values < 0], "o", color=colour, mfc="none", ms=2.5, mew=0.4
+        )
+    axes.set(yscale="log", ylabel=f"{seen.name}\n{seen.label}")
+
+
+def _draw_channels(panels: list[Axes], x: Array, fit: Fit) -> None:
+    data, method = fit.data, method_of(fit.data.settings)
     names = method.channel_names(data) or [f"{value:g} {method.axis_unit}" for value in data.axis]
     channels = list(dict.fromkeys(names[::-1]))[::-1]  # the last series lacks fewest
     low, median, high = middle_95(fit.predicted)
@@ -113,6 +144,21 @@ def line_fit_figure(section: Section, fit: Fit) -> Figure:
         if np.nanmin(data.observed) > 0:
             axes.set_yscale("log")
             style.plain_log_ticks(axes.yaxis)
+
+
+def line_fit_figure(section: Section, fit: Fit) -> Figure:
+    data, x = fit.data, section.distance / section.unit
+    figure, (*panels, misfit) = _stacked(len(data.series) + 1)
+    if has_shared_axes(fit):
+        curves = (
+            method_of(data.settings).curves(data, v, data.error)
+            for v in (data.observed, fit.predicted)
+        )
+        for axes, seen, predicted in zip(panels, *curves, strict=False):
+            _draw_gates(axes, x, seen, predicted.values)
+    else:
+        _draw_channels(panels, x, fit)
+        style.legend_below(figure, panels[-1])
     chi2 = np.median(
         np.nanmean(((data.observed - fit.predicted) / data.error) ** 2, axis=2), axis=0
     )
@@ -120,5 +166,4 @@ def line_fit_figure(section: Section, fit: Fit) -> Figure:
     misfit.axhline(1, color=style.GREY, linewidth=0.6)
     misfit.set(ylabel="Chi-squared per datum", ylim=(0, 1.15 * max(chi2.max(), 1)))
     section.label(misfit)
-    style.legend_below(figure, panels[-1])
     return figure

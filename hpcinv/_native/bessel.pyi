@@ -1,0 +1,3 @@
+from hpcinv.base.arrays import Array
+
+def bessel(order: int, x: Array) -> Array: ...

@@ -1,0 +1,1 @@
+"""Time-domain EM, from the air and on the ground."""

@@ -1,0 +1,1 @@
+"""Direct-current soundings (VES), with the Schlumberger or the Wenner array."""
