@@ -1,6 +1,6 @@
 """Moves that keep the layer count. integrals.pxd explains those that keep a property."""
 
-from libc.math cimport INFINITY, M_LN10, NAN, exp
+from libc.math cimport NAN, exp
 
 from hpcinv._native.integrals cimport (
     NOTHING, adjust, checked, checked_keep, integral, per_metre, property_of, width,
@@ -159,37 +159,6 @@ cdef class Rescale(LayeredMove):
             if i > first:
                 displace(self.model, i, (factor - 1.0) * (top_of(self.model, i) - anchor))
         return (2 * (n - first) - 1) * log_factor
-
-
-cdef class Unshift(LayeredMove):
-    """Multiply a static shift by f, all resistivities by 1 / f, and all depths by 1 / sqrt(f).
-
-    The MT response stays as it is. The shift is log-uniform, so only the depths give a Jacobian.
-    """
-
-    cdef int p
-    cdef double* shift
-    cdef double low, high
-
-    def __init__(self, name, weight, Layered model not None, int p, int slot, bounds):
-        super().__init__(name, weight, model, 0.2, 3.0)
-        if not 0 <= slot < model.model_start:
-            raise IndexError("not a scalar of the state")
-        self.p, self.shift = checked(model, p), model.trial + slot
-        self.low, self.high = bounds
-
-    cdef double propose(self, Stream* stream) noexcept nogil:
-        cdef double log_factor = self.tally.step * jump(stream, WIDE)
-        cdef double stretch = exp(-0.5 * log_factor)
-        cdef int i, n = count(self.model)
-        cdef Cell* cell = self.model.cell
-        self.shift[0] /= stretch * stretch
-        if not self.low < self.shift[0] < self.high:
-            return -INFINITY
-        for i in range(n):
-            cell[i].value[self.p] -= log_factor / M_LN10
-            cell[i].position *= stretch
-        return -0.5 * (n - self.model.first_free) * log_factor
 
 
 cdef class Nucleus(LayeredMove):

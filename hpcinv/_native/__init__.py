@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from hpcinv._native import rough_dispersion as rough_dispersion
     from hpcinv._native import rough_mt as rough_mt
     from hpcinv._native import rough_receiver_function as rough_receiver_function
+    from hpcinv._native import rough_tem as rough_tem
     from hpcinv._native import secular as secular
     from hpcinv._native import surrogate as surrogate
     from hpcinv._native import tem as tem
@@ -43,6 +44,7 @@ _VECTORISED = (
     "rough_dispersion",
     "rough_mt",
     "rough_receiver_function",
+    "rough_tem",
     "secular",
     "surrogate",
     "tem",

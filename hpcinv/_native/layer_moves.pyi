@@ -22,8 +22,3 @@ class Sway(LayeredMove):
 
 class Rescale(LayeredMove):
     def __init__(self, name: str, weight: float, model: Layered, p: int) -> None: ...
-
-class Unshift(LayeredMove):
-    def __init__(
-        self, name: str, weight: float, model: Layered, p: int, slot: int, bounds: tuple[float, ...]
-    ) -> None: ...

@@ -22,7 +22,7 @@ from hpcinv.models.base import (
 from hpcinv.models.depths import depth_grid, profiles
 from hpcinv.models.excursions import PlannedExcursion, may_pay
 from hpcinv.models.layer_keys import partition_of, resolved_layers, step_scales
-from hpcinv.models.move_set import layer_moves, shift_moves
+from hpcinv.models.move_set import coupled_moves, layer_moves
 from hpcinv.models.state import N_LAYERS
 from hpcinv.physics.dataset import DataSet
 from hpcinv.physics.method import SensedRange
@@ -79,7 +79,7 @@ class Layers(EarthModel):
         order = np.argsort(costs, stable=True).tolist()
         target = Layered(self.prior, self._likelihood(solvers), self._rocks, order)
         moves = layer_moves(target, self.prior, self.problem.shallowest, self.sees_resistors)
-        moves += self._scalar_moves(target) + shift_moves(target, self.prior, self.declared)
+        moves += self._scalar_moves(target) + coupled_moves(target, self.prior, self.declared)
         if for_whole_run and may_pay(self.problem):
             moves.append(PlannedExcursion(self, target, solvers))
         return self._chain(target, moves, seed)

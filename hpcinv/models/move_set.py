@@ -10,7 +10,8 @@ from hpcinv._native.birth_moves import (
     Recreate,
 )
 from hpcinv._native.chain import Move
-from hpcinv._native.layer_moves import Nucleus, Rescale, Shift, Squeeze, Sway, Trade, Unshift, Value
+from hpcinv._native.coupled_moves import Unlift, Unshift
+from hpcinv._native.layer_moves import Nucleus, Rescale, Shift, Squeeze, Sway, Trade, Value
 from hpcinv._native.layered import Kept, Layered, LayeredMove
 from hpcinv._native.principal import Principal
 from hpcinv._native.step_moves import Lift, Regrow
@@ -20,6 +21,7 @@ from hpcinv.physics.properties import PROPERTIES, RESISTIVITY, LayerProperty, Mo
 
 LOCAL_SPREAD = 0.06  # of a newborn value about its parent's, as a share of the prior's width
 TOP_LAYERS = 4
+COUPLED = {"scaling": (Unshift, 3), "cover": (Unlift, 12)}  # with their weights
 STRIDE = 0.7  # the same under a prior on steps, as a multiple of their scale
 
 
@@ -42,20 +44,15 @@ def layer_moves(
     return [move for move in moves if move.weight and not move.name.startswith(idle)]
 
 
-def shift_moves(target: Layered, prior: Partition, declared: UnknownSlots) -> list[Move]:
-    """Where nothing else fixes a static shift, it can move only together with the whole earth."""
-    return [
-        Unshift(
-            f"{each.name}, keeping the response",
-            3,
-            target,
-            prior.properties.index(RESISTIVITY),
-            declared.slots[each.name],
-            ends,
-        )
-        for each, ends in declared.sampled
-        if each.is_static_shift
-    ]
+def coupled_moves(target: Layered, prior: Partition, declared: UnknownSlots) -> list[Move]:
+    """An unknown that the layers can mimic moves far only together with them."""
+    moves: list[Move] = []
+    for each, ends in declared.sampled:
+        if each.mimicked_by:
+            kind, weight = COUPLED[each.mimicked_by]
+            where = target, prior.properties.index(RESISTIVITY), declared.slots[each.name], ends
+            moves.append(kind(f"{each.name}, keeping the response", weight, *where))
+    return moves
 
 
 def _weights(prior: Partition, declared: LayerProperty) -> MoveWeights:

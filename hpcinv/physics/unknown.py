@@ -1,7 +1,7 @@
 """A named number beside the layers that a solver or a rock law reads."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -25,7 +25,8 @@ class Unknown:
     unit: str = ""
     # How far other unknowns go with a unit step of this one, by sounding, to keep the data fitted.
     carries: Arrays = field(default_factory=dict)
-    is_static_shift: bool = False  # whether MT data would not tell it from a scaled earth
+    # A static shift looks like a scaling of the whole earth, and a height like resistive cover.
+    mimicked_by: Literal["scaling", "cover"] | None = None
 
     @classmethod
     def near(cls, name: str, stated: Array, play: float, unit: str, **more: Any) -> "Unknown":

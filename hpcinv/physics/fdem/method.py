@@ -65,9 +65,8 @@ class FDEM(Method[FDEMData]):
         ], remarks
 
     def unknowns(self, data: DataSet[FDEMData]) -> list[Unknown]:
-        return [
-            Unknown.near("height", data.geometry["height"], data.settings.height_uncertainty, "m")
-        ]
+        height, play = data.geometry["height"], data.settings.height_uncertainty
+        return [Unknown.near("height", height, play, "m", mimicked_by="cover")]
 
     def footprint(self, data: DataSet[FDEMData]) -> float:
         return 3 * data.geometry["height"].mean() or data.settings.coils[0].geometry[1]

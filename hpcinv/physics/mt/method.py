@@ -52,7 +52,7 @@ class MT(Method[MTData]):
         if not (shift := data.settings.static_shift):
             return []
         prior, name = STATIC_SHIFT if shift is True else shift, f"{data.name}_static_shift"
-        return [Unknown(name, prior, log_uniform=True, is_static_shift=True)]
+        return [Unknown(name, prior, log_uniform=True, mimicked_by="scaling")]
 
     def describe(self, data: DataSet[MTData]) -> str:
         settings, frequency = data.settings, data.series[0].axis

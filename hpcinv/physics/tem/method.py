@@ -14,7 +14,7 @@ from hpcinv.base.phrases import counted, listed
 from hpcinv.physics.choice import Choices
 from hpcinv.physics.dataset import DataSet, Remarks
 from hpcinv.physics.imaging import image
-from hpcinv.physics.method import Curve, Experiment, LinePoint, Method, SensedRange
+from hpcinv.physics.method import Curve, Experiment, LinePoint, Method, Rough, SensedRange
 from hpcinv.physics.properties import RESISTIVITY
 from hpcinv.physics.tem.advice import apparent_depths, range_of, tem_choices
 from hpcinv.physics.tem.fitted import fitted_data, fitted_gates, joined, primary_field
@@ -23,6 +23,7 @@ from hpcinv.physics.tem.half_space import rig_of
 from hpcinv.physics.tem.keys import TEMData
 from hpcinv.physics.tem.plausibility import probed
 from hpcinv.physics.tem.polarisation import polarisation_warning
+from hpcinv.physics.tem.rough import has_rough, rough_tem
 from hpcinv.physics.tem.simulation import simulated
 from hpcinv.physics.tem.solver import points, tem_solver
 from hpcinv.physics.tem.soundings import Soundings, holds_tem, read_soundings
@@ -147,6 +148,11 @@ class TEM(Method[TEMData]):
     def solver(self, data: DataSet[TEMData]) -> Solver:
         rig = rig_of(data.settings, data.geometry)
         return tem_solver(rig, *fitted_gates(data), bool(data.settings.primary))
+
+    def rough(self, data: DataSet[TEMData]) -> Rough | None:
+        if not has_rough(rig := rig_of(data.settings, data.geometry)):
+            return None
+        return rough_tem(rig, *fitted_gates(data), bool(data.settings.primary))
 
     def simulate(self, settings: TEMData, experiment: Experiment) -> Arrays:
         return simulated(settings, experiment)

@@ -79,21 +79,46 @@ def tem_solver(
     rig: Rig, channels: Sequence[Channel], gates: Sequence[Array], is_total: bool = False
 ) -> Solver:
     """For those `gates` of each channel. A total field, of B, needs a receiver that moves."""
-    timings = tuple(map(Timing.of, channels))
-    hertz, wavenumber = points(rig, timings)
-    own = [(each.component == "x", tuple(each.offset or (0.0, 0.0, 0.0))) for each in channels]
-    coils = list(dict.fromkeys(own))
-    numbers = [int(each[0]) if rig.is_moving else coils.index(each) for each in own]
-    pairs = list(zip(timings, gates, strict=True))
-    matrix = np.vstack([gate_matrix(timing, tuple(hertz))[kept] for timing, kept in pairs])
-    coil = np.repeat(numbers, [len(kept) for kept in gates])
+    hertz, wavenumber = points(rig, tuple(map(Timing.of, channels)))
+    matrix, weights, coil, level = tables(rig, channels, gates, hertz, wavenumber)
     if rig.is_moving:
-        shape = trapezoid_weights(wavenumber) * rig.outline.circle_shape(wavenumber)
-        level = np.concatenate([np.full(len(k), is_total * t.waveform[-1][1]) for t, k in pairs])
-        return _native.tem.BirdSolver(hertz, wavenumber, shape, matrix, coil, level)
-    fixed = rig._replace(distance=(math.inf if rig.is_aloft else 0.0, 0.0))
-    weights = np.array([_weights(fixed, tuple(wavenumber), *each) for each in coils])
+        return _native.tem.BirdSolver(hertz, wavenumber, weights[0], matrix, coil, is_total * level)
     return _native.tem.TEMSolver(hertz, wavenumber, weights, matrix, coil)
+
+
+def tables(
+    rig: Rig,
+    channels: Sequence[Channel],
+    gates: Sequence[Array],
+    hertz: Array,
+    wavenumber: Array,
+    rounding: float = 1e-11,
+) -> tuple[Array, Array, Array, Array]:
+    """The matrix; each coil's weights; and for each gate its coil, and the current that flows."""
+    own = [(each.component == "x", tuple(each.offset or (0.0, 0.0, 0.0))) for each in channels]
+    timings, coils, counts = (
+        list(map(Timing.of, channels)),
+        list(dict.fromkeys(own)),
+        list(map(len, gates)),
+    )
+    numbers = [int(each[0]) if rig.is_moving else coils.index(each) for each in own]
+    rows = [
+        gate_matrix(t, tuple(hertz), rounding)[kept] for t, kept in zip(timings, gates, strict=True)
+    ]
+    if rig.is_moving:
+        weights = [trapezoid_weights(wavenumber) * rig.outline.circle_shape(wavenumber)] * (
+            1 + max(numbers)
+        )
+    else:
+        fixed = rig._replace(distance=(math.inf if rig.is_aloft else 0.0, 0.0))
+        weights = [_weights(fixed, tuple(wavenumber), *each) for each in coils]
+    currents = [each.waveform[-1][1] for each in timings]
+    return (
+        np.vstack(rows),
+        np.array(weights),
+        np.repeat(numbers, counts),
+        np.repeat(currents, counts),
+    )
 
 
 def points(rig: Rig, timings: tuple[Timing, ...]) -> tuple[Array, Array]:

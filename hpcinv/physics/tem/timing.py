@@ -67,8 +67,8 @@ def frequencies(timings: tuple[Timing, ...], reach: float, per_decade: float) ->
 
 
 @functools.lru_cache(maxsize=32)
-def gate_matrix(timing: Timing, hertz: tuple[float, ...]) -> Array:
-    """(gate, Re B at each frequency and then Im B)."""
+def gate_matrix(timing: Timing, hertz: tuple[float, ...], rounding: float = 1e-11) -> Array:
+    """(gate, Re B at each frequency and then Im B). It amplifies by at most 1 / `rounding`."""
     omega = 2 * np.pi * np.array(hertz)
     rates = np.geomspace(omega[0] / 100, 1000 * omega[-1], RATES)
     s, weights = _ray(timing)
@@ -78,7 +78,7 @@ def gate_matrix(timing: Timing, hertz: tuple[float, ...]) -> Array:
     for values, delay in zip(wanted, timing.delays, strict=True):
         emphasis = 1 + rates * delay  # what has long decayed must not leak into a late gate
         sizes = np.linalg.norm(columns := known * emphasis[:, None], axis=0)
-        rows.append(np.linalg.lstsq(columns / sizes, values * emphasis, rcond=1e-11)[0] / sizes)
+        rows.append(np.linalg.lstsq(columns / sizes, values * emphasis, rcond=rounding)[0] / sizes)
     return np.array(rows)
 
 

@@ -1,0 +1,193 @@
+"""The field of tem.pyx for a system in the air, in single precision, at 16 frequencies.
+
+R is small at low frequencies, so the recursion of admittance.pxd runs on D = Y - l, which keeps
+its digits. With k = w mu0 / rho and t = tanh(u d) / u,
+
+    D <- (D + t (i k - l D)) / (1 + t (D + l)),     R = -D / (2 l + D).
+
+t is the ninth convergent of Lambert's continued fraction. A layer too thick for that is opaque,
+and is taken to be thinner.
+"""
+
+from libc.math cimport M_LN10, M_PI, NAN, exp
+from libc.string cimport memcmp, memcpy, memset
+
+from hpcinv._native.bird cimport (
+    Bessel, Coupling, Geometry, bessel_at, coupled, coupling_of, is_above_ground, offset_of,
+)
+from hpcinv._native.mapping cimport map_features
+from hpcinv._native.rough cimport RoughSolver
+from hpcinv._native.short_vector cimport (
+    SHORT_LANES, WIDEST, ShortComplex, short_min, short_over, short_splat, short_sqrt, short_vec,
+)
+from hpcinv._native.solver cimport Earth, LayerCache, look_up
+
+import numpy as np
+
+from hpcinv.base.constants import MU0
+
+cdef enum:
+    DIVIDE_EVERY = 8  # layers; each can scale the fraction by the root of the resistivity contrast
+    PRIMARIES = 4  # features that follow the fields; only two can be used
+
+NODES = WIDEST
+
+
+cdef inline ShortComplex quartic(
+    ShortComplex x, short_vec twice, short_vec square, float c1, float c2, float c3, float c4
+) noexcept nogil:
+    """1 + c1 x + ... + c4 x^4, with `twice` Re x and the `square` of |x| (Knuth 1962)."""
+    cdef float one = 1.0
+    cdef short_vec third = twice * c4 + c3, second = twice * third + (c2 - square * c4)
+    cdef short_vec first = twice * second + (c1 - square * third)
+    return ShortComplex(x.re * first + (one - square * second), x.im * first)
+
+
+cdef inline ShortComplex tanh_over_root(short_vec l2, short_vec k, short_vec d) noexcept nogil:
+    cdef float c = 1.0 / 34459425
+    cdef short_vec d2 = d * d
+    cdef ShortComplex x = ShortComplex(l2 * d2, k * d2)
+    cdef short_vec twice = x.re + x.re, square = x.re * x.re + x.im * x.im
+    cdef ShortComplex ratio = short_over(
+        quartic(x, twice, square, 4729725 * c, 135135 * c, 990 * c, c),
+        quartic(x, twice, square, 16216200 * c, 945945 * c, 13860 * c, 45 * c),
+    )
+    return ShortComplex(ratio.re * d, ratio.im * d)
+
+
+cdef class RoughTEM(RoughSolver):
+    """Its features are Re B and Im B for each coil, and then the primary fields of a bird.
+
+    `weights` are those of a TEMSolver, or with `is_bird` a BirdSolver's shape for each coil.
+    """
+
+    cdef int count, coils
+    cdef bint is_bird
+    cdef float* induction  # w mu0
+    cdef float* wavenumber
+    cdef double[:, ::1] weights
+    cdef float* lifted  # those, at `geometry`
+    cdef Geometry geometry
+    cdef double offset
+    cdef Bessel* bessel
+    cdef ShortComplex* top  # of D, as (part of the frequencies, wavenumber)
+    cdef ShortComplex* bottom
+    cdef LayerCache cache
+
+    def __init__(self, frequency, wavenumber, weights, bint is_bird):
+        self.coils, self.count = weights.shape
+        if len(frequency) != WIDEST or len(wavenumber) != self.count or is_bird and self.coils > 2:
+            raise ValueError(f"expected {WIDEST} frequencies, and a weight for each wavenumber")
+        super().__init__(2 * WIDEST * self.coils + PRIMARIES)
+        self.is_bird, self.unknown_count = is_bird, sizeof(Geometry) // 8 if is_bird else 2
+        self.induction = self.floats(2 * M_PI * MU0 * frequency)
+        self.wavenumber, self.weights = self.floats(wavenumber), np.array(weights, order="C")
+        self.lifted = self.floats(weights.ravel())
+        self.geometry.height = self.offset = NAN
+        self.bessel = <Bessel*>self.reserve(3 * self.count)
+        self.top = <ShortComplex*>self.reserve(WIDEST * self.count)
+        self.bottom = <ShortComplex*>self.reserve(WIDEST * self.count)
+        self.cache = LayerCache(WIDEST * (self.count + 1))
+
+    cdef int predict(self, const Earth* earth, double* out) except -1 nogil:
+        cdef int i, j, part
+        cdef const float* terms
+        if not is_above_ground(<const Geometry*>earth.unknowns):
+            return 0
+        if memcmp(&self.geometry, earth.unknowns, self.unknown_count * sizeof(double)):
+            memcpy(&self.geometry, earth.unknowns, self.unknown_count * sizeof(double))
+            self.lift()
+        self.begin(self.layer_terms(-1.0, earth.log10_resistivity[earth.n - 1]))
+        for j in range(earth.n - 2, -1, -1):
+            terms = self.layer_terms(earth.thickness[j], earth.log10_resistivity[j])
+            for part in range(WIDEST // SHORT_LANES):
+                self.climb(terms, part)
+            if j % DIVIDE_EVERY == DIVIDE_EVERY - 1:
+                for i in range(self.count * WIDEST // SHORT_LANES):
+                    self.top[i] = short_over(self.top[i], self.bottom[i])
+                    self.bottom[i] = ShortComplex(short_splat(1.0), short_splat(0.0))
+        self.add_up()
+        map_features(self, out)
+        return 1
+
+    cdef inline void lift(self) noexcept nogil:
+        cdef double weight, distance = 2.0 * self.geometry.height + self.geometry.dz
+        cdef Coupling coupling
+        cdef int i, k
+        if self.is_bird and offset_of(&self.geometry) != self.offset:
+            self.offset = offset_of(&self.geometry)
+            for i in range(self.count):
+                self.bessel[i] = bessel_at(self.offset * self.wavenumber[i])
+        for k in range(self.coils):
+            if self.is_bird:
+                coupling = coupling_of(&self.geometry, k)
+                self.features[2 * WIDEST * self.coils + k] = coupling.primary
+            for i in range(self.count):
+                weight = self.weights[k, i] * exp(-distance * self.wavenumber[i])
+                weight *= coupled(coupling, self.bessel[i]) if self.is_bird else 1.0
+                self.lifted[k * self.count + i] = weight
+
+    cdef inline const float* layer_terms(self, double thickness, double log10_rho) noexcept nogil:
+        """A row of k and an idle one; then t at each point, or u + l for a half-space."""
+        cdef double* slot
+        if look_up(self.cache, thickness, log10_rho, &slot):
+            return <float*>slot
+        cdef ShortComplex* terms = <ShortComplex*>(slot + WIDEST)
+        cdef float wavenumber, half = 0.5, sigma = exp(-M_LN10 * log10_rho)
+        cdef short_vec k, d, l2, re
+        cdef int i, part
+        for part in range(WIDEST // SHORT_LANES):
+            (<short_vec*>slot)[part] = k = (<short_vec*>self.induction)[part] * sigma
+            d = short_min(short_splat(thickness), short_sqrt(short_splat(40.0) / k))
+            for i in range(self.count):
+                wavenumber = self.wavenumber[i]
+                l2 = short_splat(wavenumber * wavenumber)
+                if thickness < 0.0:
+                    re = short_sqrt((short_sqrt(l2 * l2 + k * k) + l2) * half)
+                    terms[i] = ShortComplex(re + wavenumber, k * half / re)
+                else:
+                    terms[i] = tanh_over_root(l2, k, short_min(d, short_splat(5.0 / wavenumber)))
+            terms += self.count
+        return <float*>slot
+
+    cdef inline void begin(self, const float* terms) noexcept nogil:
+        """D = i k / (u + l) in the half-space."""
+        cdef int i, part
+        memcpy(self.bottom, terms + 2 * WIDEST, 2 * WIDEST * self.count * sizeof(float))
+        for part in range(WIDEST // SHORT_LANES):
+            for i in range(part * self.count, (part + 1) * self.count):
+                self.top[i] = ShortComplex(short_splat(0.0), (<short_vec*>terms)[part])
+
+    cdef inline void climb(self, const float* terms, int part) noexcept nogil:
+        cdef int i, count = self.count
+        cdef const ShortComplex* t = <ShortComplex*>(terms + 2 * WIDEST) + part * count
+        cdef ShortComplex* top = self.top + part * count
+        cdef ShortComplex* bottom = self.bottom + part * count
+        cdef const float* wavenumbers = self.wavenumber
+        cdef short_vec k = (<short_vec*>terms)[part]
+        cdef ShortComplex p, q, a, b, own
+        cdef float wavenumber
+        for i in range(count):
+            p, q, own, wavenumber = top[i], bottom[i], t[i], wavenumbers[i]
+            a = ShortComplex(-k * q.im - p.re * wavenumber, k * q.re - p.im * wavenumber)
+            b = ShortComplex(p.re + q.re * wavenumber, p.im + q.im * wavenumber)
+            top[i].re = p.re + own.re * a.re - own.im * a.im
+            top[i].im = p.im + own.re * a.im + own.im * a.re
+            bottom[i].re = q.re + own.re * b.re - own.im * b.im
+            bottom[i].im = q.im + own.re * b.im + own.im * b.re
+
+    cdef inline void add_up(self) noexcept nogil:
+        cdef ShortComplex p, q, r
+        cdef float twice
+        cdef short_vec* field
+        cdef int i, k, part, parts = WIDEST // SHORT_LANES
+        memset(self.features, 0, 2 * WIDEST * self.coils * sizeof(float))
+        for part in range(parts):
+            for i in range(self.count):
+                p, q = self.top[part * self.count + i], self.bottom[part * self.count + i]
+                twice = 2.0 * self.wavenumber[i]
+                r = short_over(p, ShortComplex(p.re + q.re * twice, p.im + q.im * twice))
+                for k in range(self.coils):
+                    field = <short_vec*>self.features + 2 * parts * k + part
+                    field[0] -= r.re * self.lifted[k * self.count + i]
+                    field[parts] -= r.im * self.lifted[k * self.count + i]

@@ -1,0 +1,9 @@
+from hpcinv._native.layered import Layered, LayeredMove
+
+class CoupledMove(LayeredMove):
+    def __init__(
+        self, name: str, weight: float, model: Layered, p: int, slot: int, bounds: tuple[float, ...]
+    ) -> None: ...
+
+class Unshift(CoupledMove): ...
+class Unlift(CoupledMove): ...
