@@ -1,4 +1,4 @@
-"""The field of tem.pyx for a system in the air, in single precision, at 16 frequencies.
+"""The field of tem.pyx in single precision, at 16 frequencies.
 
 R is small at low frequencies, so the recursion of admittance.pxd runs on D = Y - l, which keeps
 its digits. With k = w mu0 / rho and t = tanh(u d) / u,
@@ -28,6 +28,7 @@ from hpcinv.base.constants import MU0
 
 cdef enum:
     DIVIDE_EVERY = 8  # layers; each can scale the fraction by the root of the resistivity contrast
+    CACHED_LAYERS = 128
     PRIMARIES = 4  # features that follow the fields; only two can be used
 
 NODES = WIDEST
@@ -87,7 +88,7 @@ cdef class RoughTEM(RoughSolver):
         self.bessel = <Bessel*>self.reserve(3 * self.count)
         self.top = <ShortComplex*>self.reserve(WIDEST * self.count)
         self.bottom = <ShortComplex*>self.reserve(WIDEST * self.count)
-        self.cache = LayerCache(WIDEST * (self.count + 1))
+        self.cache = LayerCache(WIDEST * (self.count + 1), CACHED_LAYERS)
 
     cdef int predict(self, const Earth* earth, double* out) except -1 nogil:
         cdef int i, j, part

@@ -89,7 +89,8 @@ class Layers(EarthModel):
 
     def pace(self, solve_seconds: float) -> Pace:
         steps = next(steps for cost, steps in DEFAULT_STEPS if solve_seconds < cost)
-        return Pace(solve_seconds, steps, 20_000)
+        burn_in = max(method_of(data.settings).first_burn_in for data in self.problem.data)
+        return Pace(solve_seconds, steps, 20_000, burn_in)
 
     def draw_state(self, chain: Chain, rng: np.random.Generator, layers: int = 0) -> Array:
         """By default one of the prior's simpler models, which come to fit the data soonest."""

@@ -106,6 +106,7 @@ class Method(ABC, Generic[Settings]):
     suffixes: tuple[str, ...] = ()  # of the files that make a folder a survey
     comes_in_lines = False  # whether one file holds many soundings, in the order of a track
     has_many_optima = False  # whether chains should start from a best fit
+    begins_hot = False  # whether a cold chain may be trapped for long on its way in
     runs_user_code = False  # if so, no solver is made from a stored run
     takes_any_table = False  # whether recognises() would accept bare numbers of another kind
     confines_depth = False  # whether its depth range is that of any study that it is part of
@@ -117,6 +118,7 @@ class Method(ABC, Generic[Settings]):
     log_axis: bool
     falling_axis = False
     step_seconds: float  # the rough cost of a step, which sets the default length of a run
+    first_burn_in = 0  # steps, if a surrogate makes far fewer do than that cost suggests
 
     @property
     def axis_unit(self) -> str:

@@ -23,7 +23,7 @@ from hpcinv.physics.tem.half_space import rig_of
 from hpcinv.physics.tem.keys import TEMData
 from hpcinv.physics.tem.plausibility import probed
 from hpcinv.physics.tem.polarisation import polarisation_warning
-from hpcinv.physics.tem.rough import has_rough, rough_tem
+from hpcinv.physics.tem.rough import rough_tem
 from hpcinv.physics.tem.simulation import simulated
 from hpcinv.physics.tem.solver import points, tem_solver
 from hpcinv.physics.tem.soundings import Soundings, holds_tem, read_soundings
@@ -42,11 +42,13 @@ class TEM(Method[TEMData]):
     system_suffixes = SUFFIXES
     comes_in_lines = True
     is_solved_whole = True
+    begins_hot = True  # in dB/dt, a very good conductor looks much like a resistor
     fixes_static_shift = True
     properties = (RESISTIVITY,)
     axis_label = "Time (s)"
     log_axis = True
     step_seconds = 2e-5
+    first_burn_in = 5000
 
     def load(self, settings: TEMData, folder: Path) -> DataSet[TEMData]:
         path = folder / settings.file
@@ -149,9 +151,8 @@ class TEM(Method[TEMData]):
         rig = rig_of(data.settings, data.geometry)
         return tem_solver(rig, *fitted_gates(data), bool(data.settings.primary))
 
-    def rough(self, data: DataSet[TEMData]) -> Rough | None:
-        if not has_rough(rig := rig_of(data.settings, data.geometry)):
-            return None
+    def rough(self, data: DataSet[TEMData]) -> Rough:
+        rig = rig_of(data.settings, data.geometry)
         return rough_tem(rig, *fitted_gates(data), bool(data.settings.primary))
 
     def simulate(self, settings: TEMData, experiment: Experiment) -> Arrays:
