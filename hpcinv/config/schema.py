@@ -82,6 +82,7 @@ class Simulation(Table):
     count: Annotated[int, Meta(ge=1, le=limits.DATA_PER_SET // 2)] = 30
     correlation: CorrelationLaw = "none"
     r: Annotated[float, Meta(gt=-1, lt=1)] = 0.0
+    static_shift: Factor | None = None
 
 
 class Data(Kinded, kw_only=True):

@@ -69,7 +69,9 @@ def model_choices(stations: Stations, run: Run) -> Choices:
     reason = "the depth that the data reach, by their points that carry information"
     choices = {"model.max_depth": Choice(deepest, reason, usual.deepest > 5 * deepest)}
     if not isinstance(given, LayersModel):
-        return choices | _section_choices(stations[0], deepest, given, run.sampler)
+        return choices | _section_choices(
+            stations[0], sensed.shallowest, deepest, given, run.sampler
+        )
     choices |= _depth_choices(sensed, deepest, given, stations[0])
     for name, bounds in sensed.bounds.items():
         own, before = PROPERTIES[name], usual.bounds[name]
@@ -88,7 +90,7 @@ def model_choices(stations: Stations, run: Run) -> Choices:
 
 
 def _section_choices(
-    data: list[DataSet], deepest: float, given: FieldModel, sampler: Sampler
+    data: list[DataSet], shallowest: float, deepest: float, given: FieldModel, sampler: Sampler
 ) -> Choices:
     """Unless `init` writes these, a section has them fixed."""
     prior = given.prior or GaussianPrior()
@@ -96,6 +98,9 @@ def _section_choices(
         return {}
     level = 0.0 if prior.mean is not None else usual_level(data, deepest, given.cells or 50)
     wide, reason = wide_prior(level, deepest), "a range, so that the whole line decides it"
+    finest = significant(max(8 * shallowest, 2 * deepest / (given.cells or 50)), 2)
+    shortest, longest = np.array(wide.range).tolist()
+    wide.range = min(finest, shortest), longest
     keys = ("mean", "sill") if sampler.method == "fft_ma" else ("mean", "sill", "range")
     return {f"model.prior.{key}": Choice(list(getattr(wide, key)), reason) for key in keys}
 

@@ -129,8 +129,8 @@ class MT(Method[MTData]):
     def simulate(self, settings: MTData, experiment: Experiment) -> Arrays:
         frequency, earth = experiment.log_spaced()[::-1], experiment.earth
         z = mt(earth.thickness, earth.resistivity, frequency)
-        if isinstance(settings.static_shift, float):
-            z *= np.sqrt(settings.static_shift)
+        fixed = settings.static_shift if isinstance(settings.static_shift, float) else 1.0
+        z *= np.sqrt(experiment.plan.static_shift or fixed)
         sigma = experiment.plan.error * np.abs(z)
         return {
             "frequency_hz": frequency,

@@ -136,6 +136,11 @@ class TEM(Method[TEMData]):
     def sensed_range(self, data: DataSet[TEMData]) -> SensedRange:
         return range_of(data)
 
+    def informed_range(self, data: DataSet[TEMData]) -> SensedRange:
+        """A section's cells are of one thickness, so each metre at its bottom blurs its top."""
+        usual, share = range_of(data), CENTROID if len(data.distance) > 1 else 1
+        return SensedRange(usual.shallowest, share * usual.deepest, usual.bounds)
+
     def recognises(self, path: Path) -> bool:
         return holds_tem(path)
 

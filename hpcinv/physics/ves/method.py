@@ -122,7 +122,8 @@ class VES(Method[VESData]):
         return image(10**data.observed, MEDIAN_DEPTH * data.axis, depth)[None]
 
     def solve_seconds(self, data: DataSet[VESData]) -> float:
-        return 2.5e-6
+        """A learnt surrogate gains nothing on that."""
+        return 1.8e-6
 
     def solver(self, data: DataSet[VESData]) -> Solver:
         number = np.repeat(np.arange(len(data.series)), [len(s.axis) for s in data.series])

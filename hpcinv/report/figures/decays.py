@@ -36,16 +36,14 @@ def decay_figure(fit: Fit) -> Figure:
         sizes = sizes[sizes > 0] if (sizes > 0).any() else np.ones(1)
         panel.set(xscale="log", yscale="log", ylabel=label, ylim=(sizes.min() / 2, 2 * sizes.max()))
         panel.grid(color="0.92", linewidth=0.5)
-        if own[0][0].logarithmic:
-            style.plain_log_ticks(panel.yaxis)
+        style.plain_log_ticks(panel.yaxis)
     first = axes[0, 0]
     if any((shown(seen, seen.values) < 0).any() for seen in sets[0]):
         first.plot([], [], "o", color="black", mfc="white", ms=3.5, label="negative")
     first.plot([], [], color="black", linewidth=0.9, label="median response")
     first.fill_between([], [], [], color="black", alpha=0.15, linewidth=0, label="95 % with noise")
     axes[-1, 0].set_xlabel(method.axis_label)
-    if data.axis.min() > 0.01:
-        style.plain_log_ticks(axes[-1, 0].xaxis)
+    style.plain_log_ticks(axes[-1, 0].xaxis)
     style.legend_below(figure, first)
     figure.align_ylabels()
     return figure

@@ -126,6 +126,9 @@ def _draw_gates(axes: Axes, x: Array, seen: Curve, predicted: Array) -> None:
             x[values < 0], -values[values < 0], "o", color=colour, mfc="none", ms=2.5, mew=0.4
         )
     axes.set(yscale="log", ylabel=f"{seen.name}\n{seen.label}")
+    sizes = abs(seen.values[abs(seen.values) > 0])
+    axes.set_ylim(np.quantile(sizes, 0.005) / 2, 2 * sizes.max())
+    style.plain_log_ticks(axes.yaxis)
 
 
 def _draw_channels(panels: list[Axes], x: Array, fit: Fit) -> None:

@@ -19,6 +19,10 @@ PALETTE = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#6
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY, _ = PALETTE
 REFERENCE = "crimson"
 
+_RAISED = str.maketrans(
+    "-0123456789", "\u207b\u2070\u00b9\u00b2\u00b3\u2074\u2075\u2076\u2077\u2078\u2079"
+)
+
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # a $ in a user's text is a dollar sign
     "text.usetex": False,
@@ -57,14 +61,22 @@ def legend_below(figure: Figure, axes: Axes) -> None:
 
 
 def plain_log_ticks(axis: Axis) -> None:
-    """Label a logarithmic axis with ordinary numbers. Call it once the limits are set."""
+    """Label a logarithmic axis with ordinary numbers, or tiny ones. Its limits must be set."""
     decades = abs(np.diff(np.log10(axis.get_view_interval()))[0])
     if decades < 0.7:
         axis.set_major_locator(ticker.MaxNLocator(5))
     elif decades < 2.2:
         axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
-    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:g}"))
+    is_tiny = min(axis.get_view_interval()) < 1e-4
+    spell = _as_power if is_tiny else "{:g}".format
+    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: spell(value)))
     axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def _as_power(value: float) -> str:
+    factor, exponent = f"{value:.2e}".split("e")
+    power = "10" + str(int(exponent)).translate(_RAISED)
+    return power if float(factor) == 1 else f"{float(factor):g}\u00d7{power}"
 
 
 def length_unit(largest: float) -> tuple[float, str]:
