@@ -12,7 +12,7 @@ import sys
 import tempfile
 from contextlib import chdir
 
-SUITES = ["real", "costly", "mt", "parallel", "seismic", "airborne", "cluster", "ending"]
+SUITES = ["real", "costly", "mt", "parallel", "seismic", "airborne", "tem", "cluster", "ending"]
 
 
 def main() -> int:

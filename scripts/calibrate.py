@@ -47,6 +47,9 @@ FILES = {
     "rf": "".join(f"{t},1\n" for t in np.arange(-2, 14, 0.4)),
     "dispersion": "".join(f"{t},3,0.1\n" for t in np.geomspace(5, 40, 8)),
     "fdem": "I_400,I_2000,I_8000,I_40000,Q_400,Q_2000,Q_8000,Q_40000\n" + ",".join(["100"] * 8),
+    "tem": ",".join(f"z{i}" for i in range(12))
+    + "\n"
+    + ",".join(f"{v}" for v in 2e-9 * 0.4 ** np.arange(12)),
 }
 MT = """
 [model]
@@ -132,8 +135,34 @@ velocity = "phase"
 surface_modes = true
 noise = { tails = [1, 30], additive = [0.02, 0.3] }
 """
+TEM = """
+[model]
+max_depth = 150
+min_depth = 3
+depth_prior = "log"
+layers = [1, 6]
+layer_prior = "falling"
+log10_resistivity = [0.5, 3]
+resistivity_step = [0.16, 0.4]
+[[data]]
+kind = "tem"
+height = 35
+height_uncertainty = 3
+loop = { radius = 10 }
+receiver = [-13, 0, 2]
+errors = { relative = 0.05 }
+noise = { scale = [0.5, 2] }
+[[data.channels]]
+waveform = [[-4e-3, 0], [-3e-3, 1], [0, 1], [5e-6, 0]]
+base_frequency = 30
+filters = [{ cutoff = 3e5, damping = 0.99 }]
+times = [2e-5, 3e-5, 5e-5, 8e-5, 1.2e-4, 2e-4, 3e-4, 5e-4, 8e-4, 1.2e-3, 2e-3, 3e-3]
+[sampler]
+burn_in = 8000
+thin = 400
+"""
 CASES = {"MT": MT, "seismic": SEISMIC, "airborne": AIRBORNE}
-CASES |= {"stepped MT": STEPPED_MT, "stepped Vs": STEPPED_VS}
+CASES |= {"stepped MT": STEPPED_MT, "stepped Vs": STEPPED_VS, "TEM": TEM}
 
 
 @functools.cache

@@ -56,8 +56,7 @@ def example(name, **changes):
     run = tomllib.loads(path.read_text())
     for data in run["data"]:
         data["file"] = str(path.parent / data["file"])
-        if "solver" in data:
-            data["solver"] = str(path.parent / data["solver"])
+        data |= {key: str(path.parent / data[key]) for key in ("solver", "system") if key in data}
     for key, value in changes.items():
         if key == "data" and isinstance(value, dict):
             run["data"][0] |= value

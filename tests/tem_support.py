@@ -9,6 +9,7 @@ from hpcinv.config.parse import converted
 from hpcinv.physics.arguments import resistive_layers
 from hpcinv.physics.tem.keys import Channel, Loop
 from hpcinv.physics.tem.loops import Outline
+from hpcinv.physics.tem.rough import rough_tem
 from hpcinv.physics.tem.solver import ANGLES, Rig, tem_solver
 
 SYSTEMS = json.loads((REFERENCE / "tem" / "systems.json").read_text())
@@ -41,8 +42,8 @@ def channel_keys(system):
     return keys | {"times": system["gates"]}
 
 
-def lean_solver(system):
-    """As the sampler has it: a function of thicknesses and resistivities."""
+def lean_solver(system, is_rough=False):
+    """As the sampler has it, or its excursions: a function of thicknesses and resistivities."""
     is_coincident = system["receiver"] == "coincident"
     dx, dy, dz = [0, 0, 0] if is_coincident else system["receiver"]
     angles = [
@@ -59,5 +60,15 @@ def lean_solver(system):
     )
     channel = converted(channel_keys(system), Channel, "")
     solver = tem_solver(rig, [channel], [np.arange(len(system["gates"]))])
+    if is_rough:
+        solver, matrix, offsets, *_ = rough_tem(rig, [channel], [np.arange(solver.size)], False)
+        solver.set_output(matrix, offsets)
     unknowns = list(values.values())[: solver.unknown_count]
     return lambda *earth: solver(resistive_layers(*earth), *unknowns)
+
+
+def random_earth(rng):
+    count = rng.integers(1, 20)
+    return np.diff(np.sort(10 ** rng.uniform(0, 2.6, count)), prepend=0)[:-1], 10 ** rng.uniform(
+        -0.5, 4, count
+    )

@@ -63,10 +63,9 @@ class Suggestion:
     def _choose_survey(self) -> None:
         run = self._parsed()
         first, method = named(run.data)[0], method_of(run.data[0])
-        is_open = (
-            method.comes_in_lines and run.survey is None and isinstance(run.model, LayersModel)
-        )
-        if is_open and (count := len(method.line_points(first, self._home)[0])) > 1:
+        if is_survey(run, self._home) or not isinstance(run.model, LayersModel):
+            return
+        if method.comes_in_lines and (count := len(method.line_points(first, self._home)[0])) > 1:
             self.run["survey"] = {}
             self.reasons["survey"] = f"each of the {count:,} soundings is inverted by itself"
 

@@ -7,7 +7,14 @@ from scipy import stats
 
 @pytest.mark.parametrize(
     ("case", "replicates"),
-    [("MT", 40), ("seismic", 20), ("airborne", 25), ("stepped MT", 20), ("stepped Vs", 10)],
+    [
+        ("MT", 40),
+        ("seismic", 20),
+        ("airborne", 25),
+        ("stepped MT", 20),
+        ("stepped Vs", 10),
+        ("TEM", 15),
+    ],
 )
 @pytest.mark.slow
 def test_ranks_are_uniform_and_intervals_cover(case, replicates):

@@ -75,6 +75,26 @@ def test_rough_solvers_carry_long_excursions(name, simd):
     assert chain.tallies[:-1, 2].sum() > 30 * chain.tallies[-1, 2]
 
 
+def curved(layers, frequency):
+    """Of the conductance above 300 m."""
+    tops = np.minimum(np.r_[0, np.cumsum(layers.thickness), 300], 300)
+    return np.sin(frequency * np.log(np.diff(tops) @ (1 / layers.resistivity)))
+
+
+@pytest.mark.slow
+def test_a_costly_solver_is_learnt_by_a_network(simd):
+    Path("one.csv").write_text("frequency,value,error\n0.5,0.3,0.1\n1,0.6,0.1\n2,0.9,0.1\n")
+    run = {
+        "model": {"max_depth": 1000, "layers": [1, 5], "log10_resistivity": [0, 3]},
+        "data": [{"kind": "custom", "file": "one.csv", "solver": curved}],
+        "sampler": {"steps": 10**6, "burn_in": 5000},
+    }
+    chain = tuned(run).chain
+    chain.advance(chain.step + 1000)
+    assert chain.moves[-1].memory["first layer 0"].any() and acceptance(chain) > 0.5
+    assert chain.tallies[:-1, 2].sum() > 50 * chain.tallies[-1, 2]
+
+
 def blind(layers, frequency):
     return np.zeros(len(frequency))
 

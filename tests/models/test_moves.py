@@ -27,6 +27,7 @@ CRUST = {"max_depth": 60_000, "layers": [1, 6], "vs": [0.2, 5]}
 NARROWING = [{"depth": 10_000, "vs": [2, 3]}, {"depth": 40_000, "vs": [2.5, 5]}]
 STEPPED = SMALL | {"layer_prior": "falling", "resistivity_step": [0.1, 1]}
 SOIL = {"vs_step": [0.05, 0.3], "vs_fall": 0.4, "max_reversal": 0.4, "layer_prior": "falling"}
+SHALLOW = STEPPED | {"max_depth": 10, "depth_prior": "uniform", "min_depth": 0.1}
 FIELD_NOISE = {"tails": [1, 30], "relative": [0.01, 0.3], "additive": [1e-4, 1e-2]}
 PRIORS = {
     "steps": (
@@ -56,6 +57,13 @@ PRIORS = {
             "data": {"height_uncertainty": 3},
         },
     ),
+    "height": ("helicopter", {"model": SHALLOW}),
+    "height voronoi": ("helicopter", {"model": SHALLOW | {"kind": "voronoi"}}),
+    "shift": ("mandolesi2", {"model": STEPPED, "data": {"static_shift": [0.1, 10]}}),
+    "shift voronoi": (
+        "mandolesi2",
+        {"model": SMALL | {"kind": "voronoi"}, "data": {"static_shift": [0.1, 10]}},
+    ),
     "seismic": ("bodin-rf", {"model": CRUST | {"kind": "layers", "depth_bounds": NARROWING}}),
     "uniform": ("mandolesi2", {"model": SMALL, "data": {"noise": NOISE}}),
     "resistors": ("mandolesi2", {"model": SMALL}),
@@ -68,9 +76,11 @@ PRIORS = {
 }
 
 
+COUPLED = ("height", "height voronoi", "shift", "shift voronoi")
 # Where a prior differs from another in what only some moves can feel.
 ONLY = {
-    "airborne": "^height",
+    "airborne": "^height$",
+    **dict.fromkeys(COUPLED, "the response"),
     "resistors": "resistance",
     "steps gap": "regrow|stepped",
     "steps voronoi": "birth|lift|step",
@@ -233,7 +243,7 @@ def has_ratio(prior, names):
     [
         c
         for c in CASES
-        if c.values[0] in ("uniform", "voronoi", "resistors") or is_for_steps(*c.values)
+        if c.values[0] in ("uniform", "voronoi", "resistors", *COUPLED) or is_for_steps(*c.values)
     ],
 )
 @pytest.mark.slow

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import samples
+import tem_samples
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from samples import BY_NAME, DAT, DFN, SYSTEM
@@ -74,6 +75,30 @@ def test_mutated_airborne_companions(victim, data):
     assert_result_or_input_error(lambda: problem_of({"data": [keys], "model": {"kind": "field"}}))
 
 
+@pytest.mark.parametrize(
+    ("name", "victim"), [(name, file) for name, own in tem_samples.FILES.items() for file in own]
+)
+@settings(SEEDED, max_examples=60)
+@given(data=st.data())
+@pytest.mark.slow
+def test_mutated_time_domain_files(name, victim, data):
+    files = tem_samples.FILES[name]
+    keys = tem_samples.written(files | {victim: data.draw(mutations(files[victim].encode()))})
+    assert_result_or_input_error(lambda: problem_of({"data": [keys]}))
+
+
+@SEEDED
+@given(data=st.data())
+@pytest.mark.slow
+def test_mutated_dc_sheets(data):
+    rows = "".join(
+        f"{ab},{mn},{ab**2 / mn * 1.57:.1f},9,2,{90 + ab}\n"
+        for ab, mn in ((9, 1), (15, 1), (15, 3), (40, 3))
+    )
+    content = data.draw(mutations(f"AB/2,MN/2,K,V,I,rho\n{rows}".encode()))
+    assert_result_or_input_error(lambda: loaded(content, {"kind": "ves", "segment_shift": True}))
+
+
 @pytest.mark.parametrize("name", ["coprod1", "bodin-joint", "zhou-1d"])
 @SEEDED
 @given(data=st.data())
@@ -116,6 +141,10 @@ def test_no_arguments_crash_a_solver(data, count):
         lambda: hpcinv.forward.fdem(
             thickness, rho, draw(size, 1e-9, 1e3, 1e9), *draw(2, 0.05, 30, 1e3)
         ),
+        lambda: hpcinv.forward.fdem(
+            thickness, rho, draw(size, 1e-9, 1e5), *draw(2, 0.05, 30), permittivity=9
+        ),
+        lambda: hpcinv.forward.ves(thickness, rho, draw(size, 0.02, 30, 1e5), *draw(1, 0.01)),
         lambda: hpcinv.forward.dispersion(
             *elastic, draw(size, 1e-5, 10, 1e4), *kind, spherical=count == 2
         ),

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from support import example, problem_of
+from tem_support import EARTHS, SYSTEMS, lean_solver, tabulated
 
 from hpcinv import _native
 from hpcinv.models import model_of
@@ -113,3 +114,13 @@ def test_a_stand_in_gives_the_likelihood_under_any_noise(name, noise):
         for solver, residuals in (stand_in.true, stand_in.cheap)
     )
     assert cheap == pytest.approx(true, rel=3e-3)
+
+
+@pytest.mark.parametrize("name", SYSTEMS)
+def test_time_domain_em(name, simd):
+    """The tolerance of the table is a sixth of a usual error, or a tenth of the noise floor."""
+    rough = lean_solver(SYSTEMS[name], is_rough=True)
+    for model, earth in EARTHS.items():
+        values, tolerance = tabulated(name, model)
+        misses = abs(rough(*earth) - values) / tolerance
+        assert np.median(misses) < 1 and misses.max() < 3

@@ -59,7 +59,7 @@ class Channel(Table):
     offset: Annotated[list[Offset], Meta(min_length=3, max_length=3)] | None = None  # from receiver
 
 
-class Errors(Table):
+class GateErrors(Table):
     relative: Share | None = None
     floor: Level | None = None
     floor_at_1ms: Level | None = None
@@ -77,7 +77,7 @@ class TEMData(LineData, tag="tem"):
     units: Unit | None = None
     time: Band | None = None
     ramp: Annotated[Positive, Meta(le=1)] | None = None
-    errors: Errors = field(default_factory=Errors)
+    errors: GateErrors = field(default_factory=GateErrors)
     gate_factor: bool | None = None
     height_uncertainty: LengthOrZero = 0.0
     pitch: Angles | None = None

@@ -4,7 +4,7 @@ import numpy as np
 
 from hpcinv.base.arrays import Array
 from hpcinv.base.errors import InputError
-from hpcinv.physics.tem.keys import Channel, Errors
+from hpcinv.physics.tem.keys import Channel, GateErrors
 from hpcinv.physics.tem.timing import Timing
 
 USUAL_RELATIVE = 0.03
@@ -20,7 +20,7 @@ def is_on_the_ground(heights: Array) -> bool:
     return not (heights > HIGHEST_ON_THE_GROUND).any()
 
 
-def stated_floor(keys: Channel, errors: Errors) -> Array | None:
+def stated_floor(keys: Channel, errors: GateErrors) -> Array | None:
     """For each gate, in the file's unit, if the run file or the system gives one."""
     delays = np.maximum(Timing.of(keys).delays, 1e-9)
     if isinstance(keys.floor, list) and len(keys.floor) != len(delays):

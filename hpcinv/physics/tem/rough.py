@@ -16,7 +16,7 @@ from hpcinv.physics.tem.timing import Timing
 SECONDS = 1.1e-7  # for each wavenumber
 ROUNDING = 1e-5
 GROUND_STEP = 0.31  # in ln l
-STEP, FIRST, LAST = 0.6, 0.07, 7.0  # in the air: in ln l; and l (2 h + dz)
+STEP, FIRST, LAST = 0.6, 0.02, 7.0  # in the air: in ln l; and l (2 h + dz)
 
 
 def rough_tem(

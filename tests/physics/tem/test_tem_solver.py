@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from support import REFERENCE, rows
-from tem_support import EARTHS, SYSTEMS, lean_solver, tabulated
+from tem_support import EARTHS, SYSTEMS, lean_solver, random_earth, tabulated
 
 import hpcinv
 from hpcinv import _native
@@ -19,13 +19,6 @@ def test_every_gate_is_within_its_tolerance(name, simd):
         values, tolerance = tabulated(name, model)
         assert (abs(hpcinv.forward.tem(*earth, **SYSTEMS[name]) - values) < 0.05 * tolerance).all()
         assert (abs(lean(*earth) - values) < tolerance).all()
-
-
-def random_earth(rng):
-    count = rng.integers(1, 20)
-    return np.diff(np.sort(10 ** rng.uniform(0, 2.6, count)), prepend=0)[:-1], 10 ** rng.uniform(
-        -0.5, 4, count
-    )
 
 
 @pytest.mark.parametrize(
