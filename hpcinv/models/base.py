@@ -57,10 +57,10 @@ class EarthModel(ABC):
 
     def state_parts(self, target: Target) -> dict[str, slice]:
         """Every number of a state, under the name that a checkpoint stores it by."""
-        scalars = {name: i for i, name in enumerate(HEADER_FIELDS)}
+        parts = {name: slice(i, i + 1) for i, name in enumerate(HEADER_FIELDS)}
+        parts |= self.declared.parts
         for noise in self.noise:
-            scalars |= noise.state_parts()
-        parts = {name: slice(at, at + 1) for name, at in scalars.items()} | self.declared.parts
+            parts |= {name: slice(at, at + 1) for name, at in noise.state_parts().items()}
         return (
             parts | self._earth_parts(target) | {"predicted": slice(target.predicted_start, None)}
         )

@@ -17,17 +17,23 @@ from hpcinv.models.state import LOG_LIKELIHOOD
 
 ROUNDS, CONJUGATE_STEPS = 15, 60
 LONGEST_STEP = 1.0  # in a deviate; the data are far from linear over more
+IMAGE_ERROR = 0.3  # decades
 SHARES = (1.0, 0.4, 0.15, 0.05)  # of a step, tried in turn
 
 
-def descend(field: Field, sensitivity: Sensitivity, amplitude: Array) -> None:
-    """Gauss-Newton steps of the deviates. `amplitude` is that of each mode, with the sill."""
+def descend(field: Field, sensitivity: Sensitivity, amplitude: Array, image: Array | None) -> None:
+    """Gauss-Newton steps of the deviates. `amplitude` is that of each mode, with the sill.
+
+    With an `image` of the data, as (station, cell), the steps begin near that.
+    """
     at, lateral = slice(field.deviates_start, field.sums_start), sensitivity.prior.lateral
     drawn = field.state[at].reshape(field.knots, -1).copy()
 
     def score(state: Array) -> float:
         return state[LOG_LIKELIHOOD] - 0.5 * ((state[at] - drawn.ravel()) ** 2).sum()
 
+    if image is not None:
+        _approach(field, lateral, amplitude * sensitivity.prior.basis.T, image)
     for _ in range(ROUNDS):
         if stop_requested():  # the start is then not saved
             return
@@ -47,6 +53,18 @@ def descend(field: Field, sensitivity: Sensitivity, amplitude: Array) -> None:
             return
         if score(field.state) < score(state) + 0.2 * field.stations:
             return
+
+
+def _approach(field: Field, lateral: Lateral, modes: Array, image: Array) -> None:
+    """Take the image for data. `modes` is (cell, mode); the field is linear in them."""
+    state = field.state.copy()
+    misses = state[field.values_start : field.predicted_start].reshape(image.shape) - image
+    jacobian = np.broadcast_to(modes / IMAGE_ERROR, (len(image), *modes.shape))
+    offset, trial = np.zeros((field.knots, field.modes)), state.copy()
+    step = _newton_step(lateral, jacobian, misses / IMAGE_ERROR, offset)
+    trial[field.deviates_start : field.sums_start] += step.ravel()
+    if not field.start(trial):
+        field.adopt(state)
 
 
 def _newton_step(lateral: Lateral, jacobian: Array, residuals: Array, offset: Array) -> Array:

@@ -1,6 +1,7 @@
 """Log resistivity on fixed cells, with a geostatistical prior (Zhou et al. 2023)."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, cast
 
@@ -159,7 +160,16 @@ class FieldOfCells(EarthModel):
                 np.sqrt(sill) * self.prior.amplitudes[abs(self.prior.ranges - reach).argmin()]
             )
             sensitivity = Sensitivity(self.prior, self.declared, solvers, self.noise)
-            descend(cast(Field, chain.target), sensitivity, amplitude)
+            descend(cast(Field, chain.target), sensitivity, amplitude, self._first_guess)
+
+    @cached_property
+    def _first_guess(self) -> Array | None:
+        """The image of data whose misfit has false minima, if they give one."""
+        data, settings = self.problem.data, self.settings
+        if any(method_of(each.settings).begins_hot for each in data):
+            with suppress(InputError):
+                return data_image(data, settings.max_depth or 0, settings.cells or 0).values
+        return None
 
     def draw_state(self, chain: Chain, rng: np.random.Generator) -> Array:
         field = cast(Field, chain.target)

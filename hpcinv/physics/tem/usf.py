@@ -57,7 +57,7 @@ def read_usf(path: Path, text: str) -> list[GroundSounding]:
         for own in _sweeps(path, text)
     ]
     if not (soundings := [own for own in soundings if own]):
-        raise InputError(f"{path}: holds no sweep with data")
+        raise InputError(f"{path}: is in the Universal Sounding Format, but has no sweep with data")
     return [_sounding(own, i) for i, own in enumerate(soundings, 1)]
 
 

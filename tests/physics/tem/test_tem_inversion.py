@@ -23,6 +23,7 @@ from hpcinv.cli import main
 from hpcinv.models import model_of
 from hpcinv.physics.arguments import resistive_layers
 from hpcinv.physics.registry import method_of, solvers_of
+from hpcinv.sampling.replica import Replica
 
 BIRD = {"primary": True, "offset_uncertainty": 3, "pitch_uncertainty": 2}
 TINY = {"steps": 60, "burn_in": 20, "thin": 2, "chains": 2}
@@ -181,3 +182,15 @@ def test_a_survey_and_a_joint_run_with_workers():
     run["data"] += example("schlumberger")["data"]
     command(write_run(run), "--no-report", ranks=2)
     assert np.isfinite(hpcinv.load("joint").sample_stats["ves_chi2"]).all()
+
+
+@pytest.mark.parametrize("chain_number", range(4))
+def test_a_field_under_a_conductive_prior_does_not_begin_behind_a_false_conductor(chain_number):
+    prior = {"mean": 0.6, "sill": 1.0, "range": 30}
+    run = example("helicopter", data={"height_uncertainty": 0})
+    run["model"] = {"kind": "field", "max_depth": 300, "cells": 40, "prior": prior}
+    problem = problem_of(run)
+    replica = Replica(model_of(problem), solvers_of(problem.data), chain_number)
+    replica.start()
+    predicted, data = replica.state[replica.chain.target.predicted_start :], problem.data[0]
+    assert np.mean(((predicted - data.observed) / data.error) ** 2) < 5
