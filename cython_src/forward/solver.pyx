@@ -1,5 +1,6 @@
 """The base of all forward solvers, and the bridge to those written in Python."""
 
+from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport NAN, isfinite
 from libc.string cimport memcpy
 
@@ -8,6 +9,16 @@ import numpy as np
 cdef enum:
     MOST_UNKNOWNS = 64
     CACHE_DOUBLES = 32768  # 256 kB, so that a cache stays within a core's second-level cache
+
+
+cdef object as_array(const double* values, int count):
+    """Without a memoryview, which would cost as much as a cheap solve."""
+    cdef Py_buffer view
+    array = np.empty(count)
+    PyObject_GetBuffer(array, &view, PyBUF_WRITABLE)
+    memcpy(view.buf, values, count * sizeof(double))
+    PyBuffer_Release(&view)
+    return array
 
 
 cdef class Solver(Owner):
@@ -28,12 +39,13 @@ cdef class Solver(Owner):
         cdef Earth earth
         earth.n = layers.shape[1]
         earth.unknowns = values
-        cdef double[::1] table = np.zeros(EARTH_ROWS * earth.n + READ_AHEAD)
-        memcpy(&table[0], &layers[0, 0], EARTH_ROWS * earth.n * sizeof(double))
-        point_at(&earth, &table[0], earth.n)
-        response = np.zeros(self.size + 1)
-        cdef double[::1] out = response
-        return response[:self.size] if self.predict(&earth, &out[0]) else None
+        cdef Py_ssize_t length = EARTH_ROWS * earth.n
+        room = bytearray((length + READ_AHEAD + self.size + 1) * sizeof(double))
+        cdef double* table = <double*><char*>room
+        memcpy(table, &layers[0, 0], length * sizeof(double))
+        point_at(&earth, table, earth.n)
+        cdef double* out = table + length + READ_AHEAD
+        return as_array(out, self.size) if self.predict(&earth, out) else None
 
 
 cdef class PythonSolver(Solver):

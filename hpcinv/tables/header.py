@@ -13,15 +13,16 @@ def known_names(cells: Sequence[str], known: str) -> int:
     return sum(is_named(cell, known) for cell in cells if cell)
 
 
-def header_among(lines: list[Line], width: int, known: str) -> int | None:
-    """The line with the most known names, or else the last one of words and of the right width."""
-    scores = []
+def header_among(lines: list[Line], row: list[str], known: str) -> int | None:
+    """The line with the most known names, or else the last of words that suits a usual `row`."""
+    scores, width = [], filled(row)
     for i, (_, cells, _) in enumerate(lines):
         count, length = known_names(cells, known), filled(cells)
         if len(cells) < width or length < max(width - 1, 2):
             fits = count > max(length / 2, 1)  # a header all the same, whose fault must be named
         elif length > width:
             fits = is_named(cells[0], known) or 2 * count > length
+            fits |= count > 0 and length == len(row)  # its last columns are empty
             fits |= length == width + 1 and is_named(cells[width], REMARK)
         else:
             fits = count > 0 or 2 * sum(map(is_word, cells)) > length

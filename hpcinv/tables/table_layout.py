@@ -57,7 +57,7 @@ def numeric_layout(path: Path, lines: list[Line], known: str, needs_names: bool 
     usual = _usual_row(path, lines)
     whole = next(i for i, line in enumerate(lines) if _is_whole_row(line, usual))
     lines[:whole] = [rejoined(line, len(usual), known) for line in lines[:whole]]
-    header = header_among(lines[:whole], filled(usual), known)
+    header = header_among(lines[:whole], usual, known)
     is_sure = header is not None and known_names(lines[header].cells, known) > 0
     after = header + 1 if header is not None and is_sure else 0
     first = next(i for i in range(after, whole + 1) if _is_row(lines[i], usual, is_sure))
@@ -102,7 +102,7 @@ def _widths(rows: list[Line], header: list[str]) -> tuple[int, int]:
     last = filled(header) - 1
     if last in (width - 1, width) and is_named(header[last], REMARK):
         return last + 1, last
-    return width, width
+    return (usual, usual) if filled(header) == usual else (width, width)
 
 
 def text_layout(path: Path, lines: list[Line], known: str) -> Layout:

@@ -32,6 +32,7 @@ HALF_AB = np.geomspace(2.0, 500.0, 25)
 THICKNESS, RHO = np.array([20.0, 10.0, 50.0, 30.0]), np.array([100.0, 10.0, 30.0, 8.0, 300.0])
 DARLING = ROOT.parent / "shared" / "field" / "tem" / "skytem_darling" / "line100502_rewritten.csv"
 ROWS = (1, 50, 100)
+QUIET = {"check": True, "capture_output": True}
 
 Forward = Callable[[Array], Array]  # of the resistivities
 
@@ -97,9 +98,9 @@ def rates(
 def seconds_to_converge(row: int) -> float:
     """Of CPU time, for the whole job but its report."""
     hpcinv, data = [sys.executable, "-m", "hpcinv"], str(DARLING)
-    subprocess.run([*hpcinv, "init", data, "--force", f"--set=rows={row}"], check=True)
+    subprocess.run([*hpcinv, "init", data, "--force", f"--set=rows={row}"], **QUIET)
     before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    subprocess.run([*hpcinv, "run", "--force", "--no-report"], check=True, capture_output=True)
+    subprocess.run([*hpcinv, "run", "--force", "--no-report"], **QUIET)
     return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
 
 
@@ -109,7 +110,7 @@ def measure(effort: float) -> Iterator[Ratio]:
     cut = np.repeat(THICKNESS / pieces, pieces), np.repeat(RHO, [*pieces, 1])
     for thickness, rho in ((THICKNESS, RHO), cut):
         both = rates(
-            lambda layers: skytem(layers, HEIGHT), empymod_skytem(thickness), thickness, rho
+            lambda layers: skytem(layers, HEIGHT, 0.0), empymod_skytem(thickness), thickness, rho
         )
         yield Ratio(f"{len(rho)}-layer SkyTEM responses a second, against empymod", *both, 400)
         both = rates(schlumberger, simpeg_schlumberger(thickness), thickness, rho, lambda x: 10**x)

@@ -297,3 +297,10 @@ def test_simulated_data_are_read_back(name):
     data = problem_of(run).data[0]
     np.testing.assert_allclose(method_of(data.settings).magnitude(data), values_of(name), rtol=0.02)
     assert misfit(data) < 1e-4
+
+
+def test_a_last_gate_that_is_blank_in_every_row_is_a_gap():
+    names = ",".join(f"SFz[{i}]" for i in range(45))
+    row = f"40,{cells(values_of('vtem')[:-1], ',')},\n"
+    data = loaded({"a.csv": f"height,{names}\n{row}", "a.stm": samples.stm("vtem")})
+    assert data.count == 44 and misfit(data) < 0.02
