@@ -6,7 +6,7 @@
 #
 #     Y <- (Y + u^2 d T) / (1 + Y d T),     T = tanh(u d) / (u d).
 #
-# At the surface R = (l - Y) / (l + Y) (Ward and Hohmann 1988, eq. 4.19). Y is carried as a fraction.
+# At the surface R = (l - Y) / (l + Y) (Ward and Hohmann 1988, eq. 4.19). Y is kept as a fraction.
 # T depends on x = (u d)^2 alone, so a thin layer needs only a Pade approximant and no root or
 # exponential. One approximant serves all points of a layer, since a transform to time would
 # amplify an error that jumps between frequencies.

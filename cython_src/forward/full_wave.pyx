@@ -15,8 +15,8 @@ from hpcinv._native.admittance cimport THIN, climb, find_conductivities, thin_ra
 from hpcinv._native.coil_pairs cimport CoilPairs
 from hpcinv._native.solver cimport Earth
 from hpcinv._native.vector cimport (
-    LANES, Complex, Fraction, over, plus, scaled, splat, times, vabs, vec, vectors_for, vexp, vexpm1,
-    vmin, vsincos, vsqrt, where_less, whole,
+    LANES, Complex, Fraction, over, plus, scaled, splat, times, vabs, vec, vectors_for, vexp,
+    vexpm1, vmin, vsincos, vsqrt, where_less, whole,
 )
 
 import numpy as np

@@ -79,7 +79,9 @@ cdef class Hamiltonian(BlockMove):
     cdef double* features
     cdef double* by_cell
 
-    def __init__(self, name, weight, Field field not None, starts, int span, axes, curvature, slots):
+    def __init__(
+        self, name, weight, Field field not None, starts, int span, axes, curvature, slots
+    ):
         super().__init__(name, weight, field, starts, span, 0.3, 3.0)
         self.wanted_acceptance = 0.42
         self.size, self.half_space = span * field.modes, HALF_SPACE_SHARE * field.cells

@@ -106,6 +106,7 @@ class Method(ABC, Generic[Settings]):
     suffixes: tuple[str, ...] = ()  # of the files that make a folder a survey
     comes_in_lines = False  # whether one file holds many soundings, in the order of a track
     has_many_optima = False  # whether chains should start from a best fit
+    additive_words = "in the unit of the data"  # for `additive_unit`
     begins_hot = False  # whether a cold chain may be trapped for long on its way in
     runs_user_code = False  # if so, no solver is made from a stored run
     takes_any_table = False  # whether recognises() would accept bare numbers of another kind

@@ -46,6 +46,7 @@ class TEM(Method[TEMData]):
     fixes_static_shift = True
     properties = (RESISTIVITY,)
     axis_label = "Time (s)"
+    additive_words = "in noise floors"
     log_axis = True
     step_seconds = 2e-5
     first_burn_in = 5000

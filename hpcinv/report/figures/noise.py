@@ -10,6 +10,7 @@ from hpcinv.analysis.posterior import Posterior
 from hpcinv.analysis.residuals import Fit, autocorrelation
 from hpcinv.analysis.summary import middle_95
 from hpcinv.models.noise import POINTWISE
+from hpcinv.physics.registry import method_of
 from hpcinv.report.figures import style
 
 MOST_LAGS = 30
@@ -18,19 +19,19 @@ LABELS = {
     "correlation": "Correlation r",
     "relative": "Added relative error",
     "tails": "Degrees of freedom of the noise",
-    "additive": "Added error, in the unit of the data",
 }
 
 
 def noise_figure(posterior: Posterior, fit: Fit) -> Figure:
     """Density and autocorrelation of the innovations, then each noise parameter that is sampled."""
     sampled = posterior.noise(fit.data)
+    labels = LABELS | {"additive": f"Added error, {method_of(fit.data.settings).additive_words}"}
     rows = 1 + (len(sampled) + 1) // 2
     figure, axes = style.new_figure(rows, 2, 2.7 * rows)
     _draw_density(axes[0, 0], fit)
     _draw_autocorrelation(axes[0, 1], fit)
     for panel, (name, values) in zip(axes[1:].flat, sampled.items(), strict=False):
-        label = LABELS[name]
+        label = labels[name]
         if name == "correlation" and fit.data.settings.noise.switch:
             label += f", in the {np.mean(values != 0):.0%} of draws with it on"
             values = values[values != 0]

@@ -1,5 +1,6 @@
 """What all figures share."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -56,7 +57,8 @@ def legend_below(figure: Figure, axes: Axes) -> None:
     handles, labels = axes.get_legend_handles_labels()
     # matplotlib hides a label that starts with an underscore, so users' labels carry a space
     labels = [label.strip() for label in labels]
-    columns = len(labels) if len(labels) < 7 else 4
+    inches = sum(0.55 + 0.06 * len(label) for label in labels)  # with its mark and the gap
+    columns = math.ceil(len(labels) / math.ceil(inches / figure.get_figwidth() + 1e-9))
     figure.legend(handles, labels, loc="outside lower center", ncols=columns)
 
 

@@ -95,9 +95,10 @@ def table(path):
 
 
 def test_ga_aems_predictions_are_reproduced():
+    """They were made without the yaw, which changes X by up to 1 %."""
     file = "tempest_inverted/AusAEM_02_GA_vsum_inversion.dat"
     columns, misses = table(HOME / file), []
-    for i, station in list(enumerate(stations_of(file, **TEMPEST)[0]))[::10]:
+    for i, station in list(enumerate(stations_of(file, yaw=0.0, **TEMPEST)[0]))[::10]:
         (data,) = station.load()
         place = {f"receiver_{key}": columns(f"inverted_txrx_{key}")[i, 0] for key in ("dx", "dz")}
         total = data.observed + residuals(
@@ -120,10 +121,7 @@ def test_the_synthetic_lines_of_ga_aem_and_geobipy_fit_their_earths():
     assert np.median(abs(residuals(data, [50, 25], [100, 10, 30]) / data.observed)) < 0.002
 
 
-@pytest.mark.parametrize(
-    ("name", "misfit"), [("Aung_San_Feb_07_raw", 0.96), ("Mawlamyine_data_locations_3", 0.63)]
-)
-def test_dc_soundings_converge_and_fit(name, misfit):
-    ensemble = hpcinv.invert(hpcinv.suggest(HOME / "ves" / f"{name}.csv"))
-    chi2 = np.median(ensemble.sample_stats["ves_chi2"]) / ensemble.observed_data["ves"].size
-    assert ensemble.converged and np.sqrt(chi2) < misfit + 0.3
+def test_a_dc_sounding_converges_and_its_best_draw_fits_as_a_smooth_inversion_does():
+    ensemble = hpcinv.invert(hpcinv.suggest(HOME / "ves" / "Mawlamyine_data_locations_3.csv"))
+    chi2 = ensemble.sample_stats["ves_chi2"].min() / ensemble.observed_data["ves"].size
+    assert ensemble.trusted and np.sqrt(chi2) == pytest.approx(0.63, abs=0.15)

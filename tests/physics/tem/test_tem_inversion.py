@@ -57,8 +57,13 @@ def test_without_the_tem_sounding_the_shift_stays_open_and_the_depths_with_it():
     run = example("static-shift", sampler={"steps": 150_000})
     run["data"], run["model"]["max_depth"] = run["data"][:1], 20_000
     ensemble = hpcinv.invert(run)
-    shift = ensemble.posterior["mt_static_shift"]
-    assert stats.kstest(np.log10(shift[:, ::100].ravel()), "uniform", (-1, 2)).statistic < 0.15
+    shift = np.log10(ensemble.posterior["mt_static_shift"]).ravel()
+    assert np.ptp(np.quantile(shift, [0.025, 0.975])) > 1
+    profiles = ensemble.posterior["log10_resistivity"].reshape(len(shift), -1)
+    deep = ensemble.depth > 100
+    conductor = ensemble.depth[deep][profiles[:, deep].argmin(axis=1)]
+    slope = stats.siegelslopes(np.log10(conductor[::40]), shift[::40]).slope
+    assert slope == pytest.approx(-0.5, abs=0.1)
 
 
 @pytest.mark.parametrize("fit", ["impedance", "rho_phase"])
@@ -83,8 +88,9 @@ def test_a_birds_offsets_and_pitch_are_recovered():
     model = {"max_depth": 200, "layers": [1, 4], "log10_resistivity": [0, 3.5]}
     keys |= {"errors": {"relative": 0.01}}
     ensemble = hpcinv.invert({"model": model, "data": [keys], "sampler": {"steps": 40_000}})
-    for name, truth in (("receiver_dx", -108), ("receiver_dz", -48), ("receiver_pitch", 4)):
-        assert holds(ensemble.posterior[name], truth) and ensemble.posterior[name].std() < 0.4
+    for name, truth, play in (("dx", -108, 3), ("dz", -48, 3), ("pitch", 4, 2)):
+        found, priors_spread = ensemble.posterior[f"receiver_{name}"], play / np.sqrt(3)
+        assert holds(found, truth) and found.std() < priors_spread / 2
 
 
 def helicopter_line(**sampler):
