@@ -13,6 +13,7 @@ from hpcinv.base.arrays import Array
 
 WIDTH = 3.0  # of the Gaussian, in steps
 FINE_STEP = 0.004  # in ln l
+NODES_AT_ONCE = 16  # to bound the memory
 RADIANS = 200.0  # of K's fastest oscillation, by which it has been faded out
 
 
@@ -33,6 +34,9 @@ def filter_weights(
     nodes, step = np.log(wavenumber), np.log(wavenumber[1] / wavenumber[0])
     end = min(nodes[-1] + 6 * width * step, np.log(2 * RADIANS / np.min(length)))
     fine = np.arange(nodes[0] - 6 * width * step, end, FINE_STEP)
-    apart, at = np.subtract.outer(fine, nodes) / step, np.exp(fine)
-    faded = kernel(at) * np.exp(-((at * length / RADIANS) ** 6))
-    return (FINE_STEP * at * faded) @ (np.sinc(apart) * np.exp(-0.5 * (apart / width) ** 2))
+    at, batches = np.exp(fine), np.array_split(nodes, 1 + len(nodes) // NODES_AT_ONCE)
+    faded = FINE_STEP * at * kernel(at) * np.exp(-((at * length / RADIANS) ** 6))
+    aparts = (np.subtract.outer(fine, batch) / step for batch in batches)
+    return np.concatenate(
+        [faded @ (np.sinc(apart) * np.exp(-0.5 * (apart / width) ** 2)) for apart in aparts], -1
+    )

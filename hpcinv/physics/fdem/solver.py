@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hpcinv import _native
+from hpcinv._native.solver import Solver
 from hpcinv.base import limits
 from hpcinv.base.arrays import Array
 from hpcinv.physics.arguments import checked, checked_number, checked_word, resistive_layers
@@ -40,13 +41,19 @@ def fdem(
     separation = checked_number("separation", separation, limits.SEPARATION, "m")
     orientation = checked_word("orientation", orientation, ORIENTATIONS)
     if permittivity is not None:
-        ground = checked_number("permittivity", permittivity, limits.PERMITTIVITY, "")
-        rules = [(f, *full_wave_rule(f, orientation, separation, (height, height))) for f in hertz]
-        return as_complex(_native.full_wave.FullWaveSolver(rules, ground)(layers, height))
-    rule = hankel_rule(orientation, separation, (height, height))
-    response = np.empty(len(hertz), dtype=complex)
+        permittivity = checked_number("permittivity", permittivity, limits.PERMITTIVITY, "")
+    coils, response = (orientation, separation, (height, height)), np.empty(len(hertz), complex)
     for start in range(0, len(hertz), FREQUENCIES_AT_ONCE):
         batch = slice(start, start + FREQUENCIES_AT_ONCE)
-        solver = _native.fdem.FDEMSolver([(f, *rule) for f in hertz[batch]])
-        response[batch] = as_complex(solver(layers, height))
+        response[batch] = as_complex(_solver(hertz[batch], coils, permittivity)(layers, height))
     return response
+
+
+def _solver(
+    hertz: Array, coils: tuple[str, float, tuple[float, float]], permittivity: float | None
+) -> Solver:
+    if permittivity is None:
+        rule = hankel_rule(*coils)
+        return _native.fdem.FDEMSolver([(f, *rule) for f in hertz])
+    rules = [(f, *full_wave_rule(f, *coils)) for f in hertz]
+    return _native.full_wave.FullWaveSolver(rules, permittivity)
