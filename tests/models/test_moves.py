@@ -57,7 +57,7 @@ PRIORS = {
             "data": {"height_uncertainty": 3},
         },
     ),
-    "height": ("helicopter", {"model": SHALLOW}),
+    "height": ("helicopter", {"model": SHALLOW | {"layers": [4, 6], "max_depth": 7}}),
     "height voronoi": ("helicopter", {"model": SHALLOW | {"kind": "voronoi"}}),
     "shift": ("mandolesi2", {"model": STEPPED, "data": {"static_shift": [0.1, 10]}}),
     "shift voronoi": (
