@@ -13,6 +13,10 @@ class Remarks(NamedTuple):
     notes: list[str]
     warnings: list[str]
 
+    def add_new(self, other: "Remarks", prefix: str = "") -> None:
+        for mine, lines in zip(self, other, strict=True):
+            mine.extend([prefix + line for line in lines if prefix + line not in mine])
+
 
 class Series(Struct):
     """A curve within a data set, such as the phases. Noise is correlated only along a series."""

@@ -52,9 +52,7 @@ def _points(settings: Data, files: list[str], folder: Path, remarks: Remarks) ->
         for point in points if len(files) > 1 else ():
             point.name = f"{key}/{point.name}" if len(points) > 1 else key
         found += points
-        for mine, lines in zip(remarks, own, strict=True):
-            named = (f"{settings.name}: {line}" for line in lines)
-            mine.extend([line for line in named if line not in mine])
+        remarks.add_new(own, f"{settings.name}: ")
     if len(faults) == len(files):
         raise faults[0]
     remarks.warnings.extend(f"{settings.name}: a file is left out: {fault}" for fault in faults)

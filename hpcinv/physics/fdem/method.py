@@ -1,6 +1,5 @@
 """Frequency-domain EM soundings: loading, defaults, the solver and simulation."""
 
-from dataclasses import dataclass
 from itertools import compress
 from pathlib import Path
 from typing import Any
@@ -30,6 +29,7 @@ from hpcinv.physics.fdem.hankel import hankel_rule
 from hpcinv.physics.fdem.keys import Coil, FDEMData
 from hpcinv.physics.fdem.solver import fdem
 from hpcinv.physics.imaging import image
+from hpcinv.physics.lines.table_point import TablePoint
 from hpcinv.physics.method import Curve, Experiment, LinePoint, Method, SensedRange
 from hpcinv.physics.properties import RESISTIVITY
 from hpcinv.physics.unknown import Unknown
@@ -169,22 +169,12 @@ class FDEM(Method[FDEMData]):
         return columns
 
 
-@dataclass
-class _FlownSounding(LinePoint):
-    flight: Flight  # which all share, until one is sent
-    index: int
-
-    def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"flight": self._own(), "index": 0}
-
-    def _own(self) -> Flight:
-        return self.flight.rows(slice(self.index, self.index + 1))
-
+class _FlownSounding(TablePoint[Flight]):
     def load(self, folder: Path) -> DataSet[FDEMData]:
         return fitted_data(self.settings, self._own(), folder / self.settings.file)
 
     def content(self) -> bytes:
-        flight, i = self.flight, self.index
+        flight, i = self.batch, self.index
         stated = flight.error[i] if flight.states_errors else []
         return np.r_[flight.ppm[i], flight.track.height[i], stated].tobytes()
 

@@ -1,7 +1,6 @@
 """Time-domain EM soundings: loading, defaults, the solver and simulation."""
 
 from collections import defaultdict
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +13,7 @@ from hpcinv.base.phrases import counted, listed
 from hpcinv.physics.choice import Choices
 from hpcinv.physics.dataset import DataSet, Remarks
 from hpcinv.physics.imaging import image
+from hpcinv.physics.lines.table_point import TablePoint
 from hpcinv.physics.method import Curve, Experiment, LinePoint, Method, Rough, SensedRange
 from hpcinv.physics.properties import RESISTIVITY
 from hpcinv.physics.tem.advice import apparent_depths, range_of, tem_choices
@@ -72,8 +72,7 @@ class TEM(Method[TEMData]):
                 )
                 for i, (name, line, fid, row, x, y, z) in places
             ]
-            for mine, lines in zip(remarks, batch.remarks, strict=True):
-                mine.extend([line for line in lines if line not in mine])
+            remarks.add_new(batch.remarks)
         remarks.warnings.extend(_polarisation(batches))
         return found, remarks
 
@@ -184,17 +183,7 @@ def _polarisation(batches: list[Soundings]) -> list[str]:
     ]
 
 
-@dataclass
-class _Sounding(LinePoint):
-    batch: Soundings  # which all share, until one is sent
-    index: int
-
-    def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"batch": self._own(), "index": 0}
-
-    def _own(self) -> Soundings:
-        return self.batch.rows(slice(self.index, self.index + 1))
-
+class _Sounding(TablePoint[Soundings]):
     def load(self, folder: Path) -> DataSet[TEMData]:
         return fitted_data(self._own(), folder / self.settings.file)
 
