@@ -1,6 +1,6 @@
 # What a forward solver is, to the sampler.
 
-from libc.stdint cimport uint64_t
+from libc.stdint cimport uint8_t, uint16_t, uint64_t
 
 from hpcinv._native.memory cimport Owner
 
@@ -18,6 +18,7 @@ cdef struct Earth:
 cdef enum:
     EARTH_ROWS = 5  # the arrays of an Earth, in the order above
     READ_AHEAD = 17  # doubles past the end of its last row, which surrogates load with it
+    HINT_BITS = 12
 
 
 cdef inline void point_at(Earth* earth, double* table, Py_ssize_t stride) noexcept nogil:
@@ -40,11 +41,14 @@ cdef class Solver(Owner):
 
 # Terms that depend on one layer's thickness and value alone, found again by those two numbers.
 # A step changes one or two layers, so the rest are hits; no accept or reject has to be reported.
+# A hash gives a hint at the slot. A new layer takes the next slot that has had no hit for a round.
 cdef class LayerCache(Owner):
+    cdef uint16_t* hints
+    cdef uint8_t* was_hit
     cdef double* keys
     cdef double* terms
     cdef Py_ssize_t stride
-    cdef int shift
+    cdef int hand, last_slot
 
 
 cdef inline bint look_up(
@@ -53,11 +57,16 @@ cdef inline bint look_up(
     """Point `terms` at the layer's slot. On False the caller must fill it before the next call."""
     cdef uint64_t mixed = (<uint64_t*>&thickness)[0] * 0x9E3779B97F4A7C15ULL
     mixed = ((mixed >> 29) ^ mixed ^ (<uint64_t*>&value)[0]) * 0xBF58476D1CE4E5B9ULL
-    cdef Py_ssize_t slot = mixed >> cache.shift
-    cdef double* key = cache.keys + 2 * slot
+    cdef uint16_t* hint = cache.hints + (mixed >> (64 - HINT_BITS))
+    cdef Py_ssize_t slot = hint[0]
+    cdef bint is_hit = cache.keys[2 * slot] == thickness and cache.keys[2 * slot + 1] == value
+    if not is_hit:
+        slot = (cache.hand + 1) & cache.last_slot
+        while cache.was_hit[slot]:
+            cache.was_hit[slot] = False
+            slot = (slot + 1) & cache.last_slot
+        hint[0] = cache.hand = slot
+        cache.keys[2 * slot], cache.keys[2 * slot + 1] = thickness, value
+    cache.was_hit[slot] = is_hit
     terms[0] = cache.terms + slot * cache.stride
-    if key[0] == thickness and key[1] == value:
-        return True
-    key[0] = thickness
-    key[1] = value
-    return False
+    return is_hit

@@ -90,8 +90,10 @@ cdef class LayerCache(Owner):
     def __init__(self, Py_ssize_t doubles_per_layer, int fewest_slots=16):
         cdef int bits = 4
         self.stride = doubles_per_layer
-        while 1 << bits < fewest_slots or bits < 10 and self.stride << (bits + 1) <= CACHE_DOUBLES:
+        while 1 << bits < fewest_slots or bits < 7 and self.stride << (bits + 1) <= CACHE_DOUBLES:
             bits += 1
-        self.shift = 64 - bits
+        self.last_slot = (1 << bits) - 1
+        self.hints = <uint16_t*>self.reserve((sizeof(uint16_t) << HINT_BITS) // sizeof(double))
+        self.was_hit = <uint8_t*>self.reserve((1 << bits) // sizeof(double))
         self.keys = self.padded(np.full(2 << bits, NAN), NAN)
         self.terms = self.reserve(self.stride << bits)

@@ -37,6 +37,7 @@ class Pace(NamedTuple):
     steps: int
     draws: int  # in all
     first_burn_in: int = 0  # of a run that finds its own length, if not a share of `steps`
+    first_thin: int = 0
 
 
 class EarthModel(ABC):

@@ -69,7 +69,7 @@ class PlannedExcursion(LayeredExcursion):
         # chain that does not yet fit the data.
         share = 3 / 4 if self._learners else 1 / 16
         self.memory["plan"][Plan.FILLED_UNTIL] = share * self._schedule.burn_in
-        begins_hot = any(method_of(each.data.settings).begins_hot for each in model.noise)
+        begins_hot = any(method_of(each.data.settings).has_false_minima for each in model.noise)
         share = 0.8 if self._is_costly else 0.6 * begins_hot
         self.memory["plan"][Plan.HOT_UNTIL] = share * self._schedule.burn_in
         self.memory["plan"][Plan.FLAT_SHARE] = self._is_costly / 3

@@ -166,7 +166,7 @@ class FieldOfCells(EarthModel):
     def _first_guess(self) -> Array | None:
         """The image of data whose misfit has false minima, if they give one."""
         data, settings = self.problem.data, self.settings
-        if any(method_of(each.settings).begins_hot for each in data):
+        if any(method_of(each.settings).has_false_minima for each in data):
             with suppress(InputError):
                 return data_image(data, settings.max_depth or 0, settings.cells or 0).values
         return None

@@ -22,7 +22,7 @@ from hpcinv.models.base import (
 from hpcinv.models.depths import depth_grid, profiles
 from hpcinv.models.excursions import PlannedExcursion, may_pay
 from hpcinv.models.layer_keys import partition_of, resolved_layers, step_scales
-from hpcinv.models.move_set import coupled_moves, layer_moves
+from hpcinv.models.move_set import coupled_moves, decay_moves, layer_moves
 from hpcinv.models.state import N_LAYERS
 from hpcinv.physics.dataset import DataSet
 from hpcinv.physics.method import SensedRange
@@ -80,6 +80,8 @@ class Layers(EarthModel):
         target = Layered(self.prior, self._likelihood(solvers), self._rocks, order)
         moves = layer_moves(target, self.prior, self.problem.shallowest, self.sees_resistors)
         moves += self._scalar_moves(target) + coupled_moves(target, self.prior, self.declared)
+        heights = [method_of(data.settings).decay_height(data) for data in self.problem.data]
+        moves += decay_moves(target, self.prior, max(heights))
         if for_whole_run and may_pay(self.problem):
             moves.append(PlannedExcursion(self, target, solvers))
         return self._chain(target, moves, seed)
@@ -89,8 +91,9 @@ class Layers(EarthModel):
 
     def pace(self, solve_seconds: float) -> Pace:
         steps = next(steps for cost, steps in DEFAULT_STEPS if solve_seconds < cost)
-        burn_in = max(method_of(data.settings).first_burn_in for data in self.problem.data)
-        return Pace(solve_seconds, steps, 20_000, burn_in)
+        methods = [method_of(data.settings) for data in self.problem.data]
+        costliest = max(methods, key=lambda method: method.step_seconds)
+        return Pace(solve_seconds, steps, 20_000, costliest.first_burn_in, costliest.first_thin)
 
     def draw_state(self, chain: Chain, rng: np.random.Generator, layers: int = 0) -> Array:
         """By default one of the prior's simpler models, which come to fit the data soonest."""

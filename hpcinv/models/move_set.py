@@ -14,6 +14,8 @@ from hpcinv._native.coupled_moves import Unlift, Unshift
 from hpcinv._native.layer_moves import Nucleus, Rescale, Shift, Squeeze, Sway, Trade, Value
 from hpcinv._native.layered import Kept, Layered, LayeredMove
 from hpcinv._native.principal import Principal
+from hpcinv._native.rebase import Rebase
+from hpcinv._native.run_moves import RunTrade, Warp
 from hpcinv._native.step_moves import Lift, Regrow
 from hpcinv.models.likelihood import UnknownSlots
 from hpcinv.models.partition import Partition
@@ -55,6 +57,13 @@ def coupled_moves(target: Layered, prior: Partition, declared: UnknownSlots) -> 
     return moves
 
 
+def decay_moves(target: Layered, prior: Partition, height: float) -> list[Move]:
+    if not height or prior.voronoi:
+        return []
+    p = prior.properties.index(RESISTIVITY)
+    return [Rebase("rebase, keeping dB/dt", 20, target, p, height)]
+
+
 def _weights(prior: Partition, declared: LayerProperty) -> MoveWeights:
     return declared.stepped_weights if declared.name in prior.stepped else declared.weights
 
@@ -84,6 +93,14 @@ def _resistor_moves(target: Layered, prior: Partition, shallowest: float) -> lis
         Shift("shift, keeping resistance", weights.shift_keeping, target, keep),
         Squeeze("squeeze, keeping resistance", weights.squeeze, target, keep),
         *_birth_and_death(", keeping resistance", 10, split),
+        *([] if prior.voronoi else _run_moves(target, keep, "resistance", weights.run)),
+    ]
+
+
+def _run_moves(target: Layered, keep: int, integral: str, weight: float) -> list[Move]:
+    return [
+        RunTrade(f"trade {integral} between runs", weight, target, keep),
+        Warp(f"warp, keeping {integral}", weight, target, keep),
     ]
 
 
@@ -132,6 +149,7 @@ def _interface_moves(target: Layered, prior: Partition, shallowest: float) -> li
             Recreate(f"recreate, {keeping}", 1, anew),
             *_birth_and_death(f", stepped, {keeping}", weights.birth_stepped, stepped),
         ]
+        moves += _run_moves(target, p, each.integral, weights.run)
     if prior.stepped:
         weights = _weights(prior, PROPERTIES[prior.stepped[0]])
         stepped = LayerSplit(target, spread=LOCAL_SPREAD, log_from=shallowest, stride=STRIDE)

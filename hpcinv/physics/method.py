@@ -107,7 +107,7 @@ class Method(ABC, Generic[Settings]):
     comes_in_lines = False  # whether one file holds many soundings, in the order of a track
     has_many_optima = False  # whether chains should start from a best fit
     additive_words = "in the unit of the data"  # for `additive_unit`
-    begins_hot = False  # whether a cold chain may be trapped for long on its way in
+    has_false_minima = False  # which may trap a cold chain for long on its way in
     runs_user_code = False  # if so, no solver is made from a stored run
     takes_any_table = False  # whether recognises() would accept bare numbers of another kind
     confines_depth = False  # whether its depth range is that of any study that it is part of
@@ -120,6 +120,7 @@ class Method(ABC, Generic[Settings]):
     falling_axis = False
     step_seconds: float  # the rough cost of a step, which sets the default length of a run
     first_burn_in = 0  # steps, if a surrogate makes far fewer do than that cost suggests
+    first_thin = 0  # the steps between draws that go with it
 
     @property
     def axis_unit(self) -> str:
@@ -209,6 +210,12 @@ class Method(ABC, Generic[Settings]):
 
     def footprint(self, data: DataSet[Settings]) -> float:
         """The width, in metres, of the ground that one sounding of a line averages over."""
+        return 0.0
+
+    def decay_height(self, data: DataSet[Settings]) -> float:
+        """If they are the rate of a decaying field, the metres above the ground from which that
+        is in effect seen (rebase.pyx); else 0.
+        """
         return 0.0
 
     def check_company(self, data: DataSet[Settings], others: list[DataSet]) -> None:

@@ -24,6 +24,7 @@ class MoveWeights(NamedTuple):
     lift: float = 0
     regrow: float = 0
     birth_plain: float = 1.5
+    run: float = 0
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ RESISTIVITY = LayerProperty(
     notable_change=0.5,
     step_scales=(0.16, 0.4),
     weights=MoveWeights(3, 5, 5, 14, 24, 12, 0, 8, 10, birth_plain=8, regrow=12),
-    stepped_weights=MoveWeights(4, 0, 8, 13, 14, 2, 0, 1, 0, 10, 11, 5),
+    stepped_weights=MoveWeights(4, 0, 7, 7, 9, 2, 0, 1, 0, 10, 10, 5, run=11),
 )
 VS = LayerProperty(
     name="vs",
@@ -82,7 +83,7 @@ VS = LayerProperty(
     notable_change=0.05,
     step_scales=(0.015, 0.08),
     weights=MoveWeights(8, 30, 14, 8, 8, 4, 5, 2, 16),
-    stepped_weights=MoveWeights(8, 30, 10, 8, 8, 2, 5, 1, 0, 18, 8, 6),
+    stepped_weights=MoveWeights(8, 30, 10, 8, 8, 2, 5, 1, 0, 18, 8, 6, run=11),
     top_share=0.5,
 )
 PROPERTIES = {each.name: each for each in (RESISTIVITY, VS)}

@@ -5,6 +5,7 @@ from typing import Literal
 
 from msgspec.structs import replace
 
+from hpcinv.analysis.diagnostics import GOOD_ESS
 from hpcinv.base import limits
 from hpcinv.base.errors import InputError
 from hpcinv.base.phrases import counted
@@ -70,7 +71,10 @@ def _of_open_length(sampler: Sampler, pace: Pace, chains: int) -> tuple[Sampler,
     burn_in = min(max(burn_in, 50 * (sampler.thin or 0)), ceiling // 5)
     draws = min(max(pace.draws // (40 * chains), 25), 100)  # in as many steps as burn-in has
     thin = round(max(1, burn_in // draws) * extra_thinning(sampler))
-    if pace.first_burn_in:  # its steps are few and long
+    if pace.first_thin:  # several draws for each effective one, but fewer on a long way
+        thin = round(pace.first_thin * min(max((sampler.target_ess or 0) / GOOD_ESS, 1), 6))
+        thin = min(thin, max(1, burn_in // 25))
+    elif pace.first_burn_in:  # its steps are few and long
         thin = max(1, burn_in // 80)
     if sampler.burn_in is not None:  # then one stage must serve up to the ceiling
         burn_in, thin = sampler.burn_in, max(thin, ceiling // (200 * draws))

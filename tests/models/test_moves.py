@@ -28,6 +28,7 @@ NARROWING = [{"depth": 10_000, "vs": [2, 3]}, {"depth": 40_000, "vs": [2.5, 5]}]
 STEPPED = SMALL | {"layer_prior": "falling", "resistivity_step": [0.1, 1]}
 SOIL = {"vs_step": [0.05, 0.3], "vs_fall": 0.4, "max_reversal": 0.4, "layer_prior": "falling"}
 SHALLOW = STEPPED | {"max_depth": 10, "depth_prior": "uniform", "min_depth": 0.1}
+DECAY = STEPPED | {"max_depth": 200, "depth_prior": "log", "min_depth": 20}
 FIELD_NOISE = {"tails": [1, 30], "relative": [0.01, 0.3], "additive": [1e-4, 1e-2]}
 PRIORS = {
     "steps": (
@@ -42,6 +43,8 @@ PRIORS = {
         {"model": STEPPED | {"min_thickness": 40, "resistivity_step": 0.3}},
     ),
     "steps vs": ("bodin-rf", {"model": CRUST | SOIL | {"kind": "layers"}}),
+    "runs": ("mandolesi2", {"model": STEPPED | {"layers": [5, 7], "resistivity_step": 1}}),
+    "runs vs": ("bodin-rf", {"model": CRUST | {"kind": "layers", "layers": [5, 7], "vs_step": 1}}),
     "steps voronoi": ("bodin-rf", {"model": CRUST | SOIL | {"depth_bounds": NARROWING}}),
     "reversal": ("bodin-rf", {"model": CRUST | {"kind": "layers", "max_reversal": 0.3}}),
     "voronoi": ("bodin-rf", {"model": CRUST | {"vp_vs": [1.6, 1.9]}}),
@@ -59,6 +62,8 @@ PRIORS = {
     ),
     "height": ("helicopter", {"model": SHALLOW | {"layers": [4, 6], "max_depth": 7}}),
     "height voronoi": ("helicopter", {"model": SHALLOW | {"kind": "voronoi"}}),
+    "decay": ("helicopter", {"model": DECAY}),
+    "decay uniform": ("helicopter", {"model": DECAY | {"depth_prior": "uniform"}}),
     "shift": ("mandolesi2", {"model": STEPPED, "data": {"static_shift": [0.1, 10]}}),
     "shift voronoi": (
         "mandolesi2",
@@ -67,6 +72,7 @@ PRIORS = {
     "seismic": ("bodin-rf", {"model": CRUST | {"kind": "layers", "depth_bounds": NARROWING}}),
     "uniform": ("mandolesi2", {"model": SMALL, "data": {"noise": NOISE}}),
     "resistors": ("mandolesi2", {"model": SMALL}),
+    "resistors steps": ("mandolesi2", {"model": STEPPED}),
     "gap": ("mandolesi2", {"model": SMALL | {"min_thickness": 60}}),
     "log": ("mandolesi2", {"model": SMALL | {"depth_prior": "log", "min_depth": 20}}),
     "log gap": (
@@ -81,7 +87,12 @@ COUPLED = ("height", "height voronoi", "shift", "shift voronoi")
 ONLY = {
     "airborne": "^height$",
     **dict.fromkeys(COUPLED, "the response"),
+    "runs": "runs|warp",
+    "runs vs": "runs|warp",
+    "decay": "rebase",
+    "decay uniform": "rebase",
     "resistors": "resistance",
+    "resistors steps": "(warp|trade).*resistance",
     "steps gap": "regrow|stepped",
     "steps voronoi": "birth|lift|step",
     "reversal": "^birth$|local|layer Vs",
@@ -93,7 +104,7 @@ def model_for(prior):
     name, changes = PRIORS[prior]
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         model = model_of(problem_of(example(name, sampler={"prior_only": True}, **changes)))
-    model.sees_resistors |= prior == "resistors"
+    model.sees_resistors |= prior.startswith("resistors")
     return model
 
 
@@ -226,6 +237,8 @@ def test_move_keeps_the_prior(prior, names):
 
 
 def is_for_steps(prior, names):
+    if prior in ("runs", "runs vs", "decay"):
+        return True
     return prior in ("steps", "steps vs") and re.search("stepped|lift|regrow", names[0])
 
 

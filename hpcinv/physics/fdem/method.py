@@ -46,6 +46,7 @@ class FDEM(Method[FDEMData]):
     axis_label = "Frequency (Hz)"
     log_axis = True
     step_seconds = 1e-5
+    first_burn_in, first_thin = 4000, 20
 
     def load(self, settings: FDEMData, folder: Path) -> DataSet[FDEMData]:
         settings, flight, remarks = read_flight(settings, folder)

@@ -42,14 +42,14 @@ class TEM(Method[TEMData]):
     system_suffixes = SUFFIXES
     comes_in_lines = True
     is_solved_whole = True
-    begins_hot = True  # in dB/dt, a very good conductor looks much like a resistor
+    has_false_minima = True  # in dB/dt, a very good conductor looks much like a resistor
     fixes_static_shift = True
     properties = (RESISTIVITY,)
     axis_label = "Time (s)"
     additive_words = "in noise floors"
     log_axis = True
     step_seconds = 2e-5
-    first_burn_in = 5000
+    first_burn_in, first_thin = 6000, 60
 
     def load(self, settings: TEMData, folder: Path) -> DataSet[TEMData]:
         path = folder / settings.file
@@ -84,6 +84,10 @@ class TEM(Method[TEMData]):
 
     def footprint(self, data: DataSet[TEMData]) -> float:
         return 3 * data.geometry["height"].mean() + 2 * rig_of(data.settings, data.geometry).reach
+
+    def decay_height(self, data: DataSet[TEMData]) -> float:
+        reach = rig_of(data.settings, data.geometry).reach
+        return float(np.hypot(data.geometry["height"].mean(), reach / 2))
 
     def describe(self, data: DataSet[TEMData]) -> str:
         heights, settings = data.geometry["height"], data.settings
