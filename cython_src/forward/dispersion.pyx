@@ -1,4 +1,4 @@
-"""Phase and group velocities of surface waves, by a root search that counts modes.
+"""Velocities and ellipticities of surface waves, by a root search that counts modes.
 
 All periods are searched together. Every trial velocity comes with the number of modes below it,
 and that number, not a change of sign, decides which end of the bracket it becomes. A search ends
@@ -6,9 +6,9 @@ only on a narrow bracket across which the count passes the wanted mode, so it ca
 """
 
 cimport cython
-from libc.math cimport M_PI, NAN, copysign, fabs, isfinite, isnan, log, pow
+from libc.math cimport M_PI, NAN, copysign, fabs, isfinite, isnan, log, log10, pow, sqrt
 
-from hpcinv._native.solver cimport EARTH_ROWS, Solver, point_at
+from hpcinv._native.solver cimport EARTH_ROWS, Solver, Water, point_at
 
 import numpy as np
 
@@ -19,6 +19,7 @@ cdef double RADIUS = EARTH_RADIUS
 cdef double WIDTH = 2e-6  # of a final bracket, over c; interpolation then gives about its square
 cdef double NUDGE = 1e-7  # for derivatives
 cdef double FAINTEST = 1e-4  # excitation of a mode that can be recorded; a half-space gives 0.3
+cdef double FLATTEST = 1e3  # H/V is fitted between this and its inverse
 cdef double NO_STEP = 1e30  # km/s; the size of the steps before the first
 
 cdef enum:
@@ -28,9 +29,8 @@ cdef enum:
 cdef struct Point:
     double c, value, slower  # slower < 0: not evaluated
 
-cdef struct Surface:  # at the low and the high end of a bracket
-    double along[2]
-    double across[2]
+cdef struct Surface:  # its compliances, as in Secular
+    double along, across, mixed
 
 cdef struct Search:
     Point low, high  # the bracket
@@ -55,6 +55,12 @@ cdef inline double first_guess(const Earth* earth, double seconds) noexcept nogi
         km += 1e-3 * earth.thickness[j]
         j += 1
     return (km + left * earth.vs[j]) / seconds
+
+
+cdef inline double water_guess(const Water* water, double omega, int mode) noexcept nogil:
+    """A mode is slower than it would be in the water over a rigid floor."""
+    cdef double sine = (mode + 0.5) * M_PI * water.velocity / (omega * water.km)
+    return 0.98 * water.velocity / sqrt(1.0 - sine * sine) if sine < 0.99 else NO_STEP
 
 
 cdef inline double advance(Search* s, Point new, int mode) noexcept nogil:
@@ -99,18 +105,32 @@ cdef inline Point untried(double c) noexcept nogil:
     return Point(c, NAN, -1.0)
 
 
-cdef inline double excitation(const Search* s, const Surface* ends) noexcept nogil:
+cdef inline Surface at_root(const Search* s, const Surface* ends) noexcept nogil:
+    """From the two ends of a final bracket."""
+    cdef double share = s.low.value / (s.low.value - s.high.value)
+    return Surface(
+        ends[0].along + share * (ends[1].along - ends[0].along),
+        ends[0].across + share * (ends[1].across - ends[0].across),
+        ends[0].mixed + share * (ends[1].mixed - ends[0].mixed),
+    )
+
+
+cdef inline double ellipticity(Surface own) noexcept nogil:
+    """H/V, retrograde positive. On a mode either column of the compliance is the motion, and the
+    longer one keeps its digits at a pole or a zero.
+    """
+    return own.mixed / own.across if fabs(own.across) > fabs(own.along) else -own.along / own.mixed
+
+
+cdef inline double excitation(const Search* s, Surface own) noexcept nogil:
     """How strongly a force on the surface shakes the surface through the mode in this bracket.
 
     It is the residue of the compliance in ln c, summed over the two directions so that it does
     not vanish where the motion is all in one. For a mode that is guided by a slow layer at depth,
     it falls exponentially with the thickness of the lid.
     """
-    cdef double share = s.low.value / (s.low.value - s.high.value)
-    cdef double along = ends.along[0] + share * (ends.along[1] - ends.along[0])
-    cdef double across = ends.across[0] + share * (ends.across[1] - ends.across[0])
     cdef double slope = s.high.c * (s.high.value - s.low.value) / (s.high.c - s.low.c)
-    return (fabs(along) + fabs(across)) / fabs(slope)
+    return (fabs(own.along) + fabs(own.across)) / fabs(slope)
 
 
 @cython.final
@@ -118,18 +138,24 @@ cdef class Branch(Owner):
     """One mode of one wave type, at some periods. The first `grouped` get group velocities too.
 
     With `at_surface`, the mode counts as absent where it is too faint at the surface to be seen.
+    `lists` is "phase"; or "H/V" or "log10 |H/V|", which then take the place of the phase velocity.
     """
 
     cdef Secular secular
     cdef int mode, count, grouped
-    cdef bint at_surface
+    cdef bint at_surface, is_elliptic, is_logarithmic
     cdef double* omega
     cdef Search* searches
     cdef Surface* surfaces
     cdef int* open
 
-    def __init__(self, Secular secular not None, int mode, period, int grouped, at_surface=False):
+    def __init__(
+        self, Secular secular not None, int mode, period, int grouped, bint at_surface, str lists
+    ):
         self.at_surface = at_surface
+        self.is_elliptic, self.is_logarithmic = lists != "phase", lists == "log10 |H/V|"
+        if self.is_elliptic and (grouped or secular.love):
+            raise ValueError("ellipticity is that of a Rayleigh wave, and has no group velocity")
         self.count = len(period)
         if not 0 <= grouped <= self.count or secular.capacity < max(self.count, 3 * grouped):
             raise ValueError("the period equation has too little room")
@@ -138,7 +164,7 @@ cdef class Branch(Owner):
         self.grouped = grouped
         self.omega = self.padded(2.0 * M_PI / np.asarray(period), 1.0)
         self.searches = <Search*>self.reserve(self.count * sizeof(Search) // sizeof(double))
-        self.surfaces = <Surface*>self.reserve(self.count * sizeof(Surface) // sizeof(double))
+        self.surfaces = <Surface*>self.reserve(2 * self.count * sizeof(Surface) // sizeof(double))
         self.open = <int*>self.reserve(self.count)
 
     cdef bint find_phase(self, const Earth* earth, double* c, bint all_or_none) noexcept nogil:
@@ -148,6 +174,8 @@ cdef class Branch(Owner):
         for i in range(count):
             guess = first_guess(earth, 2.0 * M_PI / self.omega[i] * (0.45 + 1.5 * self.mode))
             guess = min(guess * (1.0 if self.secular.love or self.mode else 0.91), 0.99 * top)
+            if self.secular.water.km:
+                guess = min(guess, water_guess(&self.secular.water, self.omega[i], self.mode))
             self.searches[i] = Search(
                 untried(0.0), untried(top), untried(NAN), guess, NO_STEP, NO_STEP
             )
@@ -164,7 +192,7 @@ cdef class Branch(Owner):
                 i = self.open[k]
                 new = Point(self.searches[i].trial, self.secular.value[k], self.secular.slower[k])
                 guess = advance(&self.searches[i], new, self.mode) if isfinite(new.value) else NAN
-                if self.at_surface:
+                if self.at_surface or self.is_elliptic:
                     guess = self.if_recordable(i, k, guess)
                 if guess == 0.0:
                     self.open[still_open] = i
@@ -180,12 +208,23 @@ cdef class Branch(Owner):
 
     cdef double if_recordable(self, int i, int k, double root) noexcept nogil:
         """Note point k as an end of search i's bracket. A root that is too faint becomes NaN."""
-        cdef int end = self.secular.slower[k] > self.mode
-        self.surfaces[i].along[end] = self.secular.along[k]
-        self.surfaces[i].across[end] = self.secular.across[k]
-        if root > 0.0 and excitation(&self.searches[i], &self.surfaces[i]) < FAINTEST:
+        cdef Surface* ends = self.surfaces + 2 * i
+        cdef const Search* search = self.searches + i
+        ends[self.secular.slower[k] > self.mode] = Surface(
+            self.secular.along[k], self.secular.across[k], self.secular.mixed[k]
+        )
+        if root > 0.0 and self.at_surface and excitation(search, at_root(search, ends)) < FAINTEST:
             return NAN
         return root
+
+    cdef void to_ellipticity(self, double* c) noexcept nogil:
+        """In the place of the roots that find_phase() has just found."""
+        cdef int i
+        for i in range(self.count):
+            if not isnan(c[i]):
+                c[i] = ellipticity(at_root(self.searches + i, self.surfaces + 2 * i))
+            if self.is_logarithmic and not isnan(c[i]):
+                c[i] = log10(min(max(fabs(c[i]), 1.0 / FLATTEST), FLATTEST))
 
     cdef void find_group(self, const Earth* earth, const double* c, double* u) noexcept nogil:
         """Along F(omega, c) = 0, U = c / (1 + (omega dF/domega) / (c dF/dc))."""
@@ -221,6 +260,23 @@ cdef void flatten(const Earth* sphere, Earth* flat, bint love) noexcept nogil:
         top = bottom
 
 
+cdef void to_isotropic(const Earth* earth, const Earth* flat, Earth* out) noexcept nogil:
+    """Love waves in `earth`, flattened or not to `flat`, are exactly those of the isotropic layers
+
+        Vs = Vsh,     h Vsh / Vsv,     rho Vsv / Vsh,
+
+    which have the same vertical phase and impedance. Rayleigh waves do not feel Vsh.
+    """
+    cdef double ratio
+    cdef int j
+    out.n = earth.n
+    for j in range(earth.n):
+        ratio = earth.vsh[j] / earth.vs[j]
+        out.thickness[j] = flat.thickness[j] * ratio
+        out.vs[j] = flat.vs[j] * ratio
+        out.density[j] = flat.density[j] / ratio
+
+
 cdef class DispersionSolver(Solver):
     """Lists each branch's phase and then group velocities, in km/s, and predicts from that list.
 
@@ -253,18 +309,23 @@ cdef class DispersionSolver(Solver):
 
     cdef int predict(self, const Earth* earth, double* out) except -1 nogil:
         cdef double* listed = self.listed
-        cdef const Earth* model = earth
+        cdef const Earth* model
         cdef void* branch
         cdef int i, j
         if earth.n > self.most_layers:
             return 0
         for i in range(self.branch_count):
-            branch = self.branches[i]
+            branch, model = self.branches[i], earth
             if self.spherical:
                 flatten(earth, &self.flat, (<Branch>branch).secular.love)
                 model = &self.flat
+            if (<Branch>branch).secular.love and not isnan(earth.vsh[0]):
+                to_isotropic(earth, model, &self.flat)
+                model = &self.flat
             if not (<Branch>branch).find_phase(model, listed, not self.gaps) and not self.gaps:
                 return 0
+            if (<Branch>branch).is_elliptic:
+                (<Branch>branch).to_ellipticity(listed)
             if (<Branch>branch).grouped:
                 (<Branch>branch).find_group(model, listed, listed + (<Branch>branch).count)
             listed += (<Branch>branch).count + (<Branch>branch).grouped

@@ -5,14 +5,14 @@ from hpcinv._native.short_vector cimport SHORT_LANES, WIDEST, add_product, short
 
 
 cdef inline void map_features(RoughSolver solver, double* out) noexcept nogil:
-    cdef int i, row, block, first, count = solver.feature_count
+    cdef int i, row, block, first, end, count = solver.feature_count
     cdef const float* table
     for i in range((solver.size + SHORT_LANES - 1) // SHORT_LANES):
         row = i * SHORT_LANES
         block = row - row % WIDEST
-        first = block if solver.is_triangular else 0
+        first, end = solver.bands[2 * (row // WIDEST)], solver.bands[2 * (row // WIDEST) + 1]
         table = solver.table + block * count + first * WIDEST + row % WIDEST
         (<short_vec*>solver.sums)[i] = (<short_vec*>solver.offsets)[i]
-        add_product(solver.features + first, count - first, table, WIDEST, solver.sums + row)
+        add_product(solver.features + first, end - first, table, WIDEST, solver.sums + row)
     for i in range(solver.size):
         out[i] = solver.sums[i]

@@ -1,8 +1,8 @@
-"""P receiver functions of flat elastic layers, vectorised across frequencies.
+"""Receiver functions of flat elastic layers, vectorised across frequencies.
 
 Thomson-Haskell propagation of the one row vector which states that no S wave rises from the
-half-space. Units: km, km/s, g/cm3, s/km. In a layer, with mu = rho Vs^2, e = 2 mu p,
-g = rho - e p and the vertical slownesses qp and qs, that vector y is held as
+half-space; or for an incident S wave, no P wave. Units: km, km/s, g/cm3, s/km. In a layer, with
+mu = rho Vs^2, e = 2 mu p, g = rho - e p and the vertical slownesses qp and qs, that vector y is
 
     A = p y0 - g y3,   B = qp (y1 - e y2),   C = p y1 + g y2,   D = qs (y0 + e y3).
 
@@ -10,15 +10,19 @@ Crossing the layer turns (A, B) by the angle w qp h, and (C, D) by w qs h. At th
 radial : vertical = y1 : i y0, with R away from the source and Z up. The time factor is
 exp(-i w t) here, and the spectrum is conjugated on its way out.
 
+Where P is evanescent, qp stands for its modulus, and A - B gains exp(w qp h) while A + B loses it.
+Water of depth H and density rw loads the floor, and with the angle a = w qw H,
+radial : vertical = y1 cos a + y3 rw sin a / qw : i y0 cos a.
+
 The frequencies are w = first + k spacing + i damping. Damping weakens what would wrap around the
 period of the synthesis, and the synthesis table undoes it.
 """
 
-from libc.math cimport exp, sqrt
+from libc.math cimport INFINITY, exp, fabs, isfinite, sqrt
 
-from hpcinv._native.solver cimport Earth, Solver
+from hpcinv._native.solver cimport Earth, Solver, Water
 from hpcinv._native.vector cimport (
-    LANES, Complex, lane, splat, times, vec, vectors_for, vmin, vsincos,
+    LANES, Complex, lane, scaled, splat, times, vec, vectors_for, vexp, vmin, vsincos,
 )
 
 import numpy as np
@@ -38,7 +42,8 @@ cdef struct Mixer:
 cdef inline Medium medium(const Earth* earth, int j, double p) noexcept nogil:
     cdef double rho = earth.density[j], vp = earth.vp[j], vs = earth.vs[j]
     cdef double e = 2.0 * rho * vs * vs * p
-    return Medium(rho, e, rho - e * p, sqrt(1.0 / (vp * vp) - p * p), sqrt(1.0 / (vs * vs) - p * p))
+    cdef double qp = sqrt(fabs(1.0 / (vp * vp) - p * p) + 1e-20)
+    return Medium(rho, e, rho - e * p, qp, sqrt(1.0 / (vs * vs) - p * p))
 
 
 cdef inline void mix(Complex* x, Complex* y, Mixer m) noexcept nogil:
@@ -68,6 +73,17 @@ cdef inline void turn(
     y.im = v.re - u.re
 
 
+cdef inline void tunnel(
+    Complex* x, Complex* y, Complex phase, vec growth, double scale
+) noexcept nogil:
+    """As turn(), for an imaginary slowness: x - y gains growth x phase, and x + y loses it."""
+    cdef Complex u = times(Complex(x.re - y.re, x.im - y.im), scaled(phase, growth * scale))
+    cdef Complex v = scaled(Complex(phase.re, -phase.im), splat(scale) / growth)
+    v = times(Complex(x.re + y.re, x.im + y.im), v)
+    x[0] = Complex(v.re + u.re, v.im + u.im)
+    y[0] = Complex(v.re - u.re, v.im - u.im)
+
+
 cdef inline Complex phasor(vec angle) noexcept nogil:
     cdef Complex result
     vsincos(angle, &result.im, &result.re)
@@ -75,11 +91,15 @@ cdef inline Complex phasor(vec angle) noexcept nogil:
 
 
 cdef class ReceiverFunctionSolver(Solver):
-    """`plan` is a hpcinv.physics.rf.synthesis.Synthesis."""
+    """`plan` is a hpcinv.physics.rf.synthesis.Synthesis, and `incidence` an Incidence there.
+
+    An earth whose first Sp comes more than `longest_lead` seconds before S has no response.
+    """
 
     cdef int count, vectors, block, blocks, folds
-    cdef double slowness, spacing, damping, water_level
-    cdef bint free_surface_transform
+    cdef double slowness, spacing, damping, water_level, longest_lead
+    cdef bint free_surface_transform, is_s
+    cdef Water water
     cdef vec* first_omega
     cdef Row* rows
     cdef Row* incident
@@ -89,21 +109,23 @@ cdef class ReceiverFunctionSolver(Solver):
     cdef const double* table
     cdef const double* roots
     cdef const double* gain
+    cdef const double* jump
     cdef double* folded
     cdef double* trace
 
-    def __init__(self, plan, double slowness, bint free_surface_transform, double water_level):
+    def __init__(self, plan, incidence, double longest_lead=INFINITY):
         self.count, self.block = plan.table.shape
         self.blocks, self.folds = plan.roots.shape
         self.size = len(plan.gain)
         if self.block % 16 or self.size > self.block * self.blocks or not self.count:
             raise ValueError("the synthesis does not fit its tables")
         self.vectors = vectors_for(self.count)
-        self.slowness = slowness
+        self.slowness, self.is_s = incidence.slowness, incidence.is_s
         self.spacing = plan.spacing
         self.damping = plan.damping
-        self.water_level = water_level
-        self.free_surface_transform = free_surface_transform
+        self.water_level, self.longest_lead = incidence.water_level, longest_lead
+        self.free_surface_transform = incidence.is_transformed
+        self.water = incidence.water._asdict()
         self.first_omega = <vec*>self.padded(plan.first + plan.spacing * np.arange(LANES), 0.0)
         self.rows = <Row*>self.reserve(8 * LANES * self.vectors)
         self.incident = <Row*>self.reserve(8 * LANES * self.vectors)
@@ -113,27 +135,47 @@ cdef class ReceiverFunctionSolver(Solver):
         self.table = self.padded(np.hstack([plan.table.real, plan.table.imag]).ravel(), 0.0)
         self.roots = self.padded(np.dstack([plan.roots.real, -plan.roots.imag]).ravel(), 0.0)
         self.gain = self.padded(plan.gain, 0.0)
+        self.jump = self.padded(plan.jump, 0.0)
         self.folded = self.reserve(2 * self.folds * self.block)
         self.trace = self.reserve(self.blocks * self.block)
 
     cdef int predict(self, const Earth* earth, double* out) except -1 nogil:
         cdef int j
-        for j in range(earth.n):
-            if not self.slowness * earth.vp[j] < 1.0:  # P would not travel in this layer
-                return 0
-        self.propagate(earth, self.rows, False)
+        if not self.can_arrive(earth):
+            return 0
+        self.propagate(earth, self.rows, self.is_s)
         if self.water_level:
-            self.propagate(earth, self.incident, True)
+            self.propagate(earth, self.incident, not self.is_s)
         self.divide(earth)
         if self.water_level:
             self.fill_troughs()
         self.synthesise()
+        for j in range(self.size if self.is_s else 0):
+            self.trace[j] += self.jump[j] * lane(self.spectrum_im[0], 0)
         for j in range(self.size):
             out[j] = self.trace[j] * self.gain[j]
-        return 1
+        return isfinite(out[0])
+
+    cdef inline bint can_arrive(self, const Earth* earth) noexcept nogil:
+        cdef const double* incident = earth.vs if self.is_s else earth.vp
+        cdef double p = self.slowness, lead = 0.0
+        cdef Medium own
+        cdef int j
+        for j in range(earth.n):
+            if not p * incident[j] < 1.0:
+                return False
+        for j in range(earth.n - 1 if self.is_s else 0):
+            own = medium(earth, j, p)
+            lead += 1e-3 * earth.thickness[j] * (own.qs - own.qp * (p * earth.vp[j] < 1.0))
+        if self.free_surface_transform and not p * earth.vp[0] < 1.0:
+            return False
+        return lead <= self.longest_lead
 
     cdef void propagate(self, const Earth* earth, Row* rows, bint p_wave) noexcept nogil:
-        """Carry up the row that measures the rising S or P wave, leaving y0 in a and y1 in b."""
+        """Carry up the row that measures the rising S or P wave, leaving y0 in a and y1 in b.
+
+        Under water, b is loaded by it, and c holds the cosine that the vertical motion has.
+        """
         cdef double p = self.slowness, delay_p, delay_s, kp, ks, lift
         cdef Medium below = medium(earth, earth.n - 1, p), above
         cdef Mixer ad, bc
@@ -143,6 +185,8 @@ cdef class ReceiverFunctionSolver(Solver):
         row.a.re = row.b.im = row.c.re = row.d.im = splat(0.0)
         row.a.im = row.b.re = splat(p_wave)
         row.c.im = row.d.re = splat(not p_wave)
+        if p_wave and p * earth.vp[earth.n - 1] > 1.0:  # the root that decays downwards
+            row.a = Complex(splat(-1.0), splat(0.0))
         for i in range(self.vectors):
             rows[i] = row
         for j in range(earth.n - 2, -1, -1):
@@ -166,6 +210,16 @@ cdef class ReceiverFunctionSolver(Solver):
             kp = exp(-self.damping * delay_p)
             ks = exp(-self.damping * delay_s)
             lift = exp(self.damping * (delay_p - delay_s))
+            below = above
+            if p * earth.vp[j] > 1.0:
+                phase_p = phasor(splat(self.damping * delay_p))
+                for i in range(self.vectors):
+                    mix(&rows[i].a, &rows[i].d, ad)
+                    mix(&rows[i].b, &rows[i].c, bc)
+                    tunnel(&rows[i].a, &rows[i].b, phase_p, self.growth(i, delay_p), ks)
+                    turn(&rows[i].c, &rows[i].d, phase_s, 1.0, ks * ks)
+                    phase_s = times(phase_s, step_s)
+                continue
             for i in range(self.vectors):
                 row = rows[i]
                 mix(&row.a, &row.d, ad)
@@ -175,13 +229,36 @@ cdef class ReceiverFunctionSolver(Solver):
                 rows[i] = row
                 phase_p = times(phase_p, step_p)
                 phase_s = times(phase_s, step_s)
-            below = above
         for i in range(self.vectors):
-            mix(&rows[i].a, &rows[i].d, Mixer(below.e, below.g / below.qs, 0.0, 0.0))
+            mix(&rows[i].a, &rows[i].d, Mixer(below.e, below.g / below.qs, -1.0, p / below.qs))
             mix(&rows[i].b, &rows[i].c, Mixer(below.g / below.qp, below.e, 0.0, 0.0))
+        if self.water.km:
+            self.submerge(rows)
+
+    cdef inline vec omega(self, int i) noexcept nogil:
+        return self.first_omega[0] + i * LANES * self.spacing
+
+    cdef inline vec growth(self, int i, double delay) noexcept nogil:
+        return vexp(vmin(self.omega(i) * delay, splat(300.0)))
+
+    cdef void submerge(self, Row* rows) noexcept nogil:
+        """The rows come with y3 in d."""
+        cdef double qw = sqrt(1.0 / self.water.velocity**2 - self.slowness**2)
+        cdef double delay = self.water.km * qw, decay = exp(-2.0 * self.damping * delay)
+        cdef Complex phase, idle
+        cdef int i
+        for i in range(self.vectors):
+            phase = phasor(self.omega(i) * delay)
+            rows[i].d = scaled(rows[i].d, splat(self.water.density / qw))
+            turn(&rows[i].b, &rows[i].d, phase, 1.0, decay)
+            rows[i].c = Complex(splat(1.0), splat(0.0))
+            idle = Complex(splat(0.0), splat(0.0))
+            turn(&rows[i].c, &idle, phase, 1.0, decay)
 
     cdef void divide(self, const Earth* earth) noexcept nogil:
-        """R/Z, or SV/P by the free-surface transform (Kennett 1991) with the top layer."""
+        """R/Z, or SV/P by the free-surface transform (Kennett 1991) with the top layer; or for an
+        incident S wave, the inverse of either.
+        """
         cdef double p = self.slowness, vp = earth.vp[0], vs = earth.vs[0]
         cdef Medium top = medium(earth, 0, p)
         cdef double half_g = 0.5 * top.g / top.rho
@@ -196,6 +273,10 @@ cdef class ReceiverFunctionSolver(Solver):
             vertical.im = self.rows[i].a.re
             if self.free_surface_transform:
                 mix(&radial, &vertical, to_sv_p)
+            if self.water.km:
+                vertical = times(vertical, self.rows[i].c)
+            if self.is_s:
+                radial, vertical = vertical, radial
             power = vertical.re * vertical.re + vertical.im * vertical.im
             self.spectrum_re[i] = (radial.re * vertical.re + radial.im * vertical.im) / power
             self.spectrum_im[i] = (radial.re * vertical.im - radial.im * vertical.re) / power

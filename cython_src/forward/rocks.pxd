@@ -6,4 +6,5 @@ from hpcinv._native.solver cimport Earth
 cdef class RockLaw:
     cdef readonly int unknown_count  # how many of earth.unknowns it reads
 
+    # It may cut one layer in two, so each row needs room for one more.
     cdef void complete(self, Earth* earth) noexcept nogil

@@ -11,7 +11,7 @@ cdef class RoughSolver(Solver):
     cdef float* table  # (block of 16 outputs, feature, output)
     cdef float* offsets
     cdef float* sums
-    cdef bint is_triangular
+    cdef int* bands  # for each block, the first feature that it uses and the end, in fours
 
     # Zeroed, and filled up to a whole number of the widest vectors.
     cdef float* floats(self, values) except NULL

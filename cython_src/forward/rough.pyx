@@ -16,8 +16,11 @@ cdef class RoughSolver(Solver):
         if matrix.shape != (len(offsets), self.feature_count):
             raise ValueError("expected a row for each offset, and a column for each feature")
         self.size = len(offsets)
-        self.is_triangular = not np.tril(matrix, -1).any()
         rows = np.pad(matrix, ((0, -len(matrix) & (BLOCK - 1)), (0, 0)))
+        self.bands = <int*>self.reserve(len(rows) // BLOCK)
+        for i, is_used in enumerate(rows.reshape(-1, BLOCK, self.feature_count).any(axis=1)):
+            self.bands[2 * i] = is_used.argmax() & ~3
+            self.bands[2 * i + 1] = self.feature_count - (is_used[::-1].argmax() & ~3)
         self.table = self.floats(rows.reshape(-1, BLOCK, self.feature_count).swapaxes(1, 2).ravel())
         self.offsets, self.sums = self.floats(offsets), self.floats(offsets)
 

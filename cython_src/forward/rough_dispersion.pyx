@@ -5,13 +5,15 @@ steps from a usual velocity, which is learnt in burn-in. An equation is divided 
 its vector, which takes out the growing exponentials and leaves it nearly straight at the root.
 """
 
+from libc.math cimport fabs, isnan, log10
+
 from hpcinv._native.mapping cimport map_features
 from hpcinv._native.rough cimport RoughSolver
 from hpcinv._native.short_vector cimport (
-    SHORT_LANES, WIDEST, add_product, short_any_less, short_max, short_min, short_splat,
-    short_sqrt, short_vec,
+    SHORT_LANES, WIDEST, add_product, short_any_less, short_exp2, short_max, short_min,
+    short_sincos, short_splat, short_sqrt, short_vec,
 )
-from hpcinv._native.solver cimport Earth
+from hpcinv._native.solver cimport Earth, Water
 
 import numpy as np
 
@@ -36,8 +38,11 @@ cdef struct Passage:
 cdef struct Minors:
     short_vec ac, ab, db, ad, cb
 
+cdef struct Surface:
+    short_vec value, minor, along, across, mixed
+
 cdef struct Branch:
-    bint love
+    bint love, is_elliptic
     int first, count  # among the nodes
     const float* to_group  # (node, node): from phase slowness to group slowness; or NULL
 
@@ -68,7 +73,7 @@ cdef inline short_vec length_of(const Minors* m) noexcept nogil:
     return short_sqrt(m.ac * m.ac + m.ab * m.ab + m.db * m.db + m.ad * m.ad + m.cb * m.cb)
 
 
-cdef inline short_vec rayleigh(
+cdef inline Surface rayleigh(
     const Layer* layer, int last, short_vec omega, short_vec c, float highest_k
 ) noexcept nogil:
     cdef short_vec slowness = short_splat(1.0) / c, c2 = c * c, k = omega * slowness
@@ -104,7 +109,32 @@ cdef inline short_vec rayleigh(
     a = per_c2 * (<float>1.0 / layer.slowness2_s)
     b = short_splat(1.0) - a
     t0, t1 = a * (a * m.ac + (b + b) * m.ab) + b * b * m.db, m.ac - m.ab - m.ab + m.db
-    return t0 / short_sqrt(t1 * t1 + m.ad * m.ad + m.cb * m.cb + t0 * t0)
+    return Surface(t0, t1, m.cb, m.ad, a * (m.ac - m.ab) + b * (m.ab - m.db))
+
+
+cdef inline short_vec straightened(Surface s) noexcept nogil:
+    cdef short_vec rest = s.minor * s.minor + s.across * s.across + s.along * s.along
+    return s.value / short_sqrt(rest + s.value * s.value)
+
+
+cdef Surface submerged(
+    Surface s, const Water* water, float density, short_vec omega, short_vec c
+) noexcept nogil:
+    """`density` is that of the top layer. The water's r is real or imaginary, and the other
+    part is 0, so the terms of both cases can be added.
+    """
+    cdef short_vec r2 = short_splat(1.0) - c * c * <float>(1.0 / water.velocity**2), sine, cosine
+    cdef short_vec kh = omega / c * <float>water.km, zero = short_splat(0.0), one = short_splat(1.0)
+    cdef short_vec real = short_sqrt(short_max(r2, zero))
+    cdef short_vec imaginary = short_sqrt(short_max(-r2, zero))
+    cdef short_vec decay = short_exp2(short_min(kh * real, short_splat(20.0)) * <float>-2.88539)
+    short_sincos(kh * imaginary, &sine, &cosine)
+    cdef short_vec load = (sine + (one - decay) / (one + decay)) / (real + imaginary + <float>1e-9)
+    load *= <float>(water.density / density)
+    return Surface(
+        s.value * cosine + load * s.across, s.minor, s.along * cosine + load * s.minor,
+        s.across * cosine, s.mixed * cosine,
+    )
 
 
 cdef inline short_vec love(
@@ -125,32 +155,34 @@ cdef inline short_vec love(
 
 
 cdef class RoughDispersion(RoughSolver):
-    """`branches` are (is Love, periods, matrix to group slowness or None).
+    """`branches` are (is Love, is ellipticity, periods, matrix to group slowness or None).
 
     The periods come in sixteens. The features of a branch are its phase velocities, and then any
-    group velocities.
+    group velocities; or log10 |H/V|.
     """
 
     cdef int branch_count
     cdef bint spherical
+    cdef Water water
     cdef Branch* branches
     cdef Layer* layers
     cdef float* omega
     cdef float* slowness
     cdef float[::1] usual
 
-    def __init__(self, branches, bint spherical):
-        counts = [len(period) for _, period, _ in branches]
+    def __init__(self, branches, bint spherical, water):
+        counts = [len(period) for _, _, period, _ in branches]
         if any([count % WIDEST for count in counts]):
             raise ValueError(f"expected periods in multiples of {WIDEST}")
-        super().__init__(sum([len(p) * (1 + (m is not None)) for _, p, m in branches]))
+        super().__init__(sum([len(p) * (1 + (m is not None)) for _, _, p, m in branches]))
         self.branch_count, self.spherical = len(branches), spherical
+        self.water = water._asdict()
         self.branches = <Branch*>self.reserve(len(branches) * sizeof(Branch) // sizeof(double))
-        for i, (is_love, period, to_group) in enumerate(branches):
-            self.branches[i] = Branch(is_love, sum(counts[:i]), len(period), NULL)
+        for i, (is_love, is_elliptic, period, to_group) in enumerate(branches):
+            self.branches[i] = Branch(is_love, is_elliptic, sum(counts[:i]), len(period), NULL)
             if to_group is not None:
                 self.branches[i].to_group = self.floats(to_group.T.ravel())
-        self.omega = self.floats(2 * np.pi / np.concatenate([b[1] for b in branches]))
+        self.omega = self.floats(2 * np.pi / np.concatenate([b[2] for b in branches]))
         self.slowness = self.floats(np.zeros(max(counts)))
         self.usual = self.tables["usual velocity"] = np.zeros(sum(counts), np.float32)
         self.layers = <Layer*>self.reserve(limits.LAYERS * sizeof(Layer) // sizeof(double))
@@ -160,9 +192,10 @@ cdef class RoughDispersion(RoughSolver):
         cdef const Branch* branch
         cdef short_vec c
         cdef int b, i
+        cdef bint waves_differ = self.spherical or not isnan(earth.vsh[0])
         for b in range(self.branch_count):
             branch = self.branches + b
-            if b == 0 or (self.spherical and branch.love != self.branches[b - 1].love):
+            if b == 0 or (waves_differ and branch.love != self.branches[b - 1].love):
                 self.describe(earth, branch.love)
             for i in range(branch.count // SHORT_LANES):
                 c = self.root(earth.n - 1, branch, branch.first + i * SHORT_LANES)
@@ -170,6 +203,8 @@ cdef class RoughDispersion(RoughSolver):
                     return 0
                 (<short_vec*>features)[i] = c
                 (<short_vec*>self.slowness)[i] = short_splat(1.0) / c
+                if branch.is_elliptic:
+                    self.to_ellipticity(earth.n - 1, branch, i * SHORT_LANES, features)
             features += branch.count
             for i in range(branch.count // SHORT_LANES if branch.to_group else 0):
                 (<short_vec*>features)[0] = short_splat(0.0)
@@ -185,7 +220,8 @@ cdef class RoughDispersion(RoughSolver):
     cdef inline void describe(self, const Earth* earth, bint is_love) noexcept nogil:
         """Flattened as in dispersion.pyx, to the second order in depth over the radius."""
         cdef double power = 5.0 if is_love else 2.275, top = 0.0, share = 0.0, h
-        cdef float vp, vs, density, stretch
+        cdef float vp, vs, density, stretch, ratio
+        cdef bint is_mapped = is_love and not isnan(earth.vsh[0])
         cdef int j
         for j in range(earth.n):
             h = earth.thickness[j] if j + 1 < earth.n else 1000.0
@@ -194,22 +230,45 @@ cdef class RoughDispersion(RoughSolver):
             stretch = 1.0 + share * (1.0 + share)
             vp, vs = earth.vp[j] * stretch, earth.vs[j] * stretch
             density = earth.density[j] * (1.0 - power * share * (1.0 - 0.5 * (power - 1.0) * share))
+            if is_mapped:
+                ratio = earth.vsh[j] / earth.vs[j]
+                h, vs, density = h * ratio, vs * ratio, density / ratio
             self.layers[j] = Layer(
                 1e-3 * h * stretch, <float>1.0 / (vp * vp), <float>1.0 / (vs * vs), density,
                 density * vs * vs,
             )
+
+    cdef inline Surface surface(
+        self, int last, const Branch* branch, short_vec omega, short_vec c
+    ) noexcept nogil:
+        cdef float highest_k = 1.5 * self.omega[branch.first] / self.usual[branch.first]
+        cdef Surface dry = rayleigh(self.layers, last, omega, c, highest_k)
+        return submerged(dry, &self.water, self.layers.density, omega, c) if self.water.km else dry
+
+    cdef void to_ellipticity(
+        self, int last, const Branch* branch, int node, float* features
+    ) noexcept nogil:
+        cdef short_vec omega = (<short_vec*>(self.omega + branch.first + node))[0]
+        cdef Surface s = self.surface(last, branch, omega, (<short_vec*>(features + node))[0])
+        cdef float along, across, mixed, ratio
+        cdef int k
+        for k in range(SHORT_LANES):
+            along, across = fabs((<float*>&s.along)[k]), fabs((<float*>&s.across)[k])
+            mixed = fabs((<float*>&s.mixed)[k])
+            ratio = mixed / across if across > along else along / mixed
+            features[node + k] = log10(min(ratio, 1e3) if ratio > 1e-3 else 1e-3)
 
     cdef inline short_vec root(self, int last, const Branch* branch, int node) noexcept nogil:
         cdef short_vec omega = (<short_vec*>(self.omega + node))[0]
         cdef short_vec c = (<short_vec*>&self.usual[node])[0]
         cdef short_vec step = c * NUDGE, longest = c * LONGEST_STEP, settled = c * SETTLED
         cdef short_vec now, before = c, tiny = short_splat(1e-20)
-        cdef float highest_k = 1.5 * self.omega[branch.first] / self.usual[branch.first]
         cdef int turn
         for turn in range(MOST_STEPS + 1):
-            now = love(self.layers, last, omega, c) if branch.love else rayleigh(
-                self.layers, last, omega, c, highest_k
-            )
+            if branch.love:
+                now = love(self.layers, last, omega, c)
+            else:
+                now = straightened(self.surface(last, branch, omega, c))
             if turn:
                 step = short_max(short_min(step * now / (before - now + tiny), longest), -longest)
                 if not short_any_less(settled * settled, step * step):

@@ -14,14 +14,18 @@ independent, since AB = DC.
 Modes are counted after Wittrick and Williams (1971). Layers are cut until S turns by less than
 pi in each, so that none has a mode of its own when clamped. The count is then the number of
 negative eigenvalues of the dynamic stiffness at all the cuts and at the surface.
+
+Water of depth H adds -rw c^2 k tanh(k H r) / r to the surface's vertical stiffness. The equation is
+multiplied by the cosh, which clears its poles, and the count gains the modes that the water has
+over a rigid floor.
 """
 
-from libc.math cimport M_PI, sqrt
+from libc.math cimport M_1_PI, M_PI, sqrt
 
 from hpcinv._native.dispersion cimport Secular
 from hpcinv._native.solver cimport Earth
 from hpcinv._native.vector cimport (
-    LANES, splat, vabs, vec, vectors_for, vexpm1, vmin, vsincos, vsqrt, where_less,
+    LANES, ROUNDER, splat, vabs, vec, vectors_for, vexpm1, vmin, vsincos, vsqrt, where_less,
 )
 
 cdef enum:
@@ -115,6 +119,7 @@ cdef class Points(Secular):
         self.value = self.reserve(capacity + LANES)
         self.along = self.reserve(capacity + LANES)
         self.across = self.reserve(capacity + LANES)
+        self.mixed = self.reserve(capacity + LANES)
         self.slower = self.reserve(capacity + LANES)
         self.k = <vec*>self.reserve(capacity + LANES)
         self.c2 = <vec*>self.reserve(capacity + LANES)
@@ -151,8 +156,9 @@ cdef class Points(Secular):
 cdef class Rayleigh(Points):
     cdef Minors* minors
 
-    def __init__(self, int capacity):
+    def __init__(self, int capacity, water):
         super().__init__(capacity)
+        self.water = water._asdict()
         self.minors = <Minors*>self.reserve(5 * (capacity + LANES))
 
     cdef bint evaluate(self, const Earth* earth, int count) noexcept nogil:
@@ -179,8 +185,26 @@ cdef class Rayleigh(Points):
             (<vec*>self.value)[i] = value
             (<vec*>self.along)[i] = m.cb
             (<vec*>self.across)[i] = m.ad
+            (<vec*>self.mixed)[i] = shear * (m.ac - m.ab) + rest * (m.ab - m.db)
+            if self.water.km:
+                value = self.submerge(i, minor, self.water.density / earth.density[0])
             (<vec*>self.slower)[i] += negative_eigenvalues(-value * minor, m.ad * minor)
         return True
+
+    cdef inline vec submerge(self, int i, vec minor, double density) noexcept nogil:
+        """Load the surface. Returns a number with the sign that `value` has without the cosh."""
+        cdef double velocity = self.water.velocity
+        cdef vec kh = self.k[i] * self.water.km, c2 = self.c2[i]
+        cdef Passage water = passage(c2, kh, velocity, self.fastest > velocity)
+        cdef vec load = water.sinh_over_r * density, across = (<vec*>self.across)[i]
+        cdef vec value = (<vec*>self.value)[i] * water.cosh + load * across
+        cdef vec own_modes = (kh * radical(c2, velocity) * M_1_PI + ROUNDER) - ROUNDER
+        (<vec*>self.value)[i] = value
+        (<vec*>self.along)[i] = (<vec*>self.along)[i] * water.cosh + load * minor
+        (<vec*>self.across)[i] = across * water.cosh
+        (<vec*>self.mixed)[i] *= water.cosh
+        (<vec*>self.slower)[i] += where_less(splat(velocity * velocity), c2, own_modes, splat(0.0))
+        return value * water.cosh
 
     cdef inline bint climb(self, const Earth* earth, int j) noexcept nogil:
         cdef double vp = earth.vp[j], vs = earth.vs[j], km = 1e-3 * earth.thickness[j]

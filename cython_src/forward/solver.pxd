@@ -11,12 +11,17 @@ cdef struct Earth:
     double* thickness  # m; the half-space's is 0
     double* log10_resistivity  # ohm m
     double* vp  # km/s
-    double* vs  # km/s
+    double* vs  # km/s; of vertically polarised waves, if there is anisotropy
     double* density  # g/cm3
+    double* vsh  # km/s; NaN if the earth is isotropic
     const double* unknowns  # those that the reader declares, in its order, such as a height
 
+# What lies on that earth. A seismic solver is given it once, and records on the sea floor.
+cdef struct Water:
+    double km, velocity, density  # 0 km on land
+
 cdef enum:
-    EARTH_ROWS = 5  # the arrays of an Earth, in the order above
+    EARTH_ROWS = 6  # the arrays of an Earth, in the order above
     READ_AHEAD = 17  # doubles past the end of its last row, which surrogates load with it
     HINT_BITS = 12
 
@@ -27,6 +32,7 @@ cdef inline void point_at(Earth* earth, double* table, Py_ssize_t stride) noexce
     earth.vp = table + 2 * stride
     earth.vs = table + 3 * stride
     earth.density = table + 4 * stride
+    earth.vsh = table + 5 * stride
 
 
 cdef class Solver(Owner):

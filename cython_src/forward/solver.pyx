@@ -27,9 +27,9 @@ cdef class Solver(Owner):
             raise NotImplementedError
 
     def __call__(self, const double[:, ::1] layers, *unknowns):
-        """The response, or None. Rows: thickness, log10 resistivity, vp, vs, density."""
+        """The response, or None. The rows are the arrays of an Earth."""
         if layers.shape[0] != EARTH_ROWS or layers.shape[1] < 1:
-            raise ValueError("expected five rows and at least one layer")
+            raise ValueError(f"expected {EARTH_ROWS} rows and at least one layer")
         if len(unknowns) != self.unknown_count:
             raise ValueError(f"expected {self.unknown_count} unknowns, got {len(unknowns)}")
         cdef double values[MOST_UNKNOWNS]
@@ -73,6 +73,7 @@ cdef class PythonSolver(Solver):
         memcpy(&rows[2, 0], earth.vp, row)
         memcpy(&rows[3, 0], earth.vs, row)
         memcpy(&rows[4, 0], earth.density, row)
+        memcpy(&rows[5, 0], earth.vsh, row)
         result = self.function(table, *[earth.unknowns[k] for k in range(self.unknown_count)])
         if result is None:
             return 0

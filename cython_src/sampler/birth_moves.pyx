@@ -18,7 +18,8 @@ cdef class BirthProposal:
 
     The new values come from the prior, or with `spread` > 0 are Gaussian about those at that depth,
     in units of the prior's width. With `stride` > 0, a property that has a prior on its steps takes
-    such a step from there, at that multiple of its scale.
+    such a step from there, at that multiple of its scale. A secondary property comes from its prior
+    half of the time anyway, since neighbours need not be alike in it.
     """
 
     cdef Layered model
@@ -59,7 +60,7 @@ cdef class BirthProposal:
                 child.value[p] = stepped_from(
                     own, child.value[p], self.stride * step_scale(self.model, p), stream
                 )
-            elif self.spread:
+            elif self.spread and not (own.is_secondary and coin(stream)):
                 child.value[p] += self.spread * width(self.model, p) * normal(stream)
             else:
                 child.value[p] = own.low + width(self.model, p) * uniform(stream)
@@ -74,7 +75,7 @@ cdef class BirthProposal:
         self, double density, const Cell* child, const Cell* parent
     ) noexcept nogil:
         """log [q(this birth) / q(its death)]. `density` is that ratio for the position alone."""
-        cdef double exponent = 0.0, sigma, distance
+        cdef double exponent = 0.0, sigma, distance, near
         cdef int p
         for p in range(self.model.property_count):
             if self.stride and self.model.properties[p].stepped:
@@ -85,8 +86,12 @@ cdef class BirthProposal:
             elif self.spread:
                 sigma = self.spread * width(self.model, p)
                 distance = (child.value[p] - parent.value[p]) / sigma
-                exponent -= 0.5 * distance * distance
-                density /= sigma * sqrt(2.0 * M_PI)
+                if self.model.properties[p].is_secondary:
+                    near = exp(-0.5 * distance * distance) / (sigma * sqrt(2.0 * M_PI))
+                    density *= 0.5 * (near + 1.0 / width(self.model, p))
+                else:
+                    exponent -= 0.5 * distance * distance
+                    density /= sigma * sqrt(2.0 * M_PI)
             else:
                 density /= width(self.model, p)
         return log(density) + exponent

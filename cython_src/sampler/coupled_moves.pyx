@@ -1,9 +1,9 @@
 """Moves of an unknown beside the layers, with the change of the layers that makes up for it."""
 
-from libc.math cimport INFINITY, M_LN10, exp, log10
+from libc.math cimport INFINITY, M_LN10, NAN, exp, log, log10
 
 from hpcinv._native.integrals cimport checked
-from hpcinv._native.layered cimport Cell, Layered, LayeredMove, count
+from hpcinv._native.layered cimport Cell, Layered, LayeredMove, count, thickness
 from hpcinv._native.rng cimport WIDE, Stream, below, jump
 
 cdef enum:
@@ -11,7 +11,7 @@ cdef enum:
 
 
 cdef class CoupledMove(LayeredMove):
-    """`p` is the place of log10 resistivity among the properties, and `slot` the unknown's."""
+    """`p` is the place of the property that makes up for it, and `slot` the unknown's."""
 
     cdef int p
     cdef double* value
@@ -71,3 +71,52 @@ cdef class Unlift(CoupledMove):
             else:
                 cell[i].position -= step
         return (last - self.model.first_free) * M_LN10 * decades
+
+
+cdef inline double keeping_the_delay(double ratio, double new_ratio) noexcept nogil:
+    """The factor on a thickness h that keeps (h / Vs)(1 - Vs / Vp), the delay of a steep Ps."""
+    return (1.0 - 1.0 / ratio) / (1.0 - 1.0 / new_ratio)
+
+
+cdef class Undelay(CoupledMove):
+    """Step the Vp/Vs of all layers, and scale all depths so that each conversion keeps its time."""
+
+    cdef double propose(self, Stream* stream) noexcept nogil:
+        cdef double before = self.value[0]
+        cdef int i, n = count(self.model)
+        self.value[0] += (self.high - self.low) * self.tally.step * jump(stream, WIDE)
+        if not self.low < self.value[0] < self.high:
+            return -INFINITY
+        cdef double factor = keeping_the_delay(before, self.value[0])
+        cdef Cell* cell = self.model.cell
+        for i in range(n):
+            cell[i].position *= factor
+        return (n - self.model.first_free) * log(factor)
+
+
+cdef class UndelayLayer(LayeredMove):
+    """The same for one layer between interfaces, whose log10 Vp/Vs is the property `p`."""
+
+    cdef int p
+
+    def __init__(self, name, weight, Layered model not None, int p):
+        if model.voronoi:
+            raise ValueError("only a layer between interfaces can be stretched alone")
+        super().__init__(name, weight, model, 0.05, 1.0)
+        self.p = checked(model, p)
+
+    cdef double propose(self, Stream* stream) noexcept nogil:
+        cdef int j, n = count(self.model)
+        if n == 1:
+            return NAN
+        cdef int i = below(stream, n - 1)
+        cdef Cell* cell = self.model.cell
+        cdef double before = exp(M_LN10 * cell[i].value[self.p])
+        cell[i].value[self.p] += self.tally.step * jump(stream, WIDE)
+        if not cell[i].value[self.p] > 0.0:
+            return -INFINITY
+        cdef double factor = keeping_the_delay(before, exp(M_LN10 * cell[i].value[self.p]))
+        cdef double step = (factor - 1.0) * thickness(self.model, i)
+        for j in range(i + 1, n):
+            cell[j].position += step
+        return log(factor)

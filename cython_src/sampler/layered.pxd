@@ -31,6 +31,8 @@ cdef struct Property:
     bint stepped
     double fall  # the scale of a downward step, over that of an upward one
     double least_share  # of the highest value above, that a layer may fall to; 0 for any
+    double dead_zone  # values within this of 0 stand for 0, and the others are so much nearer to it
+    bint is_secondary  # it qualifies Vs, and the data often leave it free
 
 
 cdef class Layered(Target):
@@ -43,8 +45,10 @@ cdef class Layered(Target):
     cdef int property_count
     cdef Property properties[PROPERTY_SLOTS]
     cdef RockLaw rocks
-    # Their places among the readers of unknowns. The prior reads a step scale for each property.
+    # Their places among the readers of unknowns. The prior reads a step scale for each property,
+    # and then for each the value that the half-space has instead of its cell's, or NaN.
     cdef int rock_reader, prior_reader
+    cdef bint has_overrides  # a dead zone, or such a half-space
     cdef bint conditional  # whether any property needs log_value_prior()
     cdef double* scratch  # four rows of it, for that function
     cdef Earth earth
@@ -52,6 +56,7 @@ cdef class Layered(Target):
 
     cdef double log_value_prior(self, int p) noexcept nogil
     cdef void build_earth(self) noexcept nogil
+    cdef void override(self) noexcept nogil
 
 
 cdef class LayeredMove(Move):

@@ -1,6 +1,6 @@
 """Prior and likelihood of an earth with an unknown number of layers."""
 
-from libc.math cimport INFINITY, M_LN10, M_LOG10E, NAN, log
+from libc.math cimport INFINITY, M_LN10, M_LOG10E, NAN, isnan, log
 from libc.string cimport memcpy
 
 from hpcinv._native.noise cimport Noise, Residuals
@@ -19,8 +19,8 @@ cdef class Layered(Target):
     def __init__(self, prior, likelihood, RockLaw rocks not None, order):
         self.rocks, self.rock_reader = rocks, len(likelihood.solvers)
         self.prior_reader = self.rock_reader + 1
-        if likelihood.unknowns.by_reader[self.prior_reader][1].size != len(prior.properties):
-            raise ValueError("each property needs a step scale")
+        if likelihood.unknowns.by_reader[self.prior_reader][1].size != 2 * len(prior.properties):
+            raise ValueError("each property needs a step scale, and a value for the half-space")
         if sorted(order) != list(range(len(likelihood.solvers))):
             raise ValueError("each data set needs one place in the order")
         if likelihood.unknowns.by_reader[self.rock_reader][1].size != rocks.unknown_count:
@@ -37,18 +37,20 @@ cdef class Layered(Target):
         self.min_gap = prior.min_gap
         self.log_depth = prior.log_depth
         self.log_normaliser = self.padded(prior.log_normaliser, 0.0)
-        rows = np.full(EARTH_ROWS * self.max_layers + READ_AHEAD, NAN)
-        cdef double* table = self.padded(rows, NAN)
-        point_at(&self.earth, table, self.max_layers)
+        cdef int stride = self.max_layers + 1  # the rock law may cut a layer
+        cdef double* table = self.padded(np.full(EARTH_ROWS * stride + READ_AHEAD, NAN), NAN)
+        point_at(&self.earth, table, stride)
+        self.has_overrides = bool(prior.dead_zones or prior.own_half_space)
         self.property_count = len(prior.properties)
         for p, declared in enumerate(prior.properties):
             low, high = prior.bounds[declared.name]
             knots = prior.depth_bounds.get(declared.name, np.empty((3, 0)))
             self.properties[p] = Property(
-                declared.logarithmic, table + <int>(declared.row * self.max_layers),
+                declared.logarithmic, table + <int>(declared.row * stride),
                 low, high, knots.shape[1], self.padded(knots.ravel(), 0.0),
                 declared.name in prior.stepped, prior.falls.get(declared.name, 1.0),
                 prior.least_shares.get(declared.name, 0.0),
+                prior.dead_zones.get(declared.name, 0.0), declared.is_secondary,
             )
             self.conditional |= not is_flat(&self.properties[p])
             for n in range(self.max_layers + 1 if is_flat(&self.properties[p]) else 0):
@@ -131,15 +133,29 @@ cdef class Layered(Target):
             row = self.properties[p].row
             for i in range(n):
                 row[i] = self.cell[i].value[p]
+        if self.has_overrides:
+            self.override()
         if self.rocks.unknown_count:
             self.earth.unknowns = unknowns_of(self, self.rock_reader, 0)
         self.rocks.complete(&self.earth)
+
+    cdef void override(self) noexcept nogil:
+        cdef const double* given = unknowns_of(self, self.prior_reader, 0) + self.property_count
+        cdef double* row
+        cdef double zone
+        cdef int i, p
+        for p in range(self.property_count):
+            row, zone = self.properties[p].row, self.properties[p].dead_zone
+            for i in range(self.earth.n if zone else 0):
+                row[i] -= min(max(row[i], -zone), zone)
+            if not isnan(given[p]):
+                row[self.earth.n - 1] = given[p]
 
     def layers(self):
         """The state's earth as a table, in the form that solvers take."""
         self.build_earth()
         return np.array([
-            [self.earth.thickness[row * self.max_layers + i] for i in range(self.earth.n)]
+            [self.earth.thickness[row * (self.max_layers + 1) + i] for i in range(self.earth.n)]
             for row in range(<int>EARTH_ROWS)
         ])
 

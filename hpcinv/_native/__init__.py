@@ -77,7 +77,7 @@ def _check_arithmetic(instruction_set: str) -> None:
     import numpy as np
 
     solver = import_module(f"{__name__}.mt_{instruction_set}").MTSolver([100, 1, 0.01], True)
-    layers = np.ones((5, 3))
+    layers = np.ones((6, 3))
     layers[:2] = [600, 400, 0], np.log10([250, 25, 100])
     response = solver(layers)
     if response is None or not np.allclose(10 ** response[:3], _KNOWN_RESISTIVITIES, rtol=1e-4):

@@ -9,7 +9,7 @@ class Secular:
 
 class Branch:
     def __init__(
-        self, secular: Secular, mode: int, period: Array, grouped: int, at_surface: bool = False
+        self, secular: Secular, mode: int, period: Array, grouped: int, at_surface: bool, lists: str
     ) -> None: ...
 
 class DispersionSolver(Solver):

@@ -1,7 +1,7 @@
 from hpcinv._native.solver import Solver
-from hpcinv.physics.rf.synthesis import Synthesis
+from hpcinv.physics.rf.synthesis import Incidence, Synthesis
 
 class ReceiverFunctionSolver(Solver):
     def __init__(
-        self, plan: Synthesis, slowness: float, free_surface_transform: bool, water_level: float
+        self, plan: Synthesis, incidence: Incidence, longest_lead: float = ...
     ) -> None: ...

@@ -54,7 +54,8 @@ def _wild_points(fit: Fit) -> tuple[str, bool]:
     data, size = fit.data, abs(fit.typical_residual)
     if not (wild := size > WILD).any():
         return "", False
-    axis, unit = np.broadcast_to(data.axis, wild.shape), method_of(data.settings).axis_unit
+    shown = method_of(data.settings).shown_axis(data)
+    axis, unit = np.broadcast_to(shown.values, wild.shape), shown.unit
     places = dict.fromkeys(axis[wild][np.argsort(-size[wild])].tolist())
     text = f"the data at {listed([f'{x:.4g}' for x in places], 6)} {unit} lie up to "
     text += f"{size[wild].max():,.0f} errors from the fit"

@@ -66,25 +66,25 @@ class _Probe:
 
     def depth(self, draw: int, station: int) -> float:
         """By bisection, the deepest point of the grid from which a change is seen."""
-        before, seen, unseen = self._response(draw, station, 0, 0.0), 0, len(self._depth)
+        before, seen, unseen = self._response(draw, station, 0, 0), 0, len(self._depth)
         while before is not None and unseen - seen > 1:
-            middle, change = (seen + unseen) // 2, self._property.notable_change
-            after = (self._response(draw, station, middle, c) for c in (-change, change))
+            middle = (seen + unseen) // 2
+            after = (self._response(draw, station, middle, sign) for sign in (-1, 1))
             if any(each is not None and ((each - before) ** 2).sum() > SEEN for each in after):
                 seen = middle
             else:
                 unseen = middle
         return self._depth[seen]
 
-    def _response(self, draw: int, station: int, first: int, change: float) -> Array | None:
-        """Over the noise, with the property's level changed from point `first` of the grid down."""
+    def _response(self, draw: int, station: int, first: int, sign: int) -> Array | None:
+        """Over the noise, with the property changed notably from point `first` of the grid down."""
         values = {name: rows[draw, station].astype(float) for name, rows in self._profiles.items()}
         own, below = self._property, values[self._property.name][first:]
-        below[:] = own.value_of(own.level_of(below) + change)
+        below[:] = own.changed_notably(below, sign)
         starts = np.r_[0, 1 + np.flatnonzero(np.diff(list(values.values())).any(axis=0))]
         tops = (self._depth[starts[1:]] + self._depth[starts[1:] - 1]) / 2
         table = layer_table(np.diff(tops, prepend=0), **{n: v[starts] for n, v in values.items()})
-        self._model.complete_layers(table, state := self._states[draw])
+        table = self._model.complete_layers(table, state := self._states[draw])
         parts = []
         for k, (solver, (weight, whitening)) in enumerate(
             zip(self._solvers, self._weights, strict=True)

@@ -35,7 +35,8 @@ def _faults(draws: Draws, investigated: Arrays, fits_well: bool) -> list[str]:
         bounded = name in draws.problem.run.model.bounds
         faults += _at_bounds(draws, name) if bounded else _in_the_tails(draws, name)
     for unknown, _ in model.declared.sampled:
-        if unknown.changes_response and (unknown.name in draws.scalars() or unknown.is_along_line):
+        is_known = unknown.name in draws.scalars() or unknown.is_along_line
+        if unknown.changes_response and is_known and not unknown.has_real_ends:
             faults += _at_an_end(unknown, draws.pooled(unknown.name))
     if isinstance(model, Layers):
         sees_bottom = max(investigated.values()) > 0.9 * model.prior.max_depth
@@ -65,7 +66,7 @@ def _at_an_end(unknown: Unknown, values: Array) -> list[str]:
 
 def _at_bounds(draws: Draws, name: str) -> list[str]:
     own, settings = PROPERTIES[name], draws.problem.run.model
-    values, (low, high), key = draws.pooled(name), settings.bounds[name], name
+    values, (low, high), key = draws.pooled(name), settings.bounds[name], own.key
     ends = np.array([[low], [high]])
     if isinstance(draws.model, Layers):
         if (table := draws.model.prior.depth_bounds.get(name)) is not None:
@@ -75,6 +76,10 @@ def _at_bounds(draws: Draws, name: str) -> list[str]:
             values, ends = own.level_of(values), own.level_of(ends)
     ends = ends.astype(values.dtype)
     shares, faults = (values - ends[0]) / (ends[1] - ends[0]), []
+    if own.isotropic_share:  # 0 is no limit, even where it is a bound
+        shares[values == 0] = 0.5
+    if isinstance(draws.model, Layers) and name in draws.model.prior.own_half_space:
+        shares[values == values[:, -1:]] = 0.5
     tenth, most = quantiles(shares, [0.1, 0.9])
     for side, distance, extent in (("lower", shares, most), ("upper", 1 - shares, 1 - tenth)):
         pushed = np.atleast_2d(_is_pushed(distance, extent))
@@ -119,6 +124,8 @@ def _too_few_layers(draws: Draws, prior: Partition, fits_well: bool) -> list[str
 def _at_reversal_limit(draws: Draws, prior: Partition) -> list[str]:
     for name, least in prior.least_shares.items():
         values = draws.pooled(name)
+        if name in prior.own_half_space:  # which the limit does not bind
+            values = np.where(values == values[:, -1:], values.max(), values)
         lowest = (values / np.maximum.accumulate(values, axis=1)).min(axis=1)
         if least < 1 and _is_pushed((lowest - least) / (1 - least)):
             return ["the data ask for a stronger low-velocity zone; raise model.max_reversal."]

@@ -24,10 +24,10 @@ _TYPE_WORDS = {
     "object": "a table",
 }
 
-_ONE_RATIO = "Vp cannot vary by layer, and follows from the one ratio vp_vs"
-_NOT_MODELLED = {
-    r"vp|vp_(law|by_layer|min|max)|poisson\w*|\w*water_table\w*": _ONE_RATIO,
-    r"\w*(water|sea|ocean)\w*": "hpcinv models no water layer",
+_VP_BY_LAYER = 'for a Vp/Vs in each layer, set vp = "by_layer" and vp_vs = [low, high]'
+_MEANT = {  # by the unknown keys of a model
+    r"vp_(law|by_layer|min|max)|poisson\w*": _VP_BY_LAYER,
+    r"(sea|ocean)\w*|water(_layer|_thickness)?": "a water layer is set by water_depth",
 }
 
 
@@ -49,6 +49,7 @@ def converted(table: Mapping[str, Any], schema: type[T], origin: str) -> T:
     except msgspec.ValidationError as error:
         cause, _, place = str(error).partition(" - at `$.")
         hint = "; velocities are in km/s, not m/s" if ".vs[" in place and "<=" in cause else ""
+        hint = f"; {_VP_BY_LAYER}" if place == "model.vp`" else hint
         place = place.rstrip("`") or "top level"
         raise InputError(f"{origin}: {place}: {_plain(cause)}{hint}") from None
 
@@ -133,7 +134,7 @@ def _tidy_table(value: Mapping[str, Any], tables: list[inspect.StructType], key:
 
 def _advice(name: str, known: list[str], whole: inspect.Type) -> str:
     """Where an unknown key belongs, or what it resembles."""
-    for pattern, reason in _NOT_MODELLED.items():
+    for pattern, reason in _MEANT.items():
         if re.fullmatch(pattern, name) and "vp_vs" in known:
             return reason
     for section, tables in _options_by_name(whole).items():
@@ -157,7 +158,7 @@ def _tidy_list(items: list[Any], options: list[inspect.Type], key: str) -> list[
             return [_tidy(item, option.item_type, f"{key}[{i}]") for i, item in enumerate(items)]
         if isinstance(option, inspect.VarTupleType):
             if len(items) != 2:
-                hint = f"; {_ONE_RATIO}" if key.endswith("vp_vs") else ""
+                hint = f"; {_VP_BY_LAYER}" if key.endswith("vp_vs") else ""
                 raise InputError(f"{key}: expected [low, high], got {len(items)} values{hint}")
             low, high = (_tidy(item, option.item_type, key) for item in items)
             if isinstance(low, int | float) and isinstance(high, int | float):
@@ -180,9 +181,9 @@ def _tidy_text(text: str, kind: inspect.Type, key: str) -> Any:
         return os.path.expanduser(text)
     if any(isinstance(o, inspect.StrType) for o in options):
         return text
-    if _is_titled(kind, "length"):
-        raise InputError(f"{key}: '{text}' is not a length; write metres, or such as \"60 km\"")
     words = [str(w) for o in options if isinstance(o, inspect.LiteralType) for w in o.values]
+    if _is_titled(kind, "length") and text.strip().lower() not in words:
+        raise InputError(f"{key}: '{text}' is not a length; write metres, or such as \"60 km\"")
     return _choose(text, words, key) if words else text
 
 

@@ -4,6 +4,7 @@ None stands for a default that depends on the data or on other keys. hpcinv.plan
 in, and the resolved form is stored with the results.
 """
 
+import math
 from collections.abc import Iterable
 from typing import Annotated, Generic, Literal, TypeVar, get_args
 
@@ -45,6 +46,11 @@ Mask = list[Positive | Band]  # single points, and bands
 # "FILE.py:FUNCTION" or "MODULE:FUNCTION". In a dict, the function itself may stand for it.
 FunctionName = Annotated[str, Meta(title="function")]
 PropertyName = Literal["log10_resistivity", "vs"]
+Percent = Annotated[float, Meta(ge=-50, le=100)]
+WaterDepth = Annotated[float, Meta(ge=0, le=12_000, title="length")] | Literal["header"]
+WaterVelocity = Annotated[float, Meta(ge=1.3, le=1.9)]
+WaterDensity = Annotated[float, Meta(ge=0.9, le=1.3)]
+WATER_KEYS = ("water_depth", "water_velocity", "water_density")
 
 
 class Table(Struct, kw_only=True, forbid_unknown_fields=True):
@@ -104,6 +110,14 @@ class TabledData(Data, kw_only=True):
         return Reading(self.columns, nulls, getattr(self, "station", None))
 
 
+class SeismicData(TabledData, kw_only=True):
+    """Data that may come from the sea floor. [model] has the same keys, for all data sets."""
+
+    water_depth: WaterDepth | None = None
+    water_velocity: WaterVelocity | None = None
+    water_density: WaterDensity | None = None
+
+
 Settings = TypeVar("Settings", bound=Data)
 
 
@@ -124,6 +138,13 @@ class DepthBound(Table):
     vs: Pair[Velocity] | None = None
 
 
+class HalfSpace(Table):
+    """Its own value or uniform prior, for each property that is named."""
+
+    log10_resistivity: LogResistivity | Pair[LogResistivity] | None = None
+    vs: Velocity | Pair[Velocity] | None = None
+
+
 class LayersModel(Model, tag="layers"):
     layers: LayerCount | Pair[LayerCount] = (1, 30)
     min_thickness: LengthOrZero = 0.0
@@ -132,13 +153,33 @@ class LayersModel(Model, tag="layers"):
     log10_resistivity: Pair[LogResistivity] | None = None
     vs: Pair[Velocity] | None = None
     vp_vs: VpVs | Pair[VpVs] = 1.73
-    density: Density | Literal["berteussen", "brocher", "quadratic", "gardner"] = "berteussen"
+    density: Density | Literal["berteussen", "brocher", "quadratic", "gardner", "soil"] = (
+        "berteussen"
+    )
     depth_bounds: list[DepthBound] = []
     layer_prior: Literal["uniform", "falling"] = "uniform"
     resistivity_step: StepScale | Pair[StepScale] | None = None
     vs_step: StepScale | Pair[StepScale] | None = None
     vs_fall: Annotated[float, Meta(ge=0.01, le=1)] | None = None
     max_reversal: Share | None = None
+    vp: Literal["ratio", "by_layer", "brocher"] = "ratio"
+    vp_vs_step: StepScale | Pair[StepScale] | None = None
+    water_table: LengthOrZero | Pair[LengthOrZero] | None = None
+    anisotropy: Pair[Percent] | None = None
+    half_space: HalfSpace | None = None
+    water_depth: WaterDepth | None = None
+    water_velocity: WaterVelocity | None = None
+    water_density: WaterDensity | None = None
+
+    @property
+    def bounds(self) -> dict[str, tuple[float, float]]:
+        """With those of the secondary properties, which come last."""
+        bounds = super().bounds
+        if self.vp == "by_layer" and isinstance(self.vp_vs, tuple):
+            bounds["log10_vp_vs"] = math.log10(self.vp_vs[0]), math.log10(self.vp_vs[1])
+        if self.anisotropy:
+            bounds["anisotropy"] = self.anisotropy[0], self.anisotropy[1]
+        return bounds
 
 
 class VoronoiModel(LayersModel, tag="voronoi"):
@@ -207,8 +248,19 @@ class Reference(Table):
     resistivity: list[Positive] | None = None
     vs: list[Velocity] | None = None
     vp: list[Positive] | None = None
+    vsh: list[Velocity] | None = None
     density: list[Density] | None = None
     stations: list[ReferenceStation] = []  # of a section; they share the values above
+
+    @property
+    def vp_vs(self) -> list[float] | None:
+        return self.vp and self.vs and [p / s for p, s in zip(self.vp, self.vs, strict=True)]
+
+    @property
+    def anisotropy(self) -> list[float] | None:
+        """In per cent."""
+        pairs = zip(self.vsh or self.vs or (), self.vs or (), strict=False)
+        return [100 * (h / v - 1) for h, v in pairs] or None
 
     @property
     def stacks(self) -> list[list[float]]:
@@ -236,8 +288,14 @@ class Run(Table, Generic[Settings]):
     reference: Reference | None = None
     survey: Survey | None = None
 
+    def __post_init__(self) -> None:
+        if isinstance(self.model, LayersModel):
+            for i, data in enumerate(self.data):
+                if isinstance(data, SeismicData):
+                    self.data[i] = filled_from(data, self.model, WATER_KEYS)
 
-def filled_from(table: AnyTable, other: AnyTable, keys: Iterable[str] = ()) -> AnyTable:
+
+def filled_from(table: AnyTable, other: Table, keys: Iterable[str] = ()) -> AnyTable:
     """With the values of `other` for those of `keys`, by default all, that are not set."""
     unset = [key for key in keys or table.__struct_fields__ if getattr(table, key) is None]
     return replace(table, **{key: getattr(other, key) for key in unset})

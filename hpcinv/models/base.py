@@ -20,6 +20,7 @@ from hpcinv.models.optimise import ATTEMPTS, annealed
 from hpcinv.models.state import after_noise
 from hpcinv.physics.dataset import DataSet
 from hpcinv.physics.method import SensedRange
+from hpcinv.physics.properties import PROPERTIES
 from hpcinv.physics.registry import method_of
 from hpcinv.physics.unknown import Unknown
 from hpcinv.problem import Problem
@@ -128,9 +129,9 @@ class EarthModel(ABC):
             results.append(annealed(scout, self.problem.schedule.burn_in // (2 * ATTEMPTS), cost))
         chain.target.adopt(max(results, key=lambda result: result[0])[1])
 
-    def complete_layers(self, table: Array, state: Array) -> None:
-        """Fill in the rows of a table of layers that follow from the sampled ones."""
-        return None
+    def complete_layers(self, table: Array, state: Array) -> Array:
+        """A table of layers, with the rows that follow from the sampled ones."""
+        return table
 
     @abstractmethod
     def pace(self, solve_seconds: float) -> Pace:
@@ -173,11 +174,11 @@ def finest_depth(sensed: SensedRange, max_depth: float) -> float:
 
 def resolved_bounds(settings: Model, sensed: SensedRange) -> dict[str, Any]:
     """The uniform prior of each property that the data sense."""
-    for name in settings.bounds:
+    bounds = sensed.bounds | settings.bounds
+    bounds = {name: ends for name, ends in bounds.items() if not PROPERTIES[name].is_secondary}
+    for name in bounds:
         if name not in sensed.bounds:
             raise InputError(f"model.{name} is given, but no data set senses it")
-    bounds = sensed.bounds | settings.bounds
-    for name in bounds:
         if bounds[name] is None:
             raise InputError(f"model.{name} = [low, high] is needed: these data suggest no default")
     return bounds

@@ -1,11 +1,15 @@
 """From the keys of a layered model to its prior: defaults, checks and unknowns."""
 
+from typing import get_args
+
 import numpy as np
 from msgspec.structs import replace
 
+from hpcinv._native.layered import CELL_SIZE
+from hpcinv.base import limits
 from hpcinv.base.arrays import Arrays
 from hpcinv.base.errors import InputError
-from hpcinv.config.schema import LayersModel
+from hpcinv.config.schema import WATER_KEYS, HalfSpace, LayersModel, PropertyName
 from hpcinv.models.base import finest_depth, resolved_bounds, resolved_depth
 from hpcinv.models.partition import Partition
 from hpcinv.physics.dataset import DataSet
@@ -34,6 +38,7 @@ def resolved_layers(settings: LayersModel, sensed: SensedRange, data: list[DataS
         settings = replace(settings, **{name: (float(low.min()), float(high.max()))})
     bounds = resolved_bounds(settings, sensed)
     settings = replace(settings, max_depth=max_depth, min_depth=min_depth, **bounds)
+    _check_rocks(settings)
     prior = partition_of(settings)
     _check_steps(settings, prior)
     if min_depth >= max_depth:
@@ -50,36 +55,74 @@ def resolved_layers(settings: LayersModel, sensed: SensedRange, data: list[DataS
 
 def partition_of(settings: LayersModel) -> Partition:
     assert settings.max_depth is not None and settings.min_depth is not None
-    layers = settings.layers
+    layers, bounds = settings.layers, settings.bounds
+    zones = {
+        name: (high - low) / 2 * share / (1 - share)
+        for name, (low, high) in bounds.items()
+        if (share := PROPERTIES[name].isotropic_share)
+    }
+    bounds |= {name: (bounds[name][0] - z, bounds[name][1] + z) for name, z in zones.items()}
     return Partition(
         (layers[0], layers[1]) if isinstance(layers, tuple) else (layers, layers),
         settings.min_depth,
         settings.max_depth,
         settings.min_thickness,
         settings.depth_prior == "log",
-        settings.bounds,
+        bounds,
         settings.kind == "voronoi",
         _depth_bounds(settings),
         settings.layer_prior == "falling",
-        tuple(name for name in settings.bounds if getattr(settings, PROPERTIES[name].step_key)),
+        tuple(name for name in bounds if getattr(settings, PROPERTIES[name].step_key, None)),
         {VS.name: settings.vs_fall or 1.0},
         {} if settings.max_reversal is None else {VS.name: 1 - settings.max_reversal},
+        zones,
+        tuple(name for name in bounds if getattr(settings.half_space, name, None) is not None),
     )
 
 
-def step_scales(settings: LayersModel) -> list[Unknown]:
-    """One for each property; it is not read where the property has no prior on its steps."""
+def prior_unknowns(settings: LayersModel) -> list[Unknown]:
+    """Each property's step scale, which may be idle; and then its half-space's value, or NaN."""
     keys = [PROPERTIES[name].step_key for name in settings.bounds]
+    values = {name: getattr(settings.half_space, name, None) for name in settings.bounds}
     return [
-        Unknown(key, getattr(settings, key) or 1.0, key.replace("_", " "), 4, True, False)
+        Unknown(key, getattr(settings, key, None) or 1.0, key.replace("_", " "), 4, True, False)
         for key in keys
+    ] + [
+        Unknown(
+            f"half_space_{name}", np.nan if value is None else value, unit=PROPERTIES[name].unit
+        )
+        for name, value in values.items()
     ]
+
+
+def _check_rocks(settings: LayersModel) -> None:
+    usual = LayersModel()
+    for key in ("vp", "water_table", "anisotropy", *WATER_KEYS):
+        if getattr(settings, key) != getattr(usual, key) and not settings.vs:
+            raise InputError(f"model.{key} is given, but no data set senses vs")
+    for name in HalfSpace.__struct_fields__:
+        if getattr(settings.half_space, name, None) is not None and name not in settings.bounds:
+            raise InputError(f"model.half_space.{name} is given, but no data set senses it")
+    if settings.vp == "by_layer" and not isinstance(settings.vp_vs, tuple):
+        raise InputError('model.vp = "by_layer" needs a range, such as vp_vs = [1.6, 2.5]')
+    if settings.vp == "brocher" and settings.vp_vs != usual.vp_vs:
+        raise InputError('model.vp = "brocher" sets Vp/Vs itself, so leave vp_vs out')
+    if settings.vp_vs_step and settings.vp != "by_layer":
+        raise InputError('model.vp_vs_step needs vp = "by_layer"')
+    if settings.anisotropy and not settings.anisotropy[0] <= 0 <= settings.anisotropy[1]:
+        raise InputError("model.anisotropy is in per cent and must hold 0, such as [-10, 20]")
+    if settings.water_table is not None and np.max(settings.layers) == limits.LAYERS:
+        raise InputError(
+            f"model.water_table cuts a layer, so at most {limits.LAYERS - 1} are allowed"
+        )
+    if len(settings.bounds) >= CELL_SIZE:
+        raise InputError('model: beside resistivity, choose either anisotropy or vp = "by_layer"')
 
 
 def _check_steps(settings: LayersModel, prior: Partition) -> None:
     keys = {each.step_key: each.name for each in PROPERTIES.values()} | {"max_reversal": VS.name}
     for key, name in keys.items():
-        if getattr(settings, key) is not None and name not in prior.bounds:
+        if getattr(settings, key, None) is not None and name not in prior.bounds:
             raise InputError(f"model.{key} is given, but no data set senses {name}")
     if settings.vs_fall and not settings.vs_step:
         raise InputError("model.vs_fall needs a prior on the steps: give model.vs_step")
@@ -90,7 +133,7 @@ def _check_steps(settings: LayersModel, prior: Partition) -> None:
 
 def _depth_bounds(settings: LayersModel) -> Arrays:
     tables = {}
-    for name in PROPERTIES:
+    for name in get_args(PropertyName):
         rows = [(b.depth, *getattr(b, name)) for b in settings.depth_bounds if getattr(b, name)]
         if rows:
             tables[name] = np.array(rows).T

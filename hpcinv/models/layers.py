@@ -21,14 +21,14 @@ from hpcinv.models.base import (
 )
 from hpcinv.models.depths import depth_grid, profiles
 from hpcinv.models.excursions import PlannedExcursion, may_pay
-from hpcinv.models.layer_keys import partition_of, resolved_layers, step_scales
+from hpcinv.models.layer_keys import partition_of, prior_unknowns, resolved_layers
 from hpcinv.models.move_set import coupled_moves, decay_moves, layer_moves
 from hpcinv.models.state import N_LAYERS
 from hpcinv.physics.dataset import DataSet
 from hpcinv.physics.method import SensedRange
 from hpcinv.physics.properties import PROPERTIES
 from hpcinv.physics.registry import method_of
-from hpcinv.physics.rocks import rock_law
+from hpcinv.physics.rocks import rock_law, rocks_in_words
 from hpcinv.problem import Problem
 
 DEFAULT_STEPS = ((5e-6, 10_000_000), (5e-4, 1_000_000), (np.inf, 100_000))  # by seconds a solve
@@ -39,10 +39,12 @@ class Layers(EarthModel):
     def __init__(self, problem: Problem) -> None:
         self.settings = cast(LayersModel, problem.run.model)
         self._rocks, rock_unknowns = rock_law(self.settings)
-        super().__init__(problem, [rock_unknowns, step_scales(self.settings)])
+        super().__init__(problem, [rock_unknowns, prior_unknowns(self.settings)])
         self.prior = partition_of(self.settings)
         self.properties = list(self.prior.bounds)
-        self.sees_resistors = any(method_of(data.settings).sees_resistors for data in problem.data)
+        methods = [method_of(data.settings) for data in problem.data]
+        self.sees_resistors = any(method.sees_resistors for method in methods)
+        self.sees_delays = any(method.sees_delays for method in methods)
         self._columns = ["position", *self.properties]  # of a cell
 
     @staticmethod
@@ -57,8 +59,13 @@ class Layers(EarthModel):
             f"{prior.layers[0]} to {prior.layers[1]} layers" + ", fewer favoured" * prior.falling,
             f"{positions} {spread} from {prior.min_depth:,.10g} to {prior.max_depth:,.10g} m",
             *([f"at least {prior.min_gap:g} m apart"] if prior.min_gap else []),
-            *(f"{name} from {low:g} to {high:g}" for name, (low, high) in prior.bounds.items()),
         ]
+        for name in (each.name for each in prior.primaries):
+            parts.append("{} from {:g} to {:g}".format(name, *prior.bounds[name]))
+            if name in prior.own_half_space:
+                parts.append(
+                    f"but {span(getattr(self.settings.half_space, name))} in the half-space"
+                )
         if prior.depth_bounds:
             parts.append("narrowing with depth")
         for each in (PROPERTIES[name] for name in prior.stepped):
@@ -69,7 +76,7 @@ class Layers(EarthModel):
         if self.settings.max_reversal is not None:
             parts.append(f"reversals of at most {100 * self.settings.max_reversal:g} %")
         if self.settings.vs:
-            parts.append(f"Vp/Vs {span(self.settings.vp_vs)}, density {self.settings.density}")
+            parts.append(rocks_in_words(self.settings))
         return ", ".join(parts)
 
     def chain(
@@ -79,15 +86,16 @@ class Layers(EarthModel):
         order = np.argsort(costs, stable=True).tolist()
         target = Layered(self.prior, self._likelihood(solvers), self._rocks, order)
         moves = layer_moves(target, self.prior, self.problem.shallowest, self.sees_resistors)
-        moves += self._scalar_moves(target) + coupled_moves(target, self.prior, self.declared)
+        moves += self._scalar_moves(target)
+        moves += coupled_moves(target, self.prior, self.declared, self.sees_delays)
         heights = [method_of(data.settings).decay_height(data) for data in self.problem.data]
         moves += decay_moves(target, self.prior, max(heights))
         if for_whole_run and may_pay(self.problem):
             moves.append(PlannedExcursion(self, target, solvers))
         return self._chain(target, moves, seed)
 
-    def complete_layers(self, table: Array, state: Array) -> None:
-        self._rocks(table, self.declared.values(state, len(self.noise), 0))
+    def complete_layers(self, table: Array, state: Array) -> Array:
+        return self._rocks(table, self.declared.values(state, len(self.noise), 0))
 
     def pace(self, solve_seconds: float) -> Pace:
         steps = next(steps for cost, steps in DEFAULT_STEPS if solve_seconds < cost)
@@ -126,7 +134,14 @@ class Layers(EarthModel):
         counts = states[:, N_LAYERS].astype(np.int32)
         cells = self.cells(states)
         used = cells[np.arange(self.prior.layers[1]) < counts[:, None]]
-        return {"n_layers": counts} | {n: used[:, i].copy() for i, n in enumerate(self._columns)}
+        packed = {name: used[:, i].copy() for i, name in enumerate(self._columns)}
+        for name, zone in self.prior.dead_zones.items():
+            packed[name] -= packed[name].clip(-zone, zone)
+        for name in self.prior.own_half_space:
+            slot = self.declared.slots.get(f"half_space_{name}")
+            own = getattr(self.settings.half_space, name) if slot is None else states[:, slot]
+            packed[name][np.cumsum(counts) - 1] = own
+        return {"n_layers": counts} | packed
 
     def unpack(self, draws: Arrays) -> Iterator[Arrays]:
         depth, most = depth_grid(self.problem), self.prior.layers[1]

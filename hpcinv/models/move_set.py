@@ -10,8 +10,8 @@ from hpcinv._native.birth_moves import (
     Recreate,
 )
 from hpcinv._native.chain import Move
-from hpcinv._native.coupled_moves import Unlift, Unshift
-from hpcinv._native.layer_moves import Nucleus, Rescale, Shift, Squeeze, Sway, Trade, Value
+from hpcinv._native.coupled_moves import Undelay, UndelayLayer, Unlift, Unshift
+from hpcinv._native.layer_moves import Nucleus, Redraw, Rescale, Shift, Squeeze, Sway, Trade, Value
 from hpcinv._native.layered import Kept, Layered, LayeredMove
 from hpcinv._native.principal import Principal
 from hpcinv._native.rebase import Rebase
@@ -19,11 +19,11 @@ from hpcinv._native.run_moves import RunTrade, Warp
 from hpcinv._native.step_moves import Lift, Regrow
 from hpcinv.models.likelihood import UnknownSlots
 from hpcinv.models.partition import Partition
-from hpcinv.physics.properties import PROPERTIES, RESISTIVITY, LayerProperty, MoveWeights
+from hpcinv.physics.properties import PROPERTIES, RESISTIVITY, VP_VS, LayerProperty, MoveWeights
 
 LOCAL_SPREAD = 0.06  # of a newborn value about its parent's, as a share of the prior's width
 TOP_LAYERS = 4
-COUPLED = {"scaling": (Unshift, 3), "cover": (Unlift, 12)}  # with their weights
+COUPLED = {"scaling": (Unshift, 3), "cover": (Unlift, 12), "depths": (Undelay, 3)}  # and weights
 STRIDE = 0.7  # the same under a prior on steps, as a multiple of their scale
 
 
@@ -36,7 +36,8 @@ def layer_moves(
         Principal("principal component", max(w.principal for w in weights), target),
     ]
     for slot, each in enumerate(prior.properties):
-        moves += _property_moves(target, slot, each, weights[slot])
+        own = _secondary_moves if each.is_secondary else _property_moves
+        moves += own(target, slot, each, weights[slot])
     moves += (_nucleus_moves if prior.voronoi else _interface_moves)(target, prior, shallowest)
     if not prior.log_depth and prior.layers[1] > TOP_LAYERS:
         moves += _top_moves(target, prior)
@@ -46,14 +47,19 @@ def layer_moves(
     return [move for move in moves if move.weight and not move.name.startswith(idle)]
 
 
-def coupled_moves(target: Layered, prior: Partition, declared: UnknownSlots) -> list[Move]:
+def coupled_moves(
+    target: Layered, prior: Partition, declared: UnknownSlots, sees_delays: bool
+) -> list[Move]:
     """An unknown that the layers can mimic moves far only together with them."""
     moves: list[Move] = []
     for each, ends in declared.sampled:
-        if each.mimicked_by:
+        if each.mimicked_by and (sees_delays or each.mimicked_by != "depths"):
             kind, weight = COUPLED[each.mimicked_by]
-            where = target, prior.properties.index(RESISTIVITY), declared.slots[each.name], ends
+            where = target, 0, declared.slots[each.name], ends  # resistivity comes first, if at all
             moves.append(kind(f"{each.name}, keeping the response", weight, *where))
+    if sees_delays and VP_VS in prior.properties and not prior.voronoi:
+        p = prior.properties.index(VP_VS)
+        moves.append(UndelayLayer("layer Vp/Vs, keeping the response", 5, target, p))
     return moves
 
 
@@ -83,6 +89,17 @@ def _property_moves(
     ]
 
 
+def _secondary_moves(
+    target: Layered, p: int, declared: LayerProperty, weights: MoveWeights
+) -> list[Move]:
+    return [
+        Value(f"layer {declared.short}", weights.value, target, p, half_space=False),
+        Value(f"half-space {declared.short}", 1, target, p, half_space=True),
+        Redraw(f"redraw {declared.short}", weights.value, target, p),
+        Lift(f"lift {declared.short}", weights.lift, target, p),
+    ]
+
+
 def _resistor_moves(target: Layered, prior: Partition, shallowest: float) -> list[Move]:
     keep, weights = prior.properties.index(RESISTIVITY) + Kept.DIRECT, _weights(prior, RESISTIVITY)
     split = (CellSplit if prior.voronoi else LayerSplit)(
@@ -109,7 +126,7 @@ def _top_moves(target: Layered, prior: Partition) -> list[Move]:
 
     The few at the top must fit the most data, and mix slowest unless they are moved more often.
     """
-    p = len(prior.properties) - 1
+    p = len(prior.primaries) - 1
     declared = prior.properties[p]
     share, keeping = declared.top_share, f"keeping {declared.integral}"
     moves: list[LayeredMove] = [
@@ -133,12 +150,10 @@ def _top_moves(target: Layered, prior: Partition) -> list[Move]:
 
 def _interface_moves(target: Layered, prior: Partition, shallowest: float) -> list[Move]:
     # The rarest of the properties' weights, since all their values are drawn at once.
-    least = MoveWeights(
-        *map(min, zip(*(_weights(prior, e) for e in prior.properties), strict=True))
-    )
+    least = MoveWeights(*map(min, zip(*(_weights(prior, e) for e in prior.primaries), strict=True)))
     plain = LayerSplit(target, log_from=shallowest)
     moves = [*_birth_and_death("", least.birth_plain, plain), Recreate("recreate", 1, plain)]
-    for p, each in enumerate(prior.properties):
+    for p, each in enumerate(prior.primaries):
         keeping, weights = f"keeping {each.integral}", _weights(prior, each)
         stepped = LayerSplit(target, p, LOCAL_SPREAD, shallowest, STRIDE)
         anew = LayerSplit(target, p, log_from=shallowest)
@@ -150,8 +165,8 @@ def _interface_moves(target: Layered, prior: Partition, shallowest: float) -> li
             *_birth_and_death(f", stepped, {keeping}", weights.birth_stepped, stepped),
         ]
         moves += _run_moves(target, p, each.integral, weights.run)
-    if prior.stepped:
-        weights = _weights(prior, PROPERTIES[prior.stepped[0]])
+    if prior.stepped and not (first := PROPERTIES[prior.stepped[0]]).is_secondary:
+        weights = _weights(prior, first)
         stepped = LayerSplit(target, spread=LOCAL_SPREAD, log_from=shallowest, stride=STRIDE)
         moves += _birth_and_death(", stepped", weights.birth_stepped / 2, stepped)
         moves.append(Regrow("regrow the top", least.regrow, target, downward=False))
@@ -160,7 +175,7 @@ def _interface_moves(target: Layered, prior: Partition, shallowest: float) -> li
 
 def _nucleus_moves(target: Layered, prior: Partition, shallowest: float) -> list[Move]:
     local = NucleusBirth(target, spread=LOCAL_SPREAD, log_from=shallowest, stride=STRIDE)
-    kept = len(prior.properties) - 1
+    kept = len(prior.primaries) - 1
     splitter = CellSplit(target, kept, LOCAL_SPREAD, shallowest, STRIDE)
     return [
         *_birth_and_death(", splitting a cell", 20, splitter),

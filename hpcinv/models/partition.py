@@ -20,6 +20,11 @@ class Partition:
     the highest value above. They are uniform there, unless the property is stepped. Then the first
     one's log10 is uniform, and each later one's is a step (steps.pxd) from the one above.
     A downward step has the scale of an upward one times the property's fall.
+
+    A property with a switch has a dead zone: its bounds are wider by that on both sides, the cell's
+    values within it stand for 0, and the others are so much nearer to 0. The half-space's cell
+    keeps a value also where the half-space has one of its own, which then takes its place. So no
+    move needs to know of either.
     """
 
     layers: tuple[int, int]
@@ -34,11 +39,18 @@ class Partition:
     stepped: tuple[str, ...] = ()
     falls: dict[str, float] = field(default_factory=dict)
     least_shares: dict[str, float] = field(default_factory=dict)
+    dead_zones: dict[str, float] = field(default_factory=dict)
+    own_half_space: tuple[str, ...] = ()
 
     @property
     def properties(self) -> list[LayerProperty]:
         """In the order of their slots in a cell."""
         return [PROPERTIES[name] for name in self.bounds]
+
+    @property
+    def primaries(self) -> list[LayerProperty]:
+        """Those that come first, and have an integral for moves to keep."""
+        return [each for each in self.properties if not each.is_secondary]
 
     @cached_property
     def log_count_weights(self) -> Array:

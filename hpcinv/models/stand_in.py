@@ -39,9 +39,27 @@ class RoughStandIn(StandIn):
             both = np.nan_to_num(np.c_[matrix, offsets - data.observed] / data.error[:, None])
             both[~data.known] = 0
             both = noise.whitening[0] @ both if settings.correlation == "gaussian" else both
-            kept, beyond = np.split(np.linalg.qr(both, "r"), [matrix.shape[1]])
+            kept = np.vstack([_triangular(block) for block in _independent_blocks(both)])
             matrix, offsets = kept[:, :-1], kept[:, -1]
-            residuals = _native.residuals.ReducedResiduals(len(kept), (beyond**2).sum())
+            beyond = (both[:, -1] ** 2).sum() - (offsets**2).sum()
+            residuals = _native.residuals.ReducedResiduals(len(kept), max(beyond, 0.0))
         rough.solver.set_output(matrix, offsets)
         self.cheap, self.cheap_seconds = (rough.solver, residuals), rough.seconds
         self.tables, self.adapt = rough.solver.tables, rough.adapt
+
+
+def _independent_blocks(rows: Array) -> list[Array]:
+    """Cut where all later rows use only later features. The last column is no feature."""
+    places = np.where(rows[:, :-1] != 0, np.arange(rows.shape[1] - 1), np.nan)
+    last = np.fmax.accumulate(np.fmax.reduce(places, axis=1))
+    first = np.fmin.accumulate(np.fmin.reduce(places, axis=1)[::-1])[::-1]
+    return np.split(rows, 1 + np.flatnonzero(last[:-1] < first[1:]))
+
+
+def _triangular(block: Array) -> Array:
+    """At most a row for each feature that it uses, with the same squares up to a constant."""
+    used = np.r_[block[:, :-1].any(axis=0), True]
+    reduced = np.linalg.qr(block[:, used], "r")[: used.sum() - 1]
+    rows = np.zeros((len(reduced), len(used)))
+    rows[:, used] = reduced
+    return rows

@@ -6,7 +6,9 @@ import numpy as np
 
 from hpcinv.base.arrays import Array
 
-ROWS = ("thickness", "log10_resistivity", "vp", "vs", "density")
+ROWS = ("thickness", "log10_resistivity", "vp", "vs", "density", "vsh")
+# A secondary property lies in the row that the rock law makes from it.
+ROW_OF = {name: i for i, name in enumerate(ROWS)} | {"log10_vp_vs": 2, "anisotropy": 5}
 
 
 @dataclass(frozen=True)
@@ -18,10 +20,13 @@ class Earth:
     vp: Array  # km/s
     vs: Array  # km/s
     density: Array  # g/cm3
+    vsh: Array | None = None  # km/s, if there is radial anisotropy; vs is then Vsv
 
     @classmethod
     def from_table(cls, table: Array) -> "Earth":
-        return cls(table[0, :-1].copy(), 10 ** table[1], *table[2:].copy())
+        vp, vs, density, vsh = table[2:].copy()
+        vsh = None if np.isnan(vsh[0]) else vsh
+        return cls(table[0, :-1].copy(), 10 ** table[1], vp, vs, density, vsh)
 
     @property
     def elastic(self) -> tuple[Array, Array, Array, Array]:
@@ -33,7 +38,7 @@ def layer_table(thickness: Array, **properties: Array) -> Array:
     """One row for each of ROWS, NaN where it is not given, and one column for each layer."""
     table = np.full((len(ROWS), len(thickness) + 1), np.nan)
     for name, values in {"thickness": np.append(thickness, 0.0), **properties}.items():
-        table[ROWS.index(name)] = values
+        table[ROW_OF[name]] = values
     return table
 
 

@@ -48,6 +48,16 @@ class SensedRange:
     deepest: float  # m
     # A wide prior for each property that the data sense; None where the user must give one.
     bounds: dict[str, tuple[float, float] | None]
+    resonant_period: float = 0.0  # s; the longest of data whose depth hangs on others' velocities
+
+
+class Axis(NamedTuple):
+    label: str  # with its unit in brackets
+    values: Array
+
+    @property
+    def unit(self) -> str:
+        return self.label.rpartition("(")[2].rstrip(")")
 
 
 @dataclass(frozen=True)
@@ -112,6 +122,7 @@ class Method(ABC, Generic[Settings]):
     takes_any_table = False  # whether recognises() would accept bare numbers of another kind
     confines_depth = False  # whether its depth range is that of any study that it is part of
     sees_resistors = False  # whether its currents may cross layers, and so feel thin resistors
+    sees_delays = False  # whether it times converted waves, whose delays hang on Vp/Vs
     is_solved_whole = False  # by a master alone, since a share of the data would cost as much
     fixes_static_shift = False  # whether it shows the resistivity near the surface undistorted
     properties: tuple[LayerProperty, ...]
@@ -122,9 +133,9 @@ class Method(ABC, Generic[Settings]):
     first_burn_in = 0  # steps, if a surrogate makes far fewer do than that cost suggests
     first_thin = 0  # the steps between draws that go with it
 
-    @property
-    def axis_unit(self) -> str:
-        return self.axis_label.rpartition("(")[2].rstrip(")")
+    def shown_axis(self, data: DataSet[Settings]) -> Axis:
+        """DataSet.axis in the form that people are used to seeing, as curves() has it."""
+        return Axis(self.axis_label, data.axis)
 
     @property
     def kind(self) -> str:
@@ -149,7 +160,21 @@ class Method(ABC, Generic[Settings]):
         """The soundings of a file, for a kind that comes in lines; and remarks on them all."""
         raise NotImplementedError
 
-    def files(self, settings: Settings) -> list[str]:
+    def gathers_files(self, settings: Settings) -> bool:
+        """Whether a folder or a pattern names the files of one station, and so makes no survey."""
+        return False
+
+    def stations_in(self, settings: Settings, folder: Path) -> dict[str, Settings]:
+        """By name, those whose files such a folder or pattern holds."""
+        return {}
+
+    def gathering(self, files: list[Path], names: list[str] | None) -> list[dict[str, Any]]:
+        """If these files are better gathered than taken one by one, the keys that do so, for each
+        data set that they make. `names` are theirs within one folder, if they were listed singly.
+        """
+        return []
+
+    def files(self, settings: Settings, folder: Path) -> list[str]:
         """Those on which the results depend."""
         return [settings.file]
 
@@ -186,6 +211,14 @@ class Method(ABC, Generic[Settings]):
         """
         return {}
 
+    def shear_waves(self, data: DataSet[Settings]) -> set[str]:
+        """Which of "SV" and "SH" these data give the velocity of."""
+        return set()
+
+    def rock_choices(self, stations: list[DataSet[Settings]], max_depth: float) -> Choices:
+        """Those of [model] that say how Vp and density follow from Vs."""
+        return {}
+
     def choices_beside(self, others: list["Method[Any]"]) -> Choices:
         """Those that hang on the kinds of the other data at the same place."""
         return {}
@@ -218,8 +251,9 @@ class Method(ABC, Generic[Settings]):
         """
         return 0.0
 
-    def check_company(self, data: DataSet[Settings], others: list[DataSet]) -> None:
-        """Refuse data sets that cannot be inverted together with this one."""
+    def in_company(self, data: DataSet[Settings], others: list[DataSet]) -> Settings:
+        """Its settings, with what the other data sets of its station add to them."""
+        return data.settings
 
     def check_model(self, data: DataSet[Settings], model: AnyModel) -> None:
         """Refuse a prior under which these data cannot be predicted."""
@@ -263,4 +297,7 @@ def joined(ranges: list[SensedRange]) -> SensedRange:
     for name in dict.fromkeys(name for sensed in ranges for name in sensed.bounds):
         ends = [end for sensed in ranges for end in sensed.bounds.get(name) or ()]
         bounds[name] = (min(ends), max(ends)) if ends else None
-    return SensedRange(min(r.shallowest for r in ranges), max(r.deepest for r in ranges), bounds)
+    # A quarter of a wave, in a cover whose mean Vs is about five times the prior's least.
+    resonant = 1250 * (bounds.get("vs") or (0, 0))[0] * max(r.resonant_period for r in ranges)
+    deepest = max(resonant, *(r.deepest for r in ranges))
+    return SensedRange(min(r.shallowest for r in ranges), deepest, bounds)

@@ -1,11 +1,11 @@
 """The properties of a layer that data can sense. [model] has a key of the same name for each."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from hpcinv.physics.earth import ROWS
+from hpcinv.physics.earth import ROW_OF
 
 
 class MoveWeights(NamedTuple):
@@ -41,11 +41,18 @@ class LayerProperty:
     weights: MoveWeights
     stepped_weights: MoveWeights  # under a prior on its steps
     top_share: float = 1.0  # of the usual weight, for moves of the top layers
+    isotropic_share: float = 0.0  # of its prior, that lies on the value 0
+    shown_factor: float = 1.0  # by which figures and tables multiply it, to suit `label`
+
+    @property
+    def is_secondary(self) -> bool:
+        """Whether it only qualifies Vs. No data set asks for it, and no move keeps an integral."""
+        return not self.integral
 
     @property
     def row(self) -> int:
         """Its place in a table of layers."""
-        return ROWS.index(self.name)
+        return ROW_OF[self.name]
 
     def level_of(self, value: Any) -> Any:
         """The log10 of the quantity."""
@@ -53,6 +60,16 @@ class LayerProperty:
 
     def value_of(self, level: Any) -> Any:
         return level if self.logarithmic else 10**level
+
+    def changed_notably(self, values: Any, sign: int) -> Any:
+        if self.isotropic_share:  # such a property has no logarithm
+            return values + sign * self.notable_change
+        return self.value_of(self.level_of(values) + sign * self.notable_change)
+
+    @property
+    def key(self) -> str:
+        """In [model], of its bounds."""
+        return self.reference_key if self.is_secondary else self.name
 
     @property
     def reference_key(self) -> str:
@@ -86,4 +103,40 @@ VS = LayerProperty(
     stepped_weights=MoveWeights(8, 30, 10, 8, 8, 2, 5, 1, 0, 18, 8, 6, run=11),
     top_share=0.5,
 )
-PROPERTIES = {each.name: each for each in (RESISTIVITY, VS)}
+_SECONDARY = MoveWeights(0, 0, 8, 0, 0, 0, 0, 0, 0)
+VP_VS = LayerProperty(
+    name="log10_vp_vs",
+    unit="",
+    logarithmic=True,
+    label="Vp/Vs",
+    short="Vp/Vs",
+    integral="",
+    step_key="vp_vs_step",
+    notable_change=0.05,
+    step_scales=(0.005, 0.1),
+    weights=_SECONDARY._replace(lift=4),
+    stepped_weights=_SECONDARY._replace(lift=8),
+)
+ANISOTROPY = LayerProperty(
+    name="anisotropy",
+    unit="%",
+    logarithmic=False,
+    label="Radial anisotropy, Vsh/Vsv \u2212 1 (%)",
+    short="anisotropy",
+    integral="",
+    step_key="",
+    notable_change=5.0,
+    step_scales=(0.0, 0.0),
+    weights=_SECONDARY,
+    stepped_weights=_SECONDARY,
+    isotropic_share=2 / 3,
+)
+PROPERTIES = {each.name: each for each in (RESISTIVITY, VS, VP_VS, ANISOTROPY)}
+NEAR_SURFACE = 1000.0  # m
+
+
+def as_shown(name: str, max_depth: float) -> LayerProperty:
+    """Near the surface, people give Vs in m/s."""
+    if name == VS.name and max_depth <= NEAR_SURFACE:
+        return replace(VS, unit="m/s", label="Vs (m/s)", shown_factor=1e3)
+    return PROPERTIES[name]

@@ -10,6 +10,7 @@ from hpcinv.config.schema import Data
 from hpcinv.physics.custom.method import Custom
 from hpcinv.physics.dataset import DataSet
 from hpcinv.physics.dispersion.method import Dispersion
+from hpcinv.physics.ellipticity.method import Ellipticity
 from hpcinv.physics.fdem.method import FDEM
 from hpcinv.physics.method import Method, SensedRange, joined
 from hpcinv.physics.mt.method import MT
@@ -28,6 +29,7 @@ def register(method: Method[Any]) -> None:
 register(MT())
 register(ReceiverFunction())
 register(Dispersion())
+register(Ellipticity())
 register(TEM())
 register(FDEM())
 register(VES())

@@ -8,6 +8,7 @@ import numpy as np
 from msgspec import Struct
 from msgspec.structs import fields
 
+from hpcinv._native.layered import CELL_SIZE
 from hpcinv.base import limits
 from hpcinv.base.phrases import significant
 from hpcinv.config.schema import FieldModel, GaussianPrior, LayersModel, Noise, Run, Sampler
@@ -86,7 +87,23 @@ def model_choices(stations: Stations, run: Run) -> Choices:
         choices["model.vs_fall"] = Choice(0.4, "Vs falls with depth by smaller steps than it rises")
         limit = 0.5 if velocities[0] < SOIL and deepest < 1000 else 0.3
         choices["model.max_reversal"] = Choice(limit, "Vs may fall by no more than this share")
-    return choices
+    return choices | _rock_choices(stations, deepest, given)
+
+
+def _rock_choices(stations: Stations, deepest: float, given: LayersModel) -> Choices:
+    """A law for Vp goes before a ratio, unless the user has given that."""
+    choices = Choices()
+    for each in zip(*stations, strict=True):
+        choices |= method_of(each[0].settings).rock_choices(list(each), deepest)
+    if not is_unset(given, "vp_vs") or given.vp == "by_layer":
+        choices.pop("vp", None)
+    if "vp" in choices or given.vp == "brocher":
+        choices.pop("vp_vs", None)
+    if len({wave for d in stations[0] for wave in method_of(d.settings).shear_waves(d)}) > 1:
+        reason = "in per cent, in the layers that ask for it: Love and Rayleigh waves may disagree"
+        has_room = len(_range(stations).bounds) + (given.vp == "by_layer") < CELL_SIZE - 1
+        choices |= {"anisotropy": Choice([-10, 20], reason)} if has_room else {}
+    return {f"model.{key}": choice for key, choice in choices.items()}
 
 
 def _section_choices(

@@ -23,7 +23,7 @@ def data_tables(data: DataSet) -> list[str]:
     tables, curves = ["\n".join(lines)], method.curves(data, observed, errors)
     if curves[0].label != data.series[0].title and not (any(names) or curves[0].name):
         by_name = {"fitted": curves} | method.companion_curves(data)
-        tables.append(_side_by_side(by_name, method.axis_label))
+        tables.append(_side_by_side(by_name, method.shown_axis(data).label))
     return tables
 
 

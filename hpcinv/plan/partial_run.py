@@ -13,7 +13,7 @@ from hpcinv.config.toml import read_toml
 from hpcinv.physics.method import mapped_paths
 from hpcinv.physics.registry import METHODS, with_kinds
 from hpcinv.plan.overrides import apply_setting, parsed_setting
-from hpcinv.plan.recognition import data_tables, is_run_file, kind_of_data
+from hpcinv.plan.recognition import data_tables, gathered, is_run_file, kind_of_data
 from hpcinv.plan.run_file import RunSource
 
 Source = RunSource | Sequence[str | os.PathLike[str]]
@@ -33,6 +33,7 @@ def partial_run(source: Source, settings: Sequence[str] = ()) -> dict[str, Any]:
         if "kind" not in table and "file" in table:
             table["kind"] = kind_of_data(os.fspath(table["file"]).replace("{name}", "*"), origin)
     run = _checked(run)
+    run["data"] = [each for table in run["data"] for each in gathered(table, origin)]
     move_paths(run, origin, Path.cwd())
     for path, value in overrides:
         apply_setting(run, path, value)

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from hpcinv.base.errors import InputError
 from hpcinv.base.log import log
 from hpcinv.base.phrases import rounded
-from hpcinv.config.schema import Data, LayersModel, Reference, Run
+from hpcinv.config.schema import AnyModel, Data, LayersModel, Reference, Run
 from hpcinv.models import MODELS
 from hpcinv.models.base import finest_depth
 from hpcinv.models.noise import resolve_noise
@@ -44,7 +44,7 @@ def assemble(
         ):
             raise InputError(f"{each.settings.file}: has values or errors too extreme to fit")
         each.settings = replace(each.settings, noise=resolve_noise(each, f"data[{i}].noise"))
-        method_of(each.settings).check_company(each, data[:i] + data[i + 1 :])
+        each.settings = method_of(each.settings).in_company(each, data[:i] + data[i + 1 :])
         if len(each.distance) > 1 and each.name == "station":
             raise InputError(f"data[{i}].name: a section uses 'station' itself; choose another")
         if len(each.distance) > 1 and len(data) > 1:
@@ -55,6 +55,7 @@ def assemble(
     _check_depth(model.max_depth, sensed)
     for each in data:
         method_of(each.settings).check_model(each, model)
+    _check_anisotropy(model, data)
     if run.reference:
         check_reference(run.reference)
     shallowest = finest_depth(sensed, model.max_depth)
@@ -106,12 +107,20 @@ def check_reference(reference: Reference) -> None:
     layers = counts.pop() + 1
     if not (reference.resistivity or reference.vs):
         raise InputError("reference: needs resistivity or vs")
-    for name in ("resistivity", "vs", "vp", "density"):
+    for name in ("resistivity", "vs", "vp", "vsh", "density"):
         if (values := getattr(reference, name)) is not None and len(values) != layers:
             raise InputError(
                 f"reference: {layers - 1} thicknesses need {layers} values of {name}, "
                 "the last for the half-space"
             )
+
+
+def _check_anisotropy(model: AnyModel, data: list[DataSet]) -> None:
+    waves = {wave for each in data for wave in method_of(each.settings).shear_waves(each)}
+    if "anisotropy" in model.bounds and len(waves) < 2:
+        data[0].warnings.append(
+            "model.anisotropy needs both Love and Rayleigh waves, or it shows only its prior"
+        )
 
 
 def _check_depth(max_depth: float, sensed: SensedRange) -> None:

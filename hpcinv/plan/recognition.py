@@ -1,6 +1,7 @@
 """From bare data files to the [[data]] tables of a run."""
 
 import glob
+import os
 import re
 from contextlib import suppress
 from itertools import takewhile
@@ -33,6 +34,10 @@ def kind_of_data(file: str, folder: Path) -> str:
         suffixes = {child.suffix.lower() for child in path.iterdir()}
         if kind := next((k for k, m in METHODS.items() if suffixes & set(m.suffixes)), None):
             return kind
+        if kind := next(
+            (k for k, m in METHODS.items() if m.gathering(_held(file, folder), None)), None
+        ):
+            return kind
         raise InputError(f'{path}: holds no station files; name them by a pattern, such as "*.csv"')
     if "*" in file and not path.exists():
         path = folder / min(glob.glob(file, root_dir=folder), default=file)
@@ -47,6 +52,34 @@ def kind_of_data(file: str, folder: Path) -> str:
     raise InputError(
         f"{path}: cannot tell what kind of data it holds; set kind to one of {', '.join(METHODS)}"
     )
+
+
+def _held(file: str, folder: Path) -> list[Path]:
+    """The files of a folder or a pattern."""
+    if (folder / file).is_dir():
+        return sorted((folder / file).iterdir())
+    is_pattern = "*" in file and not (folder / file).exists()
+    return [folder / name for name in sorted(glob.glob(file, root_dir=folder)) if is_pattern]
+
+
+def gathered(table: dict[str, Any], folder: Path) -> list[dict[str, Any]]:
+    """With the keys that gather the files of its folder or pattern, where that is better."""
+    ways = METHODS[table["kind"]].gathering(_held(table["file"], folder), None)
+    agreeing = [keys for keys in ways if all(table.get(k, v) == v for k, v in keys.items())]
+    return [table | keys for keys in agreeing] or [table]
+
+
+def _gathered_list(tables: list[dict[str, Any]], folder: Path) -> list[dict[str, Any]]:
+    """The same for files that are named one by one."""
+    for kind, method in METHODS.items():
+        files = [table["file"] for table in tables if table["kind"] == kind]
+        if len(files) > 1 and len({os.path.isabs(file) for file in files}) == 1:
+            home = os.path.commonpath([os.path.dirname(file) for file in files]) or "."
+            names = [os.path.relpath(file, home) for file in files]
+            if ways := method.gathering([folder / file for file in files], names):
+                others = [table for table in tables if table["kind"] != kind]
+                tables = [{"kind": kind, "file": home} | keys for keys in ways] + others
+    return tables
 
 
 def data_tables(files: list[str], folder: Path, kind: str | None) -> list[dict[str, Any]]:
@@ -69,6 +102,7 @@ def data_tables(files: list[str], folder: Path, kind: str | None) -> list[dict[s
 
 def _tables(files: list[str], folder: Path, kind: str | None) -> list[dict[str, Any]]:
     tables = [{"kind": kind or kind_of_data(file, folder), "file": file} for file in files]
+    tables = _gathered_list(tables, folder)
     kinds = {table["kind"] for table in tables}
     method = METHODS.get(tables[0]["kind"])
     if len(files) == 1 or len(kinds) > 1 or not (method and method.suffixes):

@@ -1,19 +1,21 @@
 """Synthetic data from the earth in a run file's [reference] table."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from hpcinv._native.rocks import ElasticLaw
 from hpcinv.base.arrays import Array
 from hpcinv.base.errors import InputError
 from hpcinv.config.schema import AnyModel, Data, LayersModel, Reference, Run, Simulation
 from hpcinv.models.noise import correlated_noise
-from hpcinv.physics.earth import Earth
+from hpcinv.physics.earth import Earth, layer_table
 from hpcinv.physics.method import Experiment
 from hpcinv.physics.registry import method_of
-from hpcinv.physics.rocks import density_of
+from hpcinv.physics.rocks import density_coefficients, density_of
 from hpcinv.plan.prepare import check_reference, named
 from hpcinv.storage.files import write_file
 
@@ -64,8 +66,19 @@ def _noise(data: Data, plan: Simulation, rng: np.random.Generator) -> Callable[[
 def _earth(reference: Reference, thickness: list[float], model: AnyModel) -> Earth:
     """Vp and density follow the model's laws, unless the reference states them."""
     laws = model if isinstance(model, LayersModel) else LayersModel()
-    unknown = [np.nan] * (len(thickness) + 1)
-    vs = np.array(reference.vs or unknown)
-    vp = np.array(reference.vp or np.mean(laws.vp_vs) * vs)
-    density = np.array(reference.density or density_of(laws.density, vp))
-    return Earth(np.array(thickness), np.array(reference.resistivity or unknown), vp, vs, density)
+    given = {key: getattr(reference, key) for key in ("vp", "vs", "density", "vsh")}
+    given["log10_resistivity"] = reference.resistivity and np.log10(reference.resistivity)
+    table = layer_table(np.array(thickness), **{k: v for k, v in given.items() if v is not None})
+    if reference.vs and not reference.vp:
+        if isinstance(laws.water_table, tuple) or laws.vp == "by_layer":
+            raise InputError("reference: the model leaves Vp open, so give vp for each layer")
+        water_table = np.nan if laws.water_table is None else laws.water_table
+        law = ElasticLaw(density_coefficients(laws.density), laws.vp, False)
+        cut = law(table, np.array([np.mean(laws.vp_vs), water_table]))
+        if reference.density and cut.shape != table.shape:
+            raise InputError("reference: the water table cuts a layer, so give vp beside density")
+        table = cut
+    earth = Earth.from_table(table)
+    density = np.array(reference.density or density_of(laws.density, earth.vp, earth.vs))
+    resistivity = reference.resistivity if len(density) == len(thickness) + 1 else None
+    return replace(earth, density=density, resistivity=np.array(resistivity or earth.resistivity))

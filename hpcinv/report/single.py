@@ -14,7 +14,7 @@ from hpcinv.analysis.summary import median_and_interval, write_summary
 from hpcinv.base.arrays import Arrays, spread_over
 from hpcinv.base.phrases import rounded
 from hpcinv.models.layers import Layers
-from hpcinv.physics.properties import PROPERTIES
+from hpcinv.physics.properties import VS, as_shown
 from hpcinv.physics.registry import method_of
 from hpcinv.report.figures import style
 from hpcinv.report.figures.chains import layer_count_figure
@@ -121,7 +121,7 @@ def _add_tradeoffs(page: Page, posterior: Posterior) -> None:
         share = len(depth) / len(layers)
         page.figure(
             "interface_against_vs",
-            partial(interface_figure, depth, vs),
+            partial(interface_figure, depth, vs, as_shown(VS.name, posterior.problem.max_depth)),
             f"The greatest rise of Vs near this depth, in the {share:.0%} of draws that have "
             f"one. Depth in metres: {median_and_interval(depth)}.",
         )
@@ -129,8 +129,9 @@ def _add_tradeoffs(page: Page, posterior: Posterior) -> None:
 
 def _add_depth_table(page: Page, posterior: Posterior, name: str, summary: Arrays) -> None:
     chosen = spread_over(len(posterior.depth), TABLE_ROWS)
+    shown = as_shown(name, posterior.problem.max_depth)
     columns = {
-        key: [rounded(value) for value in style.on_axis(name, values[chosen])]
+        key: [rounded(value) for value in style.on_axis(shown, values[chosen])]
         for key, values in summary.items()
     }
     rows = [
@@ -141,8 +142,8 @@ def _add_depth_table(page: Page, posterior: Posterior, name: str, summary: Array
         ]
         for i, depth in enumerate(posterior.depth[chosen])
     ]
-    mean = "geometric mean" if PROPERTIES[name].logarithmic else "mean"
-    page.paragraph(f"{PROPERTIES[name].label} by depth; summary.csv has every depth.")
+    mean = "geometric mean" if shown.logarithmic else "mean"
+    page.paragraph(f"{shown.label} by depth; summary.csv has every depth.")
     page.table(["depth (m)", mean, "mode", "median", "68 %", "95 %"], rows)
 
 

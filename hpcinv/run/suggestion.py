@@ -65,7 +65,10 @@ class Suggestion:
         first, method = named(run.data)[0], method_of(run.data[0])
         if is_survey(run, self._home) or not isinstance(run.model, LayersModel):
             return
-        if method.comes_in_lines and (count := len(method.line_points(first, self._home)[0])) > 1:
+        if method.gathers_files(first) and len(names := method.stations_in(first, self._home)) > 1:
+            self.run["survey"] = {}
+            self.reasons["survey"] = f"each of the {len(names):,} stations is inverted by itself"
+        elif method.comes_in_lines and (count := len(method.line_points(first, self._home)[0])) > 1:
             self.run["survey"] = {}
             self.reasons["survey"] = f"each of the {count:,} soundings is inverted by itself"
 

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from hpcinv.analysis.posterior import Variables
 from hpcinv.base.arrays import Array
+from hpcinv.physics.properties import as_shown
 from hpcinv.report.figures import style
 from hpcinv.report.figures.section import Section
 from hpcinv.survey.summary import misfits_in
@@ -26,9 +27,10 @@ def line_figure(survey: Variables, name: str, chosen: Array, log_depth: bool) ->
     median, spread, *fits = axes[:, 0]
     reach, values = survey[f"{name}_investigated_m"][chosen], survey[f"{name}_median"][chosen]
     seen = depth <= np.maximum(reach, depth[0])[:, None]
-    section.draw_property(median, name, np.where(seen, values, np.nan), "Median")
+    shown = as_shown(name, depth[-1])
+    section.draw_property(median, shown, np.where(seen, values, np.nan), "Median")
     width = survey[f"{name}_high95"][chosen] - survey[f"{name}_low95"][chosen]
-    section.draw_spread(spread, width, style.width_label(name))
+    section.draw_spread(spread, shown.shown_factor * width, style.width_label(shown))
     section.draw_line(spread, reach, "w--", None)
     x, good = (
         section.distance / section.unit,

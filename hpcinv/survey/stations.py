@@ -48,11 +48,11 @@ class Station:
         if self.points:
             return zlib.crc32(b"".join(point.content() for point in self.points), digest)
         for settings in self.settings:
-            for file in method_of(settings).files(settings):
-                try:
+            try:
+                for file in method_of(settings).files(settings, self.folder):
                     digest = zlib.crc32(read_bytes(self.folder / file), digest)
-                except InputError:
-                    return 0
+            except InputError:
+                return 0
         return digest
 
 
@@ -77,6 +77,7 @@ def solver_fingerprint(plan: Problem, data: list[DataSet]) -> list[float]:
         if (method := method_of(each.settings)).runs_user_code:
             bounds = plan.run.model.bounds or {RESISTIVITY.name: (0.0, 3.0)}
             values = {name: np.linspace(*ends, 4)[1:3] for name, ends in bounds.items()}
+            values = {name: rows for name, rows in values.items() if name in ROWS}
             table = layer_table(np.array([plan.max_depth / 10]), **values)
             table[ROWS.index("vp")], table[ROWS.index("density")] = 1.8 * table[ROWS.index("vs")], 2
             response = method.solver(each)(table)

@@ -14,8 +14,8 @@ from benchmarks.measuring import Ratio, calls_per_second, example, probed, timed
 from hpcinv import _native
 from hpcinv.base.arrays import Array, Arrays
 from hpcinv.physics.arguments import elastic_layers
-from hpcinv.physics.dispersion.curves import CurveKind, curve_solver
-from hpcinv.physics.rf.synthesis import evenly_sampled
+from hpcinv.physics.modes.curves import CurveKind, curve_solver
+from hpcinv.physics.rf.synthesis import Incidence, evenly_sampled
 
 KM = np.array([2.0, 4.0, 4.0, 10.0, 10.0, 15.0, 0.0])
 VS = np.array([2.6, 3.2, 3.4, 3.0, 3.8, 4.4, 4.6])
@@ -83,7 +83,7 @@ def measure(effort: float) -> Iterator[Ratio]:
     warnings.simplefilter("ignore", RuntimeWarning)  # pysurf96 casts padding that it never set
     table = elastic_layers(1e3 * KM[:-1], *elastic(VS))
     plan = evenly_sampled(TIME, 2.5, damped=True)
-    trace = _native.receiver_function.ReceiverFunctionSolver(plan, 0.06, False, 0)
+    trace = _native.receiver_function.ReceiverFunctionSolver(plan, Incidence(0.06))
     rates = calls_per_second(lambda: trace(table), lambda: peer_trace(KM, VS, len(TIME)))
     yield Ratio("receiver functions a second, against pyhk", *rates, at_least=30)
     kind = CurveKind("rayleigh", "phase", 0)

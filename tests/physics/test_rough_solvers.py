@@ -8,9 +8,9 @@ from tem_support import EARTHS, SYSTEMS, lean_solver, tabulated
 from hpcinv import _native
 from hpcinv.models import model_of
 from hpcinv.models.stand_in import RoughStandIn
-from hpcinv.physics.dispersion.curves import CurveKind, curve_solver
-from hpcinv.physics.dispersion.rough import rough_curves
 from hpcinv.physics.earth import layer_table
+from hpcinv.physics.modes.curves import CurveKind, curve_solver
+from hpcinv.physics.modes.rough import rough_curves
 from hpcinv.physics.mt.rough import rough_mt
 from hpcinv.physics.registry import method_of
 

@@ -80,7 +80,7 @@ def test_the_sampler_predicts_with_its_vp_vs_and_density(density):
     vp = vs * posterior["vp_vs"][1, 0]
     thickness = np.diff(posterior["interface_depth"][1, 0, : count - 1], prepend=0)
     periods = ensemble.observed_data["dispersion_axis"]
-    wanted = hpcinv.forward.dispersion(thickness, vp, vs, density_of(density, vp), periods)
+    wanted = hpcinv.forward.dispersion(thickness, vp, vs, density_of(density, vp, vs), periods)
     np.testing.assert_allclose(ensemble.posterior_predictive["dispersion"][1, 0], wanted, rtol=1e-8)
 
 

@@ -7,8 +7,8 @@ from support import REFERENCE, rows
 
 from hpcinv import InputError, _native, forward
 from hpcinv.physics.arguments import elastic_layers
-from hpcinv.physics.dispersion.curves import CurveKind, curve_solver
-from hpcinv.physics.rf.synthesis import evenly_sampled
+from hpcinv.physics.modes.curves import CurveKind, curve_solver
+from hpcinv.physics.rf.synthesis import Incidence, evenly_sampled
 
 SEISMIC = REFERENCE / "seismic"
 MODELS = ["crust6_lvz", "sediment", "strong_lvz", "random30"]
@@ -142,8 +142,9 @@ def test_receiver_functions_match_the_reference(name, gauss, simd):
         np.testing.assert_allclose(exact, trace, rtol=0, atol=1e-6)
         plan = evenly_sampled(time, gauss, True)
         solver = _native.receiver_function.ReceiverFunctionSolver
-        shares = [solver(plan.band(i, 3), 0.06, components == "SV/P", 0) for i in range(3)]
-        fast = solver(plan, 0.06, components == "SV/P", 0)(elastic_layers(*model(name)))
+        incidence = Incidence(0.06, components == "SV/P")
+        shares = [solver(plan.band(i, 3), incidence) for i in range(3)]
+        fast = solver(plan, incidence)(elastic_layers(*model(name)))
         np.testing.assert_allclose(fast, trace, rtol=0, atol=1e-3)
         np.testing.assert_allclose(
             sum(s(elastic_layers(*model(name))) for s in shares), fast, atol=1e-9

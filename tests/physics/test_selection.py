@@ -6,7 +6,7 @@ from support import case, loaded, mt_table, problem_of
 
 import hpcinv
 from hpcinv.physics.arguments import elastic_layers
-from hpcinv.physics.dispersion.curves import CurveKind, curve_solver
+from hpcinv.physics.modes.curves import CurveKind, curve_solver
 
 
 def test_points_and_bands_are_masked_in_each_kind():

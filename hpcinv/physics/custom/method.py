@@ -39,7 +39,7 @@ class Custom(Method[CustomData]):
     def senses(self, settings: CustomData) -> list[LayerProperty]:
         return [PROPERTIES[name] for name in settings.properties]
 
-    def files(self, settings: CustomData) -> list[str]:
+    def files(self, settings: CustomData, folder: Path) -> list[str]:
         file = SolverName.parse(settings.solver).file
         return [settings.file, file] if file else [settings.file]
 

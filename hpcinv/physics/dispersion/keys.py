@@ -5,10 +5,10 @@ from typing import Annotated, Literal
 from msgspec import Meta
 
 from hpcinv.base import limits
-from hpcinv.config.schema import Band, Mask, TabledData
+from hpcinv.config.schema import Band, Mask, SeismicData
 
 
-class DispersionData(TabledData, tag="dispersion"):
+class DispersionData(SeismicData, tag="dispersion"):
     wave: Literal["rayleigh", "love"] | None = None
     velocity: Literal["phase", "group"] | None = None
     mode: Annotated[int, Meta(ge=0, le=limits.MODE)] | None = None

@@ -13,23 +13,32 @@ from hpcinv.base.errors import InputError
 from hpcinv.base.phrases import listed, significant
 from hpcinv.physics.choice import Choices
 from hpcinv.physics.dataset import DataSet, Series
-from hpcinv.physics.dispersion.advice import dispersion_choices, range_of
+from hpcinv.physics.dispersion.advice import (
+    SOFTEST_FLOOR,
+    dispersion_choices,
+    range_of,
+    slowest_wave,
+)
 from hpcinv.physics.dispersion.conventions import settle
-from hpcinv.physics.dispersion.curves import CurveKind, curve_solver
 from hpcinv.physics.dispersion.keys import DispersionData
 from hpcinv.physics.dispersion.measurements import Measurements
 from hpcinv.physics.dispersion.reader import holds_dispersion, read_dispersion
-from hpcinv.physics.dispersion.rough import rough_curves
 from hpcinv.physics.dispersion.solver import dispersion
-from hpcinv.physics.method import Experiment, Method, Rough, SensedRange
+from hpcinv.physics.method import Axis, Curve, Experiment, Method, Rough, SensedRange
 from hpcinv.physics.missing_errors import from_neighbours
+from hpcinv.physics.modes.curves import CurveKind, curve_solver
+from hpcinv.physics.modes.display import band_in_words, is_near_surface, period_or_frequency
+from hpcinv.physics.modes.rough import rough_curves
 from hpcinv.physics.properties import VS
+from hpcinv.physics.rocks import rock_choices
 from hpcinv.physics.selection import in_band, unmasked
+from hpcinv.physics.water import Water, in_common_water
 from hpcinv.tables.table import distinct
 
 
 class Dispersion(Method[DispersionData]):
     keys = DispersionData
+    station_keys = ("water_depth",)
     free_keys = ("units",)
     takes_any_table = True
     has_many_optima = True
@@ -58,16 +67,36 @@ class Dispersion(Method[DispersionData]):
     def describe(self, data: DataSet[DispersionData]) -> str:
         settings = data.settings
         curves = (
-            f"{s.label} ({len(s.axis)} values, {s.axis[0]:g} to {s.axis[-1]:g} s)"
-            for s in data.series
+            f"{series.label} ({band_in_words(data, span)})"
+            for series, span in zip(data.series, data.spans(), strict=True)
         )
         earth = "spherical" if settings.spherical else "flat"
         floor = f", error floor {settings.error_floor:g} km/s" if settings.error_floor else ""
-        return f"{settings.file}, {'; '.join(curves)}, {earth} earth{floor}"
+        return (
+            f"{settings.file}, {'; '.join(curves)}, {earth} earth{floor}{Water.of(settings).phrase}"
+        )
+
+    def shown_axis(self, data: DataSet[DispersionData]) -> Axis:
+        return period_or_frequency(data)
+
+    def curves(self, data: DataSet[DispersionData], values: Array, error: Array) -> list[Curve]:
+        if not is_near_surface(data):
+            return super().curves(data, values, error)
+        return [
+            Curve(f"{s.label} (m/s)", 1 / s.axis, 1e3 * values[..., span], 1e3 * error[..., span])
+            for s, span in zip(data.series, data.spans(), strict=True)
+        ]
+
+    def in_company(self, data: DataSet[DispersionData], others: list[DataSet]) -> DispersionData:
+        return in_common_water(data, others)
+
+    def shear_waves(self, data: DataSet[DispersionData]) -> set[str]:
+        return {"SH" if kind.wave == "love" else "SV" for kind, _ in _curves(data)}
 
     def sensed_range(self, data: DataSet[DispersionData]) -> SensedRange:
         wavelength = 1e3 * data.observed * data.axis
         low = max(significant(0.6 * data.observed.min(), 2), limits.VELOCITY[0])
+        low = min(low, SOFTEST_FLOOR) if data.settings.water_depth else low
         high = min(significant(1.4 * data.observed.max(), 2), limits.VELOCITY[1])
         return SensedRange(wavelength.min() / 30, wavelength.max() / 2, {"vs": (low, high)})
 
@@ -76,6 +105,10 @@ class Dispersion(Method[DispersionData]):
 
     def choices(self, stations: list[DataSet[DispersionData]], depth: float) -> Choices:
         return dispersion_choices(stations, depth)
+
+    def rock_choices(self, stations: list[DataSet[DispersionData]], max_depth: float) -> Choices:
+        is_submerged = any(data.settings.water_depth for data in stations)
+        return rock_choices(min(map(slowest_wave, stations)), max_depth, is_submerged)
 
     def informed_range(self, data: DataSet[DispersionData]) -> SensedRange:
         return range_of(data)
@@ -87,18 +120,20 @@ class Dispersion(Method[DispersionData]):
     def solver(self, data: DataSet[DispersionData]) -> Solver:
         settings = data.settings
         nodes, at_surface = settings.interpolate, settings.surface_modes
-        return curve_solver(_curves(data), settings.spherical, False, nodes, at_surface)
+        water = Water.of(settings)
+        return curve_solver(_curves(data), settings.spherical, False, nodes, at_surface, water)
 
     def rough(self, data: DataSet[DispersionData]) -> Rough:
-        return rough_curves(_curves(data), data.settings.spherical)
+        return rough_curves(_curves(data), data.settings.spherical, Water.of(data.settings))
 
     def simulate(self, settings: DispersionData, experiment: Experiment) -> Arrays:
         if not (settings.wave and settings.velocity):
             raise InputError(f"{settings.file}: give the keys wave and velocity to simulate it")
         period, error = experiment.log_spaced(), experiment.plan.error
         kind = CurveKind(settings.wave, settings.velocity, settings.mode or 0)
-        earth = experiment.earth.elastic
-        clean = dispersion(*earth, period, *kind, spherical=settings.spherical)
+        layers, vsh = Water.of(settings).above(experiment.earth), experiment.earth.vsh
+        vsh = vsh if vsh is None else np.pad(vsh, (len(layers[1]) - len(vsh), 0))
+        clean = dispersion(*layers, period, *kind, spherical=settings.spherical, vsh=vsh)
         if np.isnan(clean).any():
             raise InputError(f"the reference has no such mode at {period[np.isnan(clean)][0]:g} s")
         return {

@@ -65,6 +65,7 @@ GEOPSY = re.compile(  # a curve that was saved, or computed
 )
 _GEOPSY_COLUMNS = ("frequency", "slowness_s_m", "error", "weight", "valid")
 _OTHER_DATA = r"ellipticit|\bh/v\b|\bhvsr\b|autocorr|attenuation"
+_OTHER_KIND = 'for the ellipticity of Rayleigh waves, set kind = "ellipticity"'
 
 
 def parse_dispersion_table(path: Path, text: str, settings: DispersionData) -> Measurements:
@@ -114,7 +115,7 @@ def _main_columns(table: Table) -> tuple[str, str, list[int]]:
     patterns = _AXES[axis or "period"].pattern, _VALUES[value].pattern, _ERROR.pattern
     places = table.in_order(patterns, "period (s), velocity (km/s)")
     if table.names and re.search(_OTHER_DATA, name := table.names[places[1]], re.IGNORECASE):
-        raise InputError(f"{table.path}: holds '{name}', which hpcinv does not model")
+        raise InputError(f"{table.path}: holds '{name}', which is no velocity; {_OTHER_KIND}")
     return axis, value, places
 
 
@@ -182,7 +183,7 @@ def _comment_labels(
         raise InputError(f"{table.path}: holds the curves of several of Geopsy's models")
     for line, text in table.comments.items():
         if re.match(r"\d+ .*ellipticit", text.lower()):
-            raise InputError(f"{table.path}: holds ellipticity, which hpcinv does not model")
+            raise InputError(f"{table.path}: holds no velocities; {_OTHER_KIND}")
         label, is_pure = label_in(text)
         if not is_pure:
             if label and table.lines[0] < line < table.lines[-1] and not is_named(text, _KNOWN):

@@ -1,4 +1,4 @@
-"""Whether a trace looks like the P receiver function that its keys describe."""
+"""Whether a trace looks like the receiver function that its keys describe."""
 
 from pathlib import Path
 
@@ -6,24 +6,28 @@ import numpy as np
 
 from hpcinv.base.arrays import Array
 from hpcinv.base.errors import InputError
+from hpcinv.config.writing import spelled
 from hpcinv.physics.rf.keys import RFData
 from hpcinv.physics.rf.solver import pulse_scale
+from hpcinv.physics.rf.writers import TELESEISMIC
 
-TELESEISMIC = 0.09  # s/km; P from beyond 30 degrees has less, and S has more
 FASTEST_TOP = 4.8  # km/s
 LATEST_PEAK = 1.5  # s; sediments delay it by less, or leave some of the direct pulse at 0 s
+LATEST_MOHO = 8.0  # s, of Sp before S
 
 
 def doubts(time: Array, amplitude: Array, settings: RFData, onset: float, path: Path) -> list[str]:
-    """Warnings. A trace that can only be that of an S wave is refused."""
+    """Warnings. A trace that is taken for P, and can only be that of an S wave, is refused."""
+    if settings.is_s:
+        return _doubts_of_s(time, amplitude, settings)
     slowness, gauss = settings.slowness or 0.0, settings.gauss or 1.0
     at = abs(amplitude).argmax()
     when, peak, found = time[at], amplitude[at], []
     if slowness > TELESEISMIC:
-        if peak < 0 and abs(when) < LATEST_PEAK:
+        if peak < 0 and abs(when) < LATEST_PEAK and settings.phase is None:
             raise InputError(
                 f"{path}: with a slowness of {slowness:g} s/km and a negative main pulse, this is "
-                "an S receiver function, and hpcinv models only those of P"
+                'an S receiver function; set phase = "S"'
             )
         found.append(f"a slowness of {slowness:g} s/km is that of S, or of a P from near by")
     if time[0] >= 0:
@@ -33,7 +37,7 @@ def doubts(time: Array, amplitude: Array, settings: RFData, onset: float, path: 
             "the peak is 1, as if the trace had been normalised, which spoils the velocities; set "
             "scale to the height that it had"
         )
-    if settings.components != "R/Z":  # which alone has a direct pulse
+    if settings.components != "R/Z" or settings.water_depth:  # no plain direct pulse
         return found
     direct = abs(amplitude[abs(time) <= max(0.5 / gauss, time[1] - time[0])]).max(initial=0)
     if direct < 0.1 * abs(peak) and not 0 < when < LATEST_PEAK:
@@ -52,5 +56,21 @@ def doubts(time: Array, amplitude: Array, settings: RFData, onset: float, path: 
         found.append(
             f"the direct P reaches {direct:.3g}, and no rock gives over {most:.2g}; check gauss, "
             "normalisation and scale"
+        )
+    return found
+
+
+def _doubts_of_s(time: Array, amplitude: Array, settings: RFData) -> list[str]:
+    """In Z/R the direct S is negative, and so is the Sp of any rise of Vs, which comes before."""
+    at, found = abs(amplitude).argmax(), []
+    if settings.components == "Z/R" and amplitude[at] > 0 and abs(time[at]) < LATEST_PEAK:
+        found.append(f"the direct S is positive; set negated = {spelled(not settings.negated)}")
+        amplitude = -amplitude
+    is_crust = (abs(time) > 2.5 / (settings.gauss or 1.0)) & (abs(time) < LATEST_MOHO)
+    before, after = (amplitude[is_crust & side].min(initial=0) for side in (time < 0, time > 0))
+    if after < 3 * before and after < -0.15 * abs(amplitude[at]):
+        found.append(
+            "the crust's conversion seems to follow S; if time runs the other way in the file, set "
+            f"mirrored = {spelled(not settings.mirrored)}"
         )
     return found

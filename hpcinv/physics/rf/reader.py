@@ -1,5 +1,6 @@
 """Receiver functions, from SAC files or tables."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -11,20 +12,22 @@ from hpcinv.physics.rf.trace import Trace
 from hpcinv.physics.rf.writers import trace_of
 from hpcinv.tables.columns import ERROR, SECONDS, Quantity, error_of, is_named
 from hpcinv.tables.parsing import AS_IT_IS, Reading, parse_table, refuse_idle_names
-from hpcinv.tables.table import Table
 from hpcinv.tables.text import decoded, read_bytes
 
-_RADIAL = "(amp|amplitude|rf|prf|rfr|rrf|radial|radialrf|r|q|sv|value|stack|mean)"
-_COLUMNS = (
-    Quantity("t|time|lag|delay|lagtime|delaytime", SECONDS),
-    Quantity(f"{_RADIAL}(1s)?"),
-    Quantity(f"({ERROR}|{error_of(_RADIAL)})(1s)?"),
-)
-_OTHER_TRACE = "t|z|l|sh|trf|rft|srf|.*(transverse|tangential|vertical).*"
-_LABELS = {"component|comp|channel": "(.?.?[rq]|radial|sv)", "phase": "ps?"}
+_OWN = {"P": "prf|rfr|rrf|radial|radialrf|r|q|sv", "S": "srf|rfz|zrf|vertical|z|l"}
+_TRANSVERSE = "t|sh|trf|rft|.*(transverse|tangential).*"
+_OTHER_TRACE = {
+    "P": f"{_TRANSVERSE}|z|l|srf|.*vertical.*",
+    "S": f"{_TRANSVERSE}|r|q|prf|.*radial.*",
+}
+_LABELS = {
+    "P": {"component|comp|channel": "(.?.?[rq]|radial|sv)", "phase": "ps?"},
+    "S": {"component|comp|channel": "(.?.?[zl]|vertical|p)", "phase": "sp?"},
+}
+_WANTED = {"P": "the radial trace of a P wave", "S": "the vertical trace of an S wave"}
 
 
-def read_rf(path: Path, reading: Reading = AS_IT_IS) -> Trace:
+def read_rf(path: Path, reading: Reading = AS_IT_IS, phase: str | None = None) -> Trace:
     """The result is evenly sampled, by rising time. NaN marks a missing amplitude."""
     raw = read_bytes(path)
     with np.errstate(all="ignore"):
@@ -32,9 +35,9 @@ def read_rf(path: Path, reading: Reading = AS_IT_IS) -> Trace:
         if order or is_alphanumeric(text := decoded(path, raw)):
             reading.refuse_for(path, "a SAC file")
             sac = parse_binary(path, raw, order) if order else parse_alphanumeric(path, text)
-            trace = trace_of(sac, path)
+            trace = trace_of(sac, path, phase)
         else:
-            trace = _from_table(path, text, reading)
+            trace = _from_table(path, text, reading, phase or "P")
     if len(trace.time) < 8:
         raise InputError(f"{path}: has only {len(trace.time)} samples")
     trace.amplitude[np.isinf(trace.amplitude)] = np.nan
@@ -46,18 +49,30 @@ def read_rf(path: Path, reading: Reading = AS_IT_IS) -> Trace:
 def holds_rf(path: Path) -> bool:
     """A SAC file, or an evenly sampled table that starts at or before 0 s."""
     raw = read_bytes(path)
-    return (
-        bool(byte_order(raw)) or is_alphanumeric(decoded(path, raw)) or read_rf(path).time[0] <= 0
+    if byte_order(raw) or is_alphanumeric(decoded(path, raw)):
+        return True
+    with suppress(InputError):
+        return bool(read_rf(path).time[0] <= 0)
+    return bool(read_rf(path, phase="S").time[0] < 0)
+
+
+def _from_table(path: Path, text: str, reading: Reading, phase: str) -> Trace:
+    own = f"(amp|amplitude|rf|value|stack|mean|{_OWN[phase]})"
+    wanted = (
+        Quantity("t|time|lag|delay|lagtime|delaytime", SECONDS),
+        Quantity(f"{own}(1s)?"),
+        Quantity(f"({ERROR}|{error_of(own)})(1s)?"),
     )
-
-
-def _from_table(path: Path, text: str, reading: Reading) -> Trace:
-    table = parse_table(path, text, "|".join(q.pattern for q in _COLUMNS), reading)
-    _keep_radial_p(table)
-    places = table.in_order([q.pattern for q in _COLUMNS], "time (s), amplitude")
-    if places[1] not in table.renamed and is_named(name := table.label(places[1]), _OTHER_TRACE):
-        raise InputError(f"{path}: its column '{name}' is not the radial trace of a P wave")
-    columns = [table.read(q, i).values for q, i in zip(_COLUMNS, places, strict=False)]
+    table = parse_table(path, text, "|".join(q.pattern for q in wanted), reading)
+    for column, label in _LABELS[phase].items():
+        if cells := table.words(column):
+            table.keep((is_named(cell, label) for cell in cells), f"not {_WANTED[phase]}")
+    places = table.in_order([q.pattern for q in wanted], "time (s), amplitude")
+    name = table.label(places[1])
+    if places[1] not in table.renamed and is_named(name, _OTHER_TRACE[phase]):
+        hint = '; for an S wave, set phase = "S"' * is_named(name, _OWN["S"])
+        raise InputError(f"{path}: its column '{name}' is not {_WANTED[phase]}{hint}")
+    columns = [table.read(q, i).values for q, i in zip(wanted, places, strict=False)]
     table.require(np.isfinite(columns[0]), "the time is missing")
     if len(columns) == 3:
         advice = 'if that is another trace, set columns = ["time", "amplitude"]'
@@ -70,7 +85,7 @@ def _from_table(path: Path, text: str, reading: Reading) -> Trace:
     if len(time) > 1 and not abs(time - even).max() < 0.1 * (even[1] - even[0]):
         where = time[abs(steps - np.median(steps)).argmax()]
         raise InputError(f"{path}: the times are not evenly spaced, as after {where:g} s")
-    trace = Trace(even, amplitude, notes=table.notes, warnings=table.warnings)
+    trace = Trace(even, amplitude, phase=phase, notes=table.notes, warnings=table.warnings)
     if errors and (known := (errors[0] > 0) & np.isfinite(errors[0])).any():
         trace.error = from_neighbours(even, np.where(known, errors[0], np.nan))
         if not known.all():
@@ -80,11 +95,3 @@ def _from_table(path: Path, text: str, reading: Reading) -> Trace:
     refuse_idle_names(table, ("time", "amplitude", "error"))
     table.name_the_rest(has_errors=trace.error is not None)
     return trace
-
-
-def _keep_radial_p(table: Table) -> None:
-    for column, wanted in _LABELS.items():
-        if cells := table.words(column):
-            table.keep(
-                (is_named(cell, wanted) for cell in cells), "not the radial trace of a P wave"
-            )

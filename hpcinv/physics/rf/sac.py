@@ -13,15 +13,17 @@ from hpcinv.tables.text import fortran_numbers
 HEADER_BYTES = 632
 _UNSET = -12345
 # Places among the 70 floats, the 40 integers that follow, and the 8-byte words after those.
-_FLOATS = {"delta": 0, "b": 5, "a": 8, "stel": 33} | {f"user{i}": 40 + i for i in range(10)}
+_FLOATS = {"delta": 0, "b": 5, "a": 8, "stla": 31, "stlo": 32, "stel": 33, "baz": 52}
+_FLOATS |= {f"user{i}": 40 + i for i in range(10)}
 _VERSION, _COUNT, _EVEN = 6, 9, 35
-_WORDS = {"ka": 5, "kuser0": 17, "kuser1": 18, "kuser2": 19, "kcmpnm": 20}
+_WORDS = {"kstnm": 0, "ka": 5, "kuser0": 17, "kuser1": 18, "kuser2": 19, "kcmpnm": 20}
 _NUMBER_LINES, _WORD_LINES = 22, 8  # of the alphanumeric header
 
 
 class Sac(NamedTuple):
     numbers: dict[str, float]  # those of the header that are set
     words: dict[str, str]  # in lower case; empty where not set
+    station: str  # as it is spelt
     amplitude: Array
 
 
@@ -72,4 +74,5 @@ def _checked(
     if not integers[_EVEN] or head.get("delta", 0) <= 0 or "b" not in head:
         raise InputError(f"{path}: is not an evenly sampled trace with delta and b set")
     words = {key: re.sub(rf"^{_UNSET}.*", "", word) for key, word in words.items()}
-    return Sac(head, words, samples[: int(count)].astype(float))
+    station = text[:8].strip(" \0") if words["kstnm"] else ""
+    return Sac(head, words, station, samples[: int(count)].astype(float))

@@ -9,7 +9,7 @@ from hpcinv.base.arrays import Array
 class Trace:
     """None stands for what the file omits."""
 
-    time: Array  # s after the direct P
+    time: Array  # s after the direct wave
     amplitude: Array
     error: Array | None = None
     writer: str | None = None  # None for a table
@@ -17,7 +17,13 @@ class Trace:
     gauss: float | None = None
     normalisation: str | None = None
     components: str | None = None
-    onset: float = 0.0  # where the direct P lay on the file's own axis of time
+    phase: str | None = None
+    mirrored: bool | None = None  # in time
+    negated: bool | None = None
+    station: str = ""
+    back_azimuth: float | None = None
+    location: dict[str, float] = field(default_factory=dict)
+    onset: float = 0.0  # where the direct wave lay on the file's own axis of time
     onset_source: str = ""
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

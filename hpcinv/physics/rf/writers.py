@@ -6,43 +6,67 @@ from pathlib import Path
 import numpy as np
 
 from hpcinv.base.errors import InputError
+from hpcinv.physics.rf.keys import COMPONENTS
 from hpcinv.physics.rf.sac import Sac
 from hpcinv.physics.rf.trace import Trace
 
 KM_PER_DEGREE = 111.195
 NEAR_ONSET = 2.0  # s
-SEA_FLOOR = -500.0  # m; no land lies lower
+TELESEISMIC = 0.09  # s/km; P from beyond 30 degrees has less, and S has more
+_LOCATION = {"longitude": "stlo", "latitude": "stla", "elevation": "stel"}
 
 
-def trace_of(sac: Sac, path: Path) -> Trace:
-    head, words, amplitude = sac
-    time = head["b"] + head["delta"] * np.arange(len(amplitude))
-    trace = Trace(time, amplitude, writer="an unknown program")
+class OtherTrace(InputError):
+    """A sound file, of another wave or component than is wanted."""
+
+
+def trace_of(sac: Sac, path: Path, phase: str | None) -> Trace:
+    """`phase` is that of the run file, if it names one."""
+    head, words = sac.numbers, sac.words
+    time = head["b"] + head["delta"] * np.arange(len(sac.amplitude))
+    trace = Trace(time, sac.amplitude, writer="an unknown program", station=sac.station)
+    trace.back_azimuth = head.get("baz")
+    trace.location = {name: head[key] for name, key in _LOCATION.items() if key in head}
     if any(re.fullmatch("s|sks|scs", words[key]) for key in ("ka", "kuser1")):
-        raise InputError(f"{path}: is an S receiver function, and hpcinv models only those of P")
+        trace.phase = "S"
+    _take_writer(trace, sac, path)
+    if phase and trace.phase not in (None, phase):
+        raise OtherTrace(f"{path}: is a receiver function of {trace.phase}, and not of {phase}")
+    trace.phase = phase or trace.phase or "P"
+    _take_component(trace, words["kcmpnm"].upper(), path)
+    return trace
+
+
+def _take_writer(trace: Trace, sac: Sac, path: Path) -> None:
+    head, words, peak = sac.numbers, sac.words, abs(sac.amplitude).argmax()
     if words["kuser0"] == "rftn":
         trace.writer, trace.slowness, trace.gauss = "CPS", head.get("user4"), head.get("user0")
         trace.normalisation, trace.components = "area", "R/Z"
+        trace.mirrored = trace.negated = False
+        if abs(trace.time[peak]) < NEAR_ONSET and not trace.phase:  # no field tells S from P
+            is_steep = (trace.slowness or 0) < TELESEISMIC
+            trace.phase = "P" if is_steep else "S" if sac.amplitude[peak] < 0 else None
+            if trace.phase == "S":
+                trace.notes.append("its slowness and its negative main pulse show an S wave")
     elif words["kuser0"] == "ray para":
         trace.writer, trace.slowness, trace.gauss = "seispy", head.get("user0"), head.get("user1")
         trace.normalisation, trace.components = "area", "R/Z"
-    elif words["kuser0"] == "rf" or (not words["kuser0"] and words["kuser1"] == "p"):
+        trace.phase = trace.phase or ("P" if words["ka"] == "p" else None)
+        trace.mirrored, trace.negated = True, None if words["kcmpnm"].endswith("l") else True
+    elif words["kuser0"] == "rf" or (not words["kuser0"] and words["kuser1"] in ("p", "s")):
         _from_rf_package(trace, sac, path)  # whose stacks lose kuser0
-    elif abs(head.get("a", np.inf) - time[abs(amplitude).argmax()]) < NEAR_ONSET and time[0] >= 0:
+    elif abs(head.get("a", np.inf) - trace.time[peak]) < NEAR_ONSET and trace.time[0] >= 0:
         trace.move_onset(head["a"], "header a says")
-    _take_component(trace, words["kcmpnm"].upper(), path)
-    if head.get("stel", 0.0) < SEA_FLOOR:
-        trace.warnings.append("the station lies on the sea floor, and hpcinv models no water layer")
-    return trace
 
 
 def _from_rf_package(trace: Trace, sac: Sac, path: Path) -> None:
     """It stores neither its filter nor its normalisation."""
-    head, words, _ = sac
-    if not words["kuser1"].startswith("p") or "a" not in head:
-        raise InputError(f"{path}: is not a P receiver function with its onset in header a")
-    trace.writer = "the rf package"
+    head, words = sac.numbers, sac.words
+    if not words["kuser1"].startswith(("p", "s")) or "a" not in head:
+        raise InputError(f"{path}: is not a receiver function with its onset in header a")
+    trace.writer, trace.phase = "the rf package", trace.phase or words["kuser1"][0].upper()
     trace.slowness = head["user1"] / KM_PER_DEGREE if "user1" in head else None
+    trace.mirrored, trace.negated = True, False
     trace.move_onset(head["a"], "header a says")
     if words["kuser2"]:
         trace.notes.append(
@@ -52,11 +76,19 @@ def _from_rf_package(trace: Trace, sac: Sac, path: Path) -> None:
 
 
 def _take_component(trace: Trace, name: str, path: Path) -> None:
-    if name.endswith("Q"):
+    """A writer's conventions of time and sign are those of its S receiver functions."""
+    is_s, ratio = trace.phase == "S", COMPONENTS[str(trace.phase)][0]
+    wanted, word, rotated, others = (
+        ("Z", "vertical", "L", "RQ") if is_s else ("R", "radial", "Q", "ZL")
+    )
+    letter = name[:1] if name in ("RADIAL", "VERTICAL") or name.startswith("TRANS") else name[-1:]
+    if not is_s:
+        trace.mirrored = trace.negated = None
+    if letter == rotated:
         trace.components = None
-    elif name.endswith("R") or name == "RADIAL":
-        trace.components = "R/Z"
-    elif name.endswith(("T", "L", "Z")) or name.startswith("TRANS"):
-        raise InputError(f"{path}: holds the component {name}, not the radial one")
-    elif re.fullmatch(r"\w{0,2}[NE12]", name):
-        trace.warnings.append(f"the component is {name}, and is taken for the radial one")
+    elif letter == wanted or (trace.components and letter not in (*others, "T")):
+        trace.components = ratio
+    elif letter in (*others, "T"):
+        raise OtherTrace(f"{path}: holds the component {name}, not the {word} one")
+    if re.fullmatch(r"\w{0,2}[NE12]", name):
+        trace.warnings.append(f"the component is {name}, and is taken for the {word} one")

@@ -76,7 +76,7 @@ class TEM(Method[TEMData]):
         remarks.warnings.extend(_polarisation(batches))
         return found, remarks
 
-    def files(self, settings: TEMData) -> list[str]:
+    def files(self, settings: TEMData, folder: Path) -> list[str]:
         return [settings.file, *system_paths(settings)]
 
     def unknowns(self, data: DataSet[TEMData]) -> list[Unknown]:

@@ -7,6 +7,7 @@ from matplotlib.ticker import MaxNLocator
 from hpcinv.analysis.posterior import Posterior
 from hpcinv.base.phrases import rounded
 from hpcinv.models.partition import Partition
+from hpcinv.physics.properties import as_shown
 from hpcinv.report.figures import style
 
 TRACE_POINTS = 300
@@ -42,6 +43,7 @@ def trace_figure(posterior: Posterior) -> Figure:
     name, probe = posterior.model.properties[0], len(posterior.depth) // 3
     profile = posterior.by_chain(name)[..., probe]
     label = f"{name.replace('_', ' ')}\nat {rounded(posterior.depth[probe])} m"
+    profile = profile * as_shown(name, posterior.problem.max_depth).shown_factor
     traces[label] = profile if profile.ndim == 2 else profile[..., profile.shape[2] // 2]
     figure, axes = style.new_figure(len(traces), 1, 0.9 + 1.25 * len(traces), sharex=True)
     schedule, drawn = posterior.problem.schedule, min(posterior.chains, len(style.PALETTE))

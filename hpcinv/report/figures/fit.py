@@ -17,9 +17,9 @@ from hpcinv.report.figures import style
 
 def _positions(data: DataSet) -> list[Array]:
     """Of each series along the x axis. Named channels stand side by side."""
-    names = method_of(data.settings).channel_names(data)
-    order = _channel_order(names)
-    places = np.array([order.index(name) for name in names]) if names else data.axis
+    method = method_of(data.settings)
+    order = _channel_order(names := method.channel_names(data))
+    places = np.array([order.index(n) for n in names]) if names else method.shown_axis(data).values
     return [places[span] for span in data.spans()]
 
 
@@ -32,7 +32,7 @@ def _data_axis(axes: Axes, data: DataSet) -> None:
     if order := _channel_order(method.channel_names(data)):
         axes.set_xticks(range(len(order)), order, rotation=30, ha="right")
         return
-    axes.set_xlabel(method.axis_label)
+    axes.set_xlabel(method.shown_axis(data).label)
     if method.log_axis:
         axes.set_xscale("log")
         style.plain_log_ticks(axes.xaxis)

@@ -6,7 +6,8 @@ from matplotlib.figure import Figure
 from hpcinv.base.arrays import Array
 from hpcinv.models import geostatistics
 from hpcinv.models.data_prior import Image, Variogram
-from hpcinv.models.field import NAME, FieldOfCells
+from hpcinv.models.field import FieldOfCells
+from hpcinv.physics.properties import RESISTIVITY
 from hpcinv.report.figures import style
 from hpcinv.report.figures.profile import draw_reference
 from hpcinv.report.figures.section import Section
@@ -36,8 +37,8 @@ def profiles_figure(model: FieldOfCells, image: Image, draws: Array) -> Figure:
     axes.plot(10**draws.T, y, color="0.65", linewidth=0.8)[0].set_label("prior draws")
     axes.plot(10**imaged, y, color=style.BLUE, linewidth=2, label="image of the data")
     every = np.r_[draws.ravel(), imaged]
-    style.property_axis(axes, NAME, every.min() - 0.1, every.max() + 0.1)
-    draw_reference(axes, model.problem.run.reference, NAME, depth, unit)
+    style.property_axis(axes, RESISTIVITY, every.min() - 0.1, every.max() + 0.1)
+    draw_reference(axes, model.problem.run.reference, RESISTIVITY, depth, unit)
     style.legend_below(figure, axes)
     return figure
 
@@ -48,6 +49,6 @@ def sections_figure(model: FieldOfCells, image: Image, draws: Array) -> Figure:
     limits = np.quantile(np.r_[image.values, draws[0], draws[1]], [0.005, 0.995])
     shown = [("Image", image.values), ("Prior draw", draws[0]), ("Prior draw", draws[1])]
     for (panel,), (what, values) in zip(axes, shown, strict=True):
-        section.draw_property(panel, NAME, values, what, limits)
+        section.draw_property(panel, RESISTIVITY, values, what, limits)
     section.label(axes[-1, 0])
     return figure

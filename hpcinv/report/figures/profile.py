@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from hpcinv.analysis.posterior import Posterior
 from hpcinv.base.arrays import Array, Arrays, histograms, quantiles
 from hpcinv.config.schema import LayersModel, Reference
-from hpcinv.physics.properties import PROPERTIES
+from hpcinv.physics.properties import LayerProperty, as_shown
 from hpcinv.report.figures import style
 
 VALUE_BINS = 120
@@ -22,13 +22,16 @@ def profile_figure(posterior: Posterior, name: str, summary: Arrays, investigate
     ratios = [3, 1] if layered else [1]
     figure, (panels,) = style.new_figure(1, len(ratios), 5.8, sharey=True, width_ratios=ratios)
     axes, values, depth = panels[0], posterior.pooled(name), posterior.depth
+    shown = as_shown(name, posterior.problem.max_depth)
     logarithmic = posterior.problem.run.results.depth_scale == "log"
     unit = style.depth_axis(axes, depth[0], depth[-1], logarithmic)
-    mesh = _draw_density(axes, name, values, depth / unit)
+    mesh = _draw_density(axes, shown, values, depth / unit)
     figure.colorbar(mesh, ax=panels, label="Probability density", extend="max", aspect=35, pad=0.02)
-    _draw_statistics(axes, name, summary, depth / unit)
-    draw_reference(axes, posterior.problem.run.reference, name, depth, unit)
-    if layered:
+    _draw_statistics(axes, shown, summary, depth / unit)
+    draw_reference(axes, posterior.problem.run.reference, shown, depth, unit)
+    if shown.isotropic_share:
+        _draw_switch(panels[1], values != 0, depth / unit, 1 - shown.isotropic_share)
+    elif layered:
         _draw_interfaces(panels[1], posterior, unit)
     if posterior.problem.fitted:
         level, bottom = investigated / unit, depth[-1] / unit
@@ -44,7 +47,7 @@ def profile_figure(posterior: Posterior, name: str, summary: Arrays, investigate
     return figure
 
 
-def _draw_density(axes: Axes, name: str, values: Array, depth: Array) -> QuadMesh:
+def _draw_density(axes: Axes, shown: LayerProperty, values: Array, depth: Array) -> QuadMesh:
     low, high = quantiles(values, [0.002, 0.998])
     margin = 0.03 * (high.max() - low.min()) + 1e-6
     edges = np.linspace(low.min() - margin, high.max() + margin, VALUE_BINS + 1)
@@ -52,14 +55,14 @@ def _draw_density(axes: Axes, name: str, values: Array, depth: Array) -> QuadMes
     density = histograms(values, edges[0], width, VALUE_BINS) / (len(values) * width)
     # The sharpest depths saturate, so that the broad ones still show.
     norm = PowerNorm(0.5, 0, np.quantile(density.max(axis=1), 0.7))
-    grid = style.on_axis(name, edges), style.edges_of(depth)
+    grid = style.on_axis(shown, edges), style.edges_of(depth)
     mesh = axes.pcolormesh(*grid, density, cmap="Blues", norm=norm, rasterized=True)
-    style.property_axis(axes, name, edges[0], edges[-1])
+    style.property_axis(axes, shown, edges[0], edges[-1])
     return mesh
 
 
-def _draw_statistics(axes: Axes, name: str, summary: Arrays, depth: Array) -> None:
-    curves = {key: style.on_axis(name, curve) for key, curve in summary.items()}
+def _draw_statistics(axes: Axes, shown: LayerProperty, summary: Arrays, depth: Array) -> None:
+    curves = {key: style.on_axis(shown, curve) for key, curve in summary.items()}
     axes.plot(curves["median"], depth, color="black", label="median")
     axes.plot(curves["mean"], depth, color=style.ORANGE, label="mean")
     axes.plot(curves["mode"], depth, ".", color=style.GREEN, markersize=2, label="mode")
@@ -69,17 +72,25 @@ def _draw_statistics(axes: Axes, name: str, summary: Arrays, depth: Array) -> No
 
 
 def draw_reference(
-    axes: Axes, reference: Reference | None, name: str, depth: Array, unit: float
+    axes: Axes, reference: Reference | None, shown: LayerProperty, depth: Array, unit: float
 ) -> None:
-    values = getattr(reference, PROPERTIES[name].reference_key, None)
+    values = getattr(reference, shown.reference_key, None)
     if reference is None or values is None or reference.stations:
         return
+    values = [shown.shown_factor * value for value in values]
     ends = np.clip(np.r_[0, np.cumsum(reference.thickness), np.inf], depth[0], depth[-1])
     corners = np.repeat(values, 2), np.repeat(ends, 2)[1:-1] / unit
     axes.plot(*corners, color=style.REFERENCE, label=f" {reference.label}")
     left, right = axes.get_xlim()  # a reference that the draws miss must still show
-    margin = 1.2 if PROPERTIES[name].logarithmic else 1.02
+    margin = 1.2 if shown.logarithmic else 1.02
     axes.set_xlim(min(left, min(values) / margin), max(right, max(values) * margin))
+
+
+def _draw_switch(axes: Axes, is_on: Array, depth: Array, in_prior: float) -> None:
+    axes.fill_betweenx(depth, is_on.mean(axis=0), color=style.BLUE, linewidth=0)
+    axes.axvline(in_prior, color=style.ORANGE, label="prior")
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), borderaxespad=0)
+    axes.set(xlabel="Probability of\nany anisotropy", xlim=(0, 1))
 
 
 def _draw_interfaces(axes: Axes, posterior: Posterior, unit: float) -> None:

@@ -12,7 +12,7 @@ from hpcinv.analysis.residuals import Fit
 from hpcinv.analysis.summary import middle_95
 from hpcinv.base.arrays import Array
 from hpcinv.physics.method import Curve
-from hpcinv.physics.properties import PROPERTIES
+from hpcinv.physics.properties import RESISTIVITY, LayerProperty
 from hpcinv.physics.registry import method_of
 from hpcinv.physics.unknown import Unknown
 from hpcinv.report.figures import style
@@ -37,15 +37,18 @@ class Section:
             style.plain_log_ticks(bar.ax.yaxis)
 
     def draw_property(
-        self, axes: Axes, name: str, values: Array, what: str, limits: Array | None = None
+        self,
+        axes: Axes,
+        shown: LayerProperty,
+        values: Array,
+        what: str,
+        limits: Array | None = None,
     ) -> None:
         if limits is None:
             limits = np.nanquantile(values, [0.005, 0.995]) + np.array([-1e-3, 1e-3])
-        norm = (LogNorm if PROPERTIES[name].logarithmic else Normalize)(
-            *style.on_axis(name, limits)
-        )
-        label = f"{what}\n{PROPERTIES[name].label}"
-        self.draw(axes, style.on_axis(name, values), label, "RdYlBu", norm)
+        norm = (LogNorm if shown.logarithmic else Normalize)(*style.on_axis(shown, limits))
+        label = f"{what}\n{shown.label}"
+        self.draw(axes, style.on_axis(shown, values), label, "RdYlBu", norm)
 
     def draw_spread(self, axes: Axes, values: Array, label: str) -> None:
         self.draw(axes, values, label, "magma_r", Normalize(0))
@@ -75,7 +78,7 @@ def section_figure(
 ) -> Figure:
     """`values` are draws of log10 resistivity; `interfaces` those of a reference, by station."""
     figure, (mean, spread) = _stacked(2)
-    section.draw_property(mean, "log10_resistivity", values.mean(axis=0), "Geometric mean")
+    section.draw_property(mean, RESISTIVITY, values.mean(axis=0), "Geometric mean")
     section.draw_spread(spread, values.std(axis=0), "Standard deviation\n(decades)")
     section.draw_line(mean, investigation, "k--", "depth of investigation")
     section.draw_line(spread, investigation, "w--", None)
@@ -133,7 +136,8 @@ def _draw_gates(axes: Axes, x: Array, seen: Curve, predicted: Array) -> None:
 
 def _draw_channels(panels: list[Axes], x: Array, fit: Fit) -> None:
     data, method = fit.data, method_of(fit.data.settings)
-    names = method.channel_names(data) or [f"{value:g} {method.axis_unit}" for value in data.axis]
+    axis = method.shown_axis(data)
+    names = method.channel_names(data) or [f"{value:g} {axis.unit}" for value in axis.values]
     channels = list(dict.fromkeys(names[::-1]))[::-1]  # the last series lacks fewest
     low, median, high = middle_95(fit.predicted)
     for axes, series, span in zip(panels, data.series, data.spans(), strict=True):

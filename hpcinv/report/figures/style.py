@@ -13,7 +13,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from hpcinv.base.arrays import Array
-from hpcinv.physics.properties import PROPERTIES
+from hpcinv.physics.properties import LayerProperty
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 PALETTE = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#666666", "#000000"]
@@ -86,21 +86,20 @@ def length_unit(largest: float) -> tuple[float, str]:
     return (1000.0, "km") if largest >= 5000 else (1.0, "m")
 
 
-def on_axis(name: str, values: Array) -> Array:
+def on_axis(shown: LayerProperty, values: Array) -> Array:
     """A property's values as they are plotted: resistivity in ohm m."""
-    return 10.0**values if PROPERTIES[name].logarithmic else values
+    return 10.0**values if shown.logarithmic else shown.shown_factor * values
 
 
-def width_label(name: str) -> str:
-    shown = PROPERTIES[name]
+def width_label(shown: LayerProperty) -> str:
     return f"Width of 95 %\n({'decades' if shown.logarithmic else shown.unit})"
 
 
-def property_axis(axes: Axes, name: str, low: float, high: float) -> None:
-    if PROPERTIES[name].logarithmic:
+def property_axis(axes: Axes, shown: LayerProperty, low: float, high: float) -> None:
+    if shown.logarithmic:
         axes.set_xscale("log")
-    axes.set(xlabel=PROPERTIES[name].label, xlim=tuple(on_axis(name, np.array([low, high]))))
-    if PROPERTIES[name].logarithmic:
+    axes.set(xlabel=shown.label, xlim=tuple(on_axis(shown, np.array([low, high]))))
+    if shown.logarithmic:
         plain_log_ticks(axes.xaxis)
 
 

@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from hpcinv.base.arrays import Array, Arrays
+from hpcinv.physics.properties import LayerProperty
 from hpcinv.report.figures import style
 
 
@@ -21,7 +22,8 @@ def layers_against_noise_figure(layers: Array, scales: Arrays) -> Figure:
     return figure
 
 
-def interface_figure(depth: Array, vs: Array) -> Figure:
+def interface_figure(depth: Array, vs: Array, shown: LayerProperty) -> Figure:
+    vs = style.on_axis(shown, vs)
     figure, ((axes, margin),) = style.new_figure(1, 2, 3.6, sharey=True, width_ratios=[3, 1])
     (top, bottom), (slow, fast) = (np.quantile(v, [0.002, 0.998]) for v in (depth, vs))
     top, bottom = 0.99 * top, 1.01 * bottom
@@ -32,6 +34,6 @@ def interface_figure(depth: Array, vs: Array) -> Figure:
     bars = np.histogram(y, 50, limits[1], density=True)
     margin.stairs(*bars, fill=True, orientation="horizontal", color=style.BLUE)
     style.depth_axis(axes, top, bottom, logarithmic=False)
-    axes.set_xlabel("Vs above the interface (km/s)")
+    axes.set_xlabel(f"Vs above the interface ({shown.unit})")
     margin.set_xlabel("Probability density")
     return figure

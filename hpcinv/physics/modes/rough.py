@@ -1,7 +1,8 @@
 """Dispersion curves from rough phase velocities at a multiple of 16 periods.
 
 If the data have more, or hold group velocities, those are Chebyshev's nodes in the log of the
-period, and a series is fitted to them. Group slowness is 1/U = 1/c - d(1/c)/d ln T.
+period, and a series is fitted to them. Group slowness is 1/U = 1/c - d(1/c)/d ln T. Ellipticity has
+poles, and is found at each of its own periods.
 """
 
 import math
@@ -11,8 +12,9 @@ from numpy.polynomial import chebyshev
 
 from hpcinv import _native
 from hpcinv.base.arrays import Array
-from hpcinv.physics.dispersion.curves import CurveKind, curve_solver
 from hpcinv.physics.method import Rough
+from hpcinv.physics.modes.curves import LOGARITHMIC, CurveKind, curve_solver
+from hpcinv.physics.water import DRY, Water
 
 NODES, PERIOD_RATIO = 16, 8.0  # for each such ratio of the longest period to the shortest
 SECONDS_PER_NODE = 7e-8
@@ -23,12 +25,12 @@ NEWS = 0.5  # the weight of the latest earth in the usual velocities
 class _Branch:
     """One mode of one wave type."""
 
-    def __init__(self, periods: Array, has_group: bool) -> None:
+    def __init__(self, periods: Array, has_group: bool, is_elliptic: bool) -> None:
         low, high = np.log([periods.min(), periods.max()])
         self._middle, self._half = (low + high) / 2, max((high - low) / 2, 0.05)
         count = NODES * math.ceil(2 * self._half / math.log(PERIOD_RATIO))
         self.to_group, self._fit = None, None
-        if len(periods) <= count and not has_group:
+        if is_elliptic or (len(periods) <= count and not has_group):
             self.nodes = np.pad(periods, (0, -len(periods) % NODES), "edge")
             return
         x = chebyshev.chebpts1(count)
@@ -45,20 +47,27 @@ class _Branch:
         return chebyshev.chebval((np.log(periods) - self._middle) / self._half, self._fit).T
 
 
-def rough_curves(curves: list[tuple[CurveKind, Array]], spherical: bool) -> Rough:
+def rough_curves(
+    curves: list[tuple[CurveKind, Array]], spherical: bool, water: Water = DRY
+) -> Rough:
     kinds = [kind for kind, period in curves for _ in period]
     periods = np.concatenate([period for _, period in curves])
     branches, columns = {}, []
-    for phase in dict.fromkeys(kind._replace(velocity="phase") for kind in kinds):
+    for phase in dict.fromkeys(kind.branch for kind in kinds):
         both = phase, phase._replace(velocity="group")
         is_phase, is_group = (np.array([kind == each for kind in kinds]) for each in both)
-        branches[phase] = branch = _Branch(np.unique(periods[is_phase | is_group]), any(is_group))
+        own = np.unique(periods[is_phase | is_group])
+        branches[phase] = branch = _Branch(own, any(is_group), phase.velocity == LOGARITHMIC)
         for rows in (is_phase, is_group) if is_group.any() else (is_phase,):
             columns.append(np.zeros((len(periods), len(branch.nodes))))
             columns[-1][rows] = branch.interpolation(periods[rows])
-    tables = [(kind.wave == "love", own.nodes, own.to_group) for kind, own in branches.items()]
-    solver = _native.rough_dispersion.RoughDispersion(tables, spherical)
-    exact = curve_solver([(kind, own.nodes) for kind, own in branches.items()], spherical, True)
+    tables = [
+        (kind.wave == "love", kind.velocity == LOGARITHMIC, each.nodes, each.to_group)
+        for kind, each in branches.items()
+    ]
+    solver = _native.rough_dispersion.RoughDispersion(tables, spherical, water)
+    roots = [(kind._replace(velocity="phase"), each.nodes) for kind, each in branches.items()]
+    exact = curve_solver(roots, spherical, True, water=water)
     usual = solver.tables["usual velocity"]
 
     def adapt(layers: Array) -> None:

@@ -1,4 +1,4 @@
-"""Dispersion curves, and a solver that finds each root once for all the data that need it."""
+"""Curves of surface waves, and a solver that finds each root once for all the data that need it."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,14 +8,21 @@ import numpy as np
 from hpcinv import _native
 from hpcinv._native.dispersion import Branch, DispersionSolver
 from hpcinv.base.arrays import Array
+from hpcinv.physics.water import DRY, Water
 
 STENCIL = 6  # nodes that an interpolated value is made from
+SIGNED, LOGARITHMIC = ELLIPTIC = "H/V", "log10 |H/V|"
 
 
 class CurveKind(NamedTuple):
     wave: str  # "rayleigh" or "love"
-    velocity: str  # "phase" or "group"
+    velocity: str  # "phase" or "group"; or one of ELLIPTIC
     mode: int
+
+    @property
+    def branch(self) -> "CurveKind":
+        """The curve whose roots it needs."""
+        return self._replace(velocity="phase") if self.velocity == "group" else self
 
     @property
     def label(self) -> str:
@@ -33,6 +40,7 @@ def curve_solver(
     gaps: bool,
     nodes: int | None = None,
     at_surface: bool = False,
+    water: Water = DRY,
 ) -> DispersionSolver:
     """Predicts the curves, each given by its periods, end to end.
 
@@ -41,8 +49,8 @@ def curve_solver(
     """
     branches, listed = [], 0
     stencils: dict[int, tuple[Array, Array]] = {}
-    for wave, mode in dict.fromkeys((kind.wave, kind.mode) for kind, _ in curves):
-        own = {i: c for i, c in enumerate(curves) if (c[0].wave, c[0].mode) == (wave, mode)}
+    for wave, lists, mode in dict.fromkeys(kind.branch for kind, _ in curves):
+        own = {i: c for i, c in enumerate(curves) if c[0].branch == (wave, lists, mode)}
         every = np.unique(np.concatenate([period for _, period in own.values()]))
         grouped = [p for kind, period in own.values() if kind.velocity == "group" for p in period]
         if interpolated := nodes is not None and len(every) > nodes:
@@ -54,9 +62,10 @@ def curve_solver(
         for i, (kind, period) in own.items():
             index, weight = (_lagrange if interpolated else _exact)(solved, period)
             stencils[i] = index + listed + (len(solved) if kind.velocity == "group" else 0), weight
-        equation = _native.secular.Love if wave == "love" else _native.secular.Rayleigh
         capacity = max(len(solved), 3 * group_count)  # a group velocity takes three points
-        branches.append(Branch(equation(capacity), mode, solved, group_count, at_surface))
+        secular = _native.secular
+        equation = secular.Love(capacity) if wave == "love" else secular.Rayleigh(capacity, water)
+        branches.append(Branch(equation, mode, solved, group_count, at_surface, lists))
         listed += len(solved) + group_count
     index, weight = (np.concatenate([stencils[i][k] for i in sorted(stencils)]) for k in (0, 1))
     if nodes is None:

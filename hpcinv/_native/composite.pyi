@@ -1,0 +1,9 @@
+from collections.abc import Sequence
+
+from hpcinv._native.solver import Solver
+
+class Composite(Solver):
+    def __init__(self, parts: Sequence[Solver]) -> None: ...
+
+class EndToEnd(Composite): ...
+class FirstOf(Composite): ...

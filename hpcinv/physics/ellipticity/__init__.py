@@ -1,0 +1,1 @@
+"""The ellipticity of Rayleigh waves."""

@@ -1,0 +1,1 @@
+"""Modes of surface waves, which dispersion and ellipticity share."""
