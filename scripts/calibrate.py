@@ -46,6 +46,7 @@ FILES = {
     + "".join(f"{f},2,0.06,45,4\n" for f in np.geomspace(1, 1000, 16)),
     "rf": "".join(f"{t},1\n" for t in np.arange(-2, 14, 0.4)),
     "dispersion": "".join(f"{t},3,0.1\n" for t in np.geomspace(5, 40, 8)),
+    "ellipticity": "f,hv\n" + "".join(f"{f},1\n" for f in np.geomspace(0.03, 0.2, 6)),
     "fdem": "I_400,I_2000,I_8000,I_40000,Q_400,Q_2000,Q_8000,Q_40000\n" + ",".join(["100"] * 8),
     "tem": ",".join(f"z{i}" for i in range(12))
     + "\n"
@@ -161,8 +162,53 @@ times = [2e-5, 3e-5, 5e-5, 8e-5, 1.2e-4, 2e-4, 3e-4, 5e-4, 8e-4, 1.2e-3, 2e-3, 3
 burn_in = 8000
 thin = 400
 """
+ROCKS = """
+[model]
+max_depth = "30 km"
+layers = [2, 4]
+vs = [2.5, 4]
+half_space = { vs = [4.5, 4.9] }
+vp = "by_layer"
+vp_vs = [1.6, 2.2]
+anisotropy = [-5, 10]
+water_depth = 2000
+[[data]]
+kind = "dispersion"
+wave = "rayleigh"
+velocity = "phase"
+[[data]]
+kind = "dispersion"
+wave = "love"
+velocity = "phase"
+[[data]]
+kind = "ellipticity"
+[sampler]
+burn_in = 4000
+thin = 80
+"""
+S_WAVE = """
+[model]
+max_depth = "20 km"
+layers = [2, 4]
+vs = [0.6, 4.8]
+max_reversal = 0.1
+vp_vs = [1.6, 2.0]
+water_table = [0, 3000]
+[[data]]
+kind = "rf"
+components = "Z/R"
+mirrored = true
+negated = false
+slowness = 0.12
+gauss = 1.0
+noise = { scale = [0.1, 0.3] }
+[sampler]
+burn_in = 4000
+thin = 200
+"""
 CASES = {"MT": MT, "seismic": SEISMIC, "airborne": AIRBORNE}
 CASES |= {"stepped MT": STEPPED_MT, "stepped Vs": STEPPED_VS, "TEM": TEM}
+CASES |= {"rocks": ROCKS, "S wave": S_WAVE}
 
 
 @functools.cache
@@ -229,8 +275,9 @@ def ranks_of_truth(case: str, broken: bool, replicate: int) -> dict[str, int]:
         return np.sum(values < value) + rng.integers(np.sum(values == value) + 1)
 
     scalars = [name for name in true if name == "log_likelihood" or name in draws.scalars()]
-    ranks, name = {name: rank(name) for name in scalars}, draws.model.properties[0]
-    ranks |= {f"{name} at {draws.depth[i]:.0f} m": rank(name, i) for i in (2, 9)}
+    ranks = {name: rank(name) for name in scalars}
+    for name in draws.model.properties:
+        ranks |= {f"{name} at {draws.depth[i]:.0f} m": rank(name, i) for i in (2, 9)}
     return ranks | {"alarm": not (checks["fit"].passed and checks["prior"].passed)}
 
 

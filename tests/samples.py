@@ -184,6 +184,10 @@ TABLES = {
         "period_s,velocity_km_s,error_km_s\n5,3.1,5.0e-02\n12.5,3.3,0.04\n40,3.9,0.06\n",
         {"kind": "dispersion", "wave": "love", "velocity": "group"},
     ),
+    "ellipticity": (
+        "frequency (Hz),H/V,error\n1.5,2.5,0.25\n3.5,0.55,5.5e-02\n8.5,0.65,0.07\n",
+        {"kind": "ellipticity"},
+    ),
     "custom": (
         "frequency_hz,value,error\n100,1.5,2.5e-01\n10,2.25,0.5\n0.5,12.75,0.125\n",
         {"kind": "custom", "solver": "samples:level"},

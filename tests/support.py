@@ -73,6 +73,7 @@ def loaded(content, keys):
     """The problem of one data file, given as text or bytes."""
     Path("file").write_bytes(content if isinstance(content, bytes) else content.encode())
     model = {"max_depth": 100, "log10_resistivity": [0, 2]} if "solver" in keys else {}
+    model = {"max_depth": 100, "vs": [0.1, 1]} if keys.get("kind") == "ellipticity" else model
     return problem_of({"data": [{"file": "file", **keys}], "model": model})
 
 
@@ -205,19 +206,20 @@ def assert_is_mandolesi2_posterior(ensemble):
             assert below - slack < share < up_to + slack, (row, key)
 
 
-def sac_bytes(header, order="<"):
-    """A SAC file of 50 s at 0.1 s, with a pulse 10 s after its start."""
+def sac_bytes(header, order="<", samples=None):
+    """A SAC file; by default of 50 s at 0.1 s, with a pulse 10 s after its start."""
     floats, integers = np.full(70, -12345.0), np.full(40, -12345)
     words = bytearray(b"-12345  " * 24)
-    places = {"delta": 0, "b": 5, "a": 8} | {f"user{i}": 40 + i for i in range(10)}
+    places = {"delta": 0, "b": 5, "a": 8, "stel": 33, "baz": 52}
+    places |= {f"user{i}": 40 + i for i in range(10)}
     for key, value in ({"delta": 0.1, "b": -10, "kcmpnm": "BHR"} | header).items():
         if key in places:
             floats[places[key]] = value
         else:
-            at = {"kuser0": 576, "kuser1": 584, "kcmpnm": 600}[key] - 440
+            at = {"kstnm": 440, "ka": 480, "kuser0": 576, "kuser1": 584, "kcmpnm": 600}[key] - 440
             words[at : at + 8] = value.ljust(8).encode()
-    integers[[6, 9, 35]] = 6, 500, 1
-    pulse = np.exp(-((np.arange(500) / 4 - 25) ** 2))
+    pulse = np.exp(-((np.arange(500) / 4 - 25) ** 2)) if samples is None else samples
+    integers[[6, 9, 35]] = 6, len(pulse), 1
     header = floats.astype(order + "f4").tobytes() + integers.astype(order + "i4").tobytes()
     return header + bytes(words) + pulse.astype(order + "f4").tobytes()
 

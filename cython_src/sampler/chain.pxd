@@ -38,8 +38,10 @@ cpdef enum Plan:
     STRIDE  # the steps of the chain that one excursion counts for, or 0 while they are off
     FILLED_UNTIL  # up to this step, plain steps are made in the place of the others
     HOT_UNTIL  # and up to this one the chain is hotter, so as to roam and learn more widely
+    ROAMS  # if not 0, it does not cool over that time, but goes from one temperature to another
     FLAT_SHARE  # of the excursions, that take the surrogate at a higher temperature
     CHOSEN  # among the lengths
+    RECORDED_AT  # the step of the last record
     RECORDED  # solves so far
 
 

@@ -1,7 +1,7 @@
 """The step loop. It knows no physics and no kind of model."""
 
 cimport cython
-from libc.math cimport INFINITY, exp, isnan, log, sqrt
+from libc.math cimport INFINITY, exp, fmod, isnan, log, sqrt
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
@@ -14,8 +14,11 @@ TALLY_FIELDS = ("step", "tuned_on", "proposed", "accepted", "unsolved")
 
 cdef enum:
     TABLE_BITS = 10  # moves are drawn from a table of 1024 entries
+    ROAMING_STEPS = 100
 
 cdef double HOTTEST_BETA = 0.1  # it rises geometrically to 1 over the hot part of burn-in
+cdef double ROAMING_BETAS[2]  # log-uniform between these, and changed every ROAMING_STEPS
+ROAMING_BETAS[:] = 0.03, 0.6
 cdef double FLAT_BETA = 0.5  # frees a chain from earths that the surrogate underrates
 cdef double PLAIN_SHARE = 0.3  # plain steps for each excursion, for where the surrogate is wrong
 
@@ -140,7 +143,7 @@ cdef class Chain(Owner):
             while self.step < until:
                 self.power = self.beta
                 if self.step < hot_until:
-                    self.power *= HOTTEST_BETA ** (1.0 - self.step / hot_until)
+                    self.power *= self.hot_beta(hot_until)
                 if self.excursion is None or not self.excursion.plan[<int>STRIDE]:
                     self.take_step()
                 elif self.step % <int>self.excursion.plan[<int>STRIDE] == 0:
@@ -158,6 +161,12 @@ cdef class Chain(Owner):
                     kept += 1
                     next_draw += self.thin
         return kept
+
+    cdef double hot_beta(self, double until) noexcept nogil:
+        if not self.excursion.plan[<int>ROAMS]:
+            return HOTTEST_BETA ** (1.0 - self.step / until)
+        cdef double share = fmod(self.step // ROAMING_STEPS * 0.618034, 1.0)  # evenly spread
+        return ROAMING_BETAS[0] * (ROAMING_BETAS[1] / ROAMING_BETAS[0]) ** share
 
     cdef inline long long draws_by(self, long long step) noexcept nogil:
         return max(step - self.burn_in, 0) // self.thin

@@ -2,7 +2,7 @@
 
 from libc.math cimport isfinite
 
-from hpcinv._native.chain cimport CHOSEN, RECORDED, STRIDE, Excursion
+from hpcinv._native.chain cimport CHOSEN, RECORDED, RECORDED_AT, STRIDE, Excursion
 from hpcinv._native.layered cimport Cell, Layered, count
 from hpcinv._native.noise cimport Residuals
 from hpcinv._native.rng cimport Stream, below, coin, uniform
@@ -99,3 +99,4 @@ cdef class LayeredExcursion(Excursion):
         for i in range(self.records.shape[1] - self.cut):
             row[self.cut + i] = trial[self.model.predicted_start + i]
         self.plan[<int>RECORDED] += 1.0
+        self.plan[<int>RECORDED_AT] = step

@@ -26,14 +26,14 @@ cdef class Rebase(LayeredMove):
     """
 
     cdef int p
-    cdef double height
+    cdef double standoff
 
     def __init__(self, name, weight, Layered model not None, int p, double height):
         """`p` is the place of log10 resistivity among the properties; `height` is in metres."""
         if model.voronoi:
             raise ValueError("only interfaces can be mapped")
         super().__init__(name, weight, model, 0.5, 30.0)
-        self.p, self.height = checked(model, p), height
+        self.p, self.standoff = checked(model, p), height
 
     cdef double propose(self, Stream* stream) noexcept nogil:
         cdef int i, last = count(self.model) - 1
@@ -41,7 +41,7 @@ cdef class Rebase(LayeredMove):
             return NAN
         cdef Cell* cell = self.model.cell
         cdef int first = below(stream, last) if below(stream, 8) else 0
-        cdef double height = self.height * (1.0 + uniform(stream))
+        cdef double height = self.standoff * (1.0 + uniform(stream))
         cdef double distance = height + self.model.max_depth
         cdef double c = self.tally.step * jump(stream, WIDE) / (distance * distance * distance)
         cdef double top = cell[first].position, total = 0.0, new_total = 0.0, jacobian = 1.0

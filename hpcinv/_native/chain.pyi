@@ -12,9 +12,11 @@ class Plan(IntEnum):
     STRIDE = 0
     FILLED_UNTIL = 1
     HOT_UNTIL = 2
-    FLAT_SHARE = 3
-    CHOSEN = 4
-    RECORDED = 5
+    ROAMS = 3
+    FLAT_SHARE = 4
+    CHOSEN = 5
+    RECORDED_AT = 6
+    RECORDED = 7
 
 class Move:
     name: str

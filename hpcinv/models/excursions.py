@@ -28,6 +28,7 @@ SOLVES_WORTH, ROUGH_WORTH = 14.0, 100.0  # the longest costs so many true solves
 LEAST_GAIN = 1.8  # rare earths are learnt least well, and may be what mixes slowest
 BEST_YIELD = 0.7  # the share of the time that goes to accepted steps, with a good surrogate
 GOOD_CHANCE, NEAR_PERFECT = 0.85, 0.95  # of the longest excursions
+LAST_LEARNING = 7 / 8  # of burn-in
 FAIR_ERROR = 0.7  # in log-likelihood; beside a better surrogate, one that errs more is not used
 
 
@@ -67,11 +68,12 @@ class PlannedExcursion(LayeredExcursion):
         self.memory["layers"] = np.full(1, 10.0)  # of those, on average
         # A learnt surrogate knows only where plain steps have been. A rough one may mislead a
         # chain that does not yet fit the data.
-        share = 3 / 4 if self._learners else 1 / 16
+        share = LAST_LEARNING if self._is_costly else 3 / 4 if self._learners else 1 / 16
         self.memory["plan"][Plan.FILLED_UNTIL] = share * self._schedule.burn_in
         begins_hot = any(method_of(each.data.settings).has_false_minima for each in model.noise)
-        share = 0.8 if self._is_costly else 0.6 * begins_hot
+        share = LAST_LEARNING if self._is_costly else 0.6 * begins_hot
         self.memory["plan"][Plan.HOT_UNTIL] = share * self._schedule.burn_in
+        self.memory["plan"][Plan.ROAMS] = self._is_costly
         self.memory["plan"][Plan.FLAT_SHARE] = self._is_costly / 3
 
     def retune(self) -> None:
@@ -103,8 +105,9 @@ class PlannedExcursion(LayeredExcursion):
         states = np.ascontiguousarray(records[:, : self.cut])
         errors = np.zeros(len(self._stand_ins))
         is_worth = self._step_cost(np.ones(len(errors))) * LEAST_GAIN < BEST_YIELD
+        inputs = records, states, self._target.state, self._is_last_learning
         for k, learner in self._learners.items():
-            errors[k] = learner.learn(records, states, self._target.state) if is_worth else np.inf
+            errors[k] = learner.learn(*inputs) if is_worth else np.inf
         fair = max(errors[list(self._learners)].min(), FAIR_ERROR)
         self.memory["in use"][:] = np.isfinite(errors) & (errors <= fair)
 
@@ -125,10 +128,17 @@ class PlannedExcursion(LayeredExcursion):
         """Bettering a good surrogate would take longer than it saves."""
         if any(records < each.fewest_records for each in self._learners.values()):
             return False
+        if self._is_costly and self._is_last_learning:
+            return True
         made, chances = self.memory["chances"][0]
         enough = NEAR_PERFECT if self._is_costly else GOOD_CHANCE
         is_good = self._is_learnt and chances > enough * (made + 2)
         return new > records / (8 if self._is_costly else 2) and not is_good
+
+    @property
+    def _is_last_learning(self) -> bool:
+        step = self.memory["plan"][Plan.RECORDED_AT]
+        return bool(step > 0.9 * LAST_LEARNING * self._schedule.burn_in)
 
     @property
     def _is_learnt(self) -> bool:

@@ -19,7 +19,7 @@ LEAN_SECONDS = 5e-6  # a solve that is cheaper gets a lean surrogate
 KNOT_SECONDS, DATUM_SECONDS, NETWORK_SECONDS = 1.2e-8, 5e-9, 8e-7  # of a call of a surrogate
 RECORDS_PER_KNOT = 12
 UNEXPLAINED = 0.6  # of the spread of the misfit; a surrogate that misses more is of no use
-SHORTFALL = 8.0  # in log-likelihood, at which a record counts half
+SHORTFALL, THOROUGH_SHORTFALL = 8.0, 25.0  # in log-likelihood, at which a record counts half
 
 
 def has_costly_solver(problem: Problem) -> bool:
@@ -63,17 +63,24 @@ class Learner(StandIn):
             residuals = _native.residuals.ReducedResiduals(rank, 0.0)
         self.cheap = self._surrogate, residuals
 
-    def learn(self, records: Array, states: Array, state: Array) -> float:
+    def learn(self, records: Array, states: Array, state: Array, is_last: bool) -> float:
         """Returns its usual error in log-likelihood; infinity if it has come out useless."""
         data, sigma = self._noise.data, self._noise.sigma_at(state, 0)
         observed, sigma = np.nan_to_num(data.observed), np.where(data.known, sigma, 0)
         residuals = (records[:, self._columns] - observed) / np.where(data.known, sigma, np.inf)
         scores = states[:, LOG_LIKELIHOOD].astype(float)
-        weights = 1 / (1 + (np.maximum(np.quantile(scores, 0.7) - scores, 0) / SHORTFALL) ** 2)
+        shortfall = THOROUGH_SHORTFALL if self._surrogate.is_network else SHORTFALL
+        weights = 1 / (1 + (np.maximum(np.quantile(scores, 0.7) - scores, 0) / shortfall) ** 2)
         try:
             with np.errstate(all="ignore"):
                 basis, mean, fitted = fit(
-                    self._surrogate, self._knots, states, states[:, self._slots], residuals, weights
+                    self._surrogate,
+                    self._knots,
+                    states,
+                    states[:, self._slots],
+                    residuals,
+                    weights,
+                    is_last,
                 )
                 trust = _trust((fitted - residuals) @ basis.T, weights)
                 self._set_output(basis, trust, mean, observed, sigma)

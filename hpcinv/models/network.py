@@ -12,12 +12,15 @@ from hpcinv.base.arrays import Array, Arrays
 
 LAYERS = ("first layer", "second layer", "last layer")
 INPUTS = 96  # principal components
-EPOCHS, BATCH, FEWEST_STEPS = 60, 128, 600
+BATCH, FEWEST_STEPS = 128, 600
+EPOCHS, LAST_EPOCHS = 40, 500  # rare earths are learnt last, and a chain sticks where one is not
 RATE, WARM_UP = 6e-3, 100  # the rate rises over so many steps, and falls to nothing by the end
 NEAR = 0.05  # a squared miss; beyond it the loss grows only as the miss, since a few are far off
 
 
-def fit_network(tables: Arrays, features: Array, wanted: Array, weights: Array) -> Array:
+def fit_network(
+    tables: Arrays, features: Array, wanted: Array, weights: Array, is_last: bool
+) -> Array:
     """Sets the tables of its layers, and returns `wanted` as fitted."""
     centre = features.mean(axis=0)
     variances, axes = np.linalg.eigh(np.cov(features.T))
@@ -25,7 +28,8 @@ def fit_network(tables: Arrays, features: Array, wanted: Array, weights: Array) 
     mixing /= ((features - centre) @ mixing).std() + 1e-30
     inputs = ((features - centre) @ mixing).astype(np.float32)
     network = _Network([inputs.shape[1], *(tables[name].shape[1] for name in LAYERS)])
-    network.train(inputs, wanted.astype(np.float32), (weights / weights.mean()).astype(np.float32))
+    wanted, weights = wanted.astype(np.float32), (weights / weights.mean()).astype(np.float32)
+    network.train(inputs, wanted, weights, LAST_EPOCHS if is_last else EPOCHS)
     first, *later = network.layers
     tables[LAYERS[0]][: len(mixing)] = slopes = mixing @ first[:-1]
     tables[LAYERS[0]][-1] = first[-1] - centre @ slopes
@@ -58,10 +62,10 @@ class _Network:
             slopes.append(values[-1] / root)
         return [*values, values[-1] @ self.layers[-1][:-1] + self.layers[-1][-1]], slopes
 
-    def train(self, inputs: Array, wanted: Array, weights: Array) -> None:
+    def train(self, inputs: Array, wanted: Array, weights: Array, epochs: int) -> None:
         gradient, mean, square = np.zeros((3, len(self._flat)), np.float32)
         by_layer = self._views(gradient)
-        steps = max(EPOCHS * len(inputs) // BATCH, FEWEST_STEPS)
+        steps = max(epochs * len(inputs) // BATCH, FEWEST_STEPS)
         for step in range(steps):
             rows = self._rng.integers(len(inputs), size=BATCH)
             values, slopes = self.forward(inputs[rows])

@@ -29,6 +29,7 @@ def fit(
     unknowns: Array,
     residuals: Array,
     weights: Array,
+    is_last: bool,
 ) -> tuple[Array, Array, Array]:
     """`residuals` are (record, datum), over their errors. Sets all tables but those of the data.
 
@@ -45,7 +46,7 @@ def fit(
     basis = _basis(residuals - mean, mean, weights)
     components = (residuals - mean) @ basis.T
     if surrogate.is_network:
-        fitted = fit_network(tables, features, components, weights)
+        fitted = fit_network(tables, features, components, weights, is_last)
     else:
         fitted = _fit_quadratic(tables, features, unknowns, components, weights)
     return basis, mean, mean + fitted @ basis

@@ -1,7 +1,12 @@
 """Seismic solvers against pyhk and pysurf96, and a joint inversion against BayesBay."""
 
+import resource
+import subprocess
+import sys
 import warnings
 from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
 
 import bayesbay as bb
 import disba
@@ -11,11 +16,14 @@ import pysurf96
 
 from benchmarks.bayesbay_peer import Outcome, ratios, seed, timed
 from benchmarks.measuring import Ratio, calls_per_second, example, probed, timed_run
+from benchmarks.release import release_python
 from hpcinv import _native
 from hpcinv.base.arrays import Array, Arrays
+from hpcinv.examples import write_example
 from hpcinv.physics.arguments import elastic_layers
-from hpcinv.physics.modes.curves import CurveKind, curve_solver
+from hpcinv.physics.modes.curves import SIGNED, CurveKind, curve_solver
 from hpcinv.physics.rf.synthesis import Incidence, evenly_sampled
+from hpcinv.physics.water import DRY, Water
 
 KM = np.array([2.0, 4.0, 4.0, 10.0, 10.0, 15.0, 0.0])
 VS = np.array([2.6, 3.2, 3.4, 3.0, 3.8, 4.4, 4.6])
@@ -79,6 +87,39 @@ def bayesbay_run(data: Arrays, steps: int) -> Outcome:
     return Outcome(np.reshape(rows, (CHAINS, -1, len(PROBES) + 1)), steps, seconds)
 
 
+def against_disba() -> Iterator[Ratio]:
+    solid = 1e3 * KM[:-1], *elastic(VS)
+    table, water = elastic_layers(*solid), Water(2.5)
+    wet = [np.r_[a, b] for a, b in zip((2.5, 1.5, 0, 1.03), (KM, *solid[1:]), strict=True)]
+    pairs = {
+        "ellipticity curves": (SIGNED, DRY, disba.Ellipticity(KM, *solid[1:])),
+        "phase curves under water": ("phase", water, disba.PhaseDispersion(*wet)),
+    }
+    for what, (lists, own, peer) in pairs.items():
+        ours = curve_solver([(CurveKind("rayleigh", lists, 0), PERIODS)], False, False, water=own)
+        np.testing.assert_allclose(ours(table), peer(PERIODS)[1], rtol=1e-3)
+        rates = calls_per_second(partial(ours, table), partial(peer, PERIODS))
+        yield Ratio(f"{what} a second, against disba", *rates, at_least=15)
+
+
+def dry_steps(steps: int) -> Ratio:
+    """What water, anisotropy and S waves cost a run that has none. It is too short a burn-in for
+    surrogates, and the layer count is fixed, so both releases do like work.
+    """
+    text = Path(write_example("bodin-joint", Path(), force=True)).read_text()
+    sampler = f"chains = 1\nburn_in = 900\nsteps = {steps}"
+    Path("dry.toml").write_text(text.replace("[2, 50]", "7").replace("steps = 800_000", sampler))
+
+    def rate(python: str) -> float:
+        before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+        words = [python, "-m", "hpcinv", "dry.toml", "--force", "--no-report"]
+        subprocess.run(words, check=True, capture_output=True)
+        return steps / (sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before)
+
+    rates = np.max([(rate(sys.executable), rate(release_python())) for _ in range(3)], axis=0)
+    return Ratio("plain steps of a dry run a second, against 0.1.0", *rates, at_least=0.97)
+
+
 def measure(effort: float) -> Iterator[Ratio]:
     warnings.simplefilter("ignore", RuntimeWarning)  # pysurf96 casts padding that it never set
     table = elastic_layers(1e3 * KM[:-1], *elastic(VS))
@@ -91,6 +132,8 @@ def measure(effort: float) -> Iterator[Ratio]:
     arguments = (KM, *elastic(VS), PERIODS, "rayleigh", 1, "phase", True)
     rates = calls_per_second(lambda: curve(table), lambda: pysurf96.surf96(*arguments))
     yield Ratio("Rayleigh phase curves a second, against pysurf96", *rates, at_least=10)
+    yield from against_disba()
+    yield dry_steps(round(200_000 * effort))
 
     run, steps, peer_steps = example("bodin-joint"), int(300_000 * effort), int(6000 * effort)
     ensemble, seconds = timed_run(run | {"sampler": {"chains": CHAINS, "steps": steps}})

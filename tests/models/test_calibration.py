@@ -14,6 +14,8 @@ from scipy import stats
         ("stepped MT", 20),
         ("stepped Vs", 10),
         ("TEM", 15),
+        ("rocks", 15),
+        ("S wave", 15),
     ],
 )
 @pytest.mark.slow

@@ -29,6 +29,8 @@ STEPPED = SMALL | {"layer_prior": "falling", "resistivity_step": [0.1, 1]}
 SOIL = {"vs_step": [0.05, 0.3], "vs_fall": 0.4, "max_reversal": 0.4, "layer_prior": "falling"}
 SHALLOW = STEPPED | {"max_depth": 10, "depth_prior": "uniform", "min_depth": 0.1}
 DECAY = STEPPED | {"max_depth": 200, "depth_prior": "log", "min_depth": 20}
+ROCKS = {"vp": "by_layer", "vp_vs": [1.2, 3], "anisotropy": [-5, 10], "half_space": {"vs": [4, 5]}}
+DELAY = {"vp_vs": [1.2, 3], "depth_prior": "log", "min_depth": 500}
 FIELD_NOISE = {"tails": [1, 30], "relative": [0.01, 0.3], "additive": [1e-4, 1e-2]}
 PRIORS = {
     "steps": (
@@ -45,6 +47,10 @@ PRIORS = {
     "steps vs": ("bodin-rf", {"model": CRUST | SOIL | {"kind": "layers"}}),
     "runs": ("mandolesi2", {"model": STEPPED | {"layers": [5, 7], "resistivity_step": 1}}),
     "runs vs": ("bodin-rf", {"model": CRUST | {"kind": "layers", "layers": [5, 7], "vs_step": 1}}),
+    "rocks": ("bodin-rf", {"model": CRUST | ROCKS | {"kind": "layers"}}),
+    "rocks voronoi": ("bodin-rf", {"model": CRUST | ROCKS | {"vp_vs_step": 0.1}}),
+    "delay": ("bodin-rf", {"model": CRUST | DELAY | {"kind": "layers", "water_table": [0, 9]}}),
+    "delay voronoi": ("bodin-rf", {"model": CRUST | DELAY}),
     "steps voronoi": ("bodin-rf", {"model": CRUST | SOIL | {"depth_bounds": NARROWING}}),
     "reversal": ("bodin-rf", {"model": CRUST | {"kind": "layers", "max_reversal": 0.3}}),
     "voronoi": ("bodin-rf", {"model": CRUST | {"vp_vs": [1.6, 1.9]}}),
@@ -82,11 +88,14 @@ PRIORS = {
 }
 
 
-COUPLED = ("height", "height voronoi", "shift", "shift voronoi")
+COUPLED = ("height", "height voronoi", "shift", "shift voronoi", "delay", "delay voronoi")
 # Where a prior differs from another in what only some moves can feel.
 ONLY = {
     "airborne": "^height$",
     **dict.fromkeys(COUPLED, "the response"),
+    "delay": "the response|water",
+    "rocks": "Vp/Vs|anisotropy|local|half_space|regrow",
+    "rocks voronoi": "birth|lift",
     "runs": "runs|warp",
     "runs vs": "runs|warp",
     "decay": "rebase",
@@ -239,6 +248,8 @@ def test_move_keeps_the_prior(prior, names):
 def is_for_steps(prior, names):
     if prior in ("runs", "runs vs", "decay"):
         return True
+    if prior == "rocks":
+        return re.search("response|local", names[0])
     return prior in ("steps", "steps vs") and re.search("stepped|lift|regrow", names[0])
 
 

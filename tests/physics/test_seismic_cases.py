@@ -200,29 +200,25 @@ def test_a_trace_that_is_too_high_gets_a_warning():
     assert not case_data("sediment").warnings
 
 
-@pytest.mark.parametrize(
-    ("name", "cause"),
-    [
-        ("s_rf_seispy", "S receiver function"),
-        ("s_rf_cps", "S receiver function"),
-        ("vertical", "BHZ"),
-    ],
-)
-def test_other_traces_are_refused(name, cause):
-    with pytest.raises(InputError, match=cause):
-        case_data(name)
+def test_the_vertical_trace_of_a_p_wave_is_refused():
+    with pytest.raises(InputError, match="BHZ"):
+        case_data("vertical")
 
 
 @pytest.mark.parametrize(
     ("model", "cause"),
     [
-        ({"water_depth": 100}, "no water layer"),
-        ({"water_table": 2}, "Vp cannot vary by layer"),
-        ({"vp": [0.2, 1.6]}, "Vp cannot vary by layer"),
-        ({"vp_vs": [1.9, 9.4, 7.5]}, "Vp cannot vary by layer"),
+        ({"sea_depth": 100}, "set by water_depth"),
+        ({"vp": [0.2, 1.6]}, 'set vp = "by_layer"'),
+        ({"vp_vs": [1.9, 9.4, 7.5]}, 'set vp = "by_layer"'),
+        ({"vp": "by_layer"}, "needs a range"),
+        ({"vp": "brocher", "vp_vs": 2}, "leave vp_vs out"),
+        ({"anisotropy": [1.0, 1.1]}, "in per cent and must hold 0"),
+        ({"half_space": {"log10_resistivity": 2}}, "no data set senses it"),
+        ({"water_depth": "header"}, "needs a SAC file"),
     ],
 )
-def test_water_and_vp_by_layer_are_refused(model, cause):
+def test_wrong_keys_of_water_and_rock_are_named(model, cause):
     with pytest.raises(InputError, match=cause):
         problem_of(case("water", model=model))
 

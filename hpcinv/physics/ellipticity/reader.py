@@ -51,7 +51,8 @@ def holds_ellipticity(path: Path) -> bool:
 
 
 def read_ellipticity(path: Path, settings: EllipticityData) -> Ellipticities:
-    text, reading = read_text(path), settings.reading
+    text = read_text(path)
+    reading = settings.reading._replace(is_expected=bool(_OF_NOISE.search(text)))
     if (is_computed := bool(_COMPUTED.search(text))) and not reading.columns:
         reading = reading._replace(columns=("frequency", "hv"))
     table = parse_table(path, text, _KNOWN, reading)

@@ -52,7 +52,7 @@ def load_events(settings: RFData, folder: Path) -> DataSet[RFData]:
             )
         label = f"{first.settings.components}, a = {stack.gauss:g}, p = {stack.slowness:.4f}"
         series.append(Series(label, _unit(first.settings), stack.time))
-        error = f", with an error of {stack.error:.2g}" * (stack.error > 0)
+        error = f", with an error of {stack.error:.2g}" if stack.error > 0 else ""
         remarks.notes.append(f"{label}: {counted(len(stack.events), 'trace')}{error}")
     largest = max(stacks, key=lambda stack: len(stack.events))
     own = replace(first.settings, slowness=largest.slowness, gauss=largest.gauss)

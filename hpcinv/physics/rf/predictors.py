@@ -22,7 +22,10 @@ MOST_ROUGH_FREQUENCIES = 256
 REPEATS, ROUGH_REPEATS = 4.0, 2.5
 S_DAMPING = 100.0
 LONGER_PERIODS = (1, 2, 5, 12)  # for earths whose first Sp comes before the window
-ROUGH_RINGING, UNDAMPED_RINGING = 1.8, 16.0  # spans in a period, since the multiples of water hardly decay
+ROUGH_RINGING, UNDAMPED_RINGING = (
+    1.8,
+    16.0,
+)  # spans in a period, since the multiples of water hardly decay
 
 
 class Fitted(NamedTuple):

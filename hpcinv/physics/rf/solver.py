@@ -21,6 +21,13 @@ EXACT_DAMPING = 1e8
 TABLE_VALUES = 2**21
 
 
+class _Default(str):
+    """Equal to its text, but told apart from what a caller gives."""
+
+
+AS_RECORDED = _Default("R/Z")  # and for an S wave, Z/R
+
+
 def receiver_function(
     thickness: ArrayLike,
     vp: ArrayLike,
@@ -31,7 +38,7 @@ def receiver_function(
     gauss: float = 2.5,
     *,
     phase: str = "P",
-    components: str | None = None,
+    components: str = AS_RECORDED,
     normalisation: str = "area",
     water_level: float = 0.0,
 ) -> Array:
@@ -59,7 +66,8 @@ def receiver_function(
     ratios = COMPONENTS[phase := checked_word("phase", phase, ("P", "S"))]
     incidence = Incidence(
         checked_number("slowness", slowness, (0.0, 100.0), "s/km"),
-        checked_word("components", components or ratios[0], ratios) == ratios[1],
+        checked_word("components", ratios[0] if components is AS_RECORDED else components, ratios)
+        == ratios[1],
         checked_number("water_level", water_level, (0.0, 1.0), ""),
         phase == "S",
         water,

@@ -91,7 +91,9 @@ def evenly_sampled(
     table = _table(time[0] + step * np.arange(block), period, gauss, FAST_CUT, damping)
     turns = np.outer(np.arange(math.ceil(len(time) / block)), np.arange(folds)) / folds
     roots, gain = np.exp(2j * np.pi * turns), np.exp(damping * time)
-    return Synthesis(0.0, 2 * np.pi / period, damping, table, roots, gain, _jump(time, period, damping))
+    return Synthesis(
+        0.0, 2 * np.pi / period, damping, table, roots, gain, _jump(time, period, damping)
+    )
 
 
 def coarse(time: Array, gauss: float, least_period: float = 0.0) -> Synthesis:
