@@ -4,7 +4,7 @@ from libc.math cimport INFINITY, M_LN10, NAN, exp, log, log10
 
 from hpcinv._native.integrals cimport checked
 from hpcinv._native.layered cimport Cell, Layered, LayeredMove, count, thickness
-from hpcinv._native.rng cimport WIDE, Stream, below, jump
+from hpcinv._native.rng cimport WIDE, Stream, below, between, jump
 
 cdef enum:
     TOP_LAYERS = 4
@@ -92,6 +92,26 @@ cdef class Undelay(CoupledMove):
         for i in range(n):
             cell[i].position *= factor
         return (n - self.model.first_free) * log(factor)
+
+
+cdef class Unstiffen(CoupledMove):
+    """Step Vp/Vs, and change Vs the other way in some top layers, to keep a Rayleigh wave's speed.
+
+    That goes as about the power 0.13 of Vp/Vs, nearly all of it from the top third of its depth.
+    """
+
+    cdef double propose(self, Stream* stream) noexcept nogil:
+        cdef double before = self.value[0]
+        cdef int i, n = count(self.model), layers = min(1 + below(stream, 2 * n), n)
+        self.value[0] += (self.high - self.low) * self.tally.step * jump(stream, WIDE)
+        if not self.low < self.value[0] < self.high:
+            return -INFINITY
+        cdef double log_factor = between(stream, 0.05, 0.25) * log(before / self.value[0])
+        cdef double factor = exp(log_factor)
+        cdef Cell* cell = self.model.cell
+        for i in range(layers):
+            cell[i].value[self.p] *= factor
+        return layers * log_factor
 
 
 cdef class UndelayLayer(LayeredMove):

@@ -6,10 +6,10 @@ from hpcinv._native.integrals cimport (
     NOTHING, adjust, checked, checked_keep, integral, per_metre, property_of, width,
 )
 from hpcinv._native.layered cimport (
-    Cell, Layered, LayeredMove, Property, bottom_of, cells_above, count, displace, insert, remove,
-    thickness, top_of,
+    Cell, Layered, LayeredMove, bottom_of, cells_above, count, displace, insert, remove, thickness,
+    top_of,
 )
-from hpcinv._native.rng cimport WIDE, Bits, Stream, below, between, coin, jump
+from hpcinv._native.rng cimport WIDE, Bits, Stream, below, coin, jump
 
 import numpy as np
 
@@ -60,22 +60,6 @@ cdef class Value(PlacedMove):
                 return NAN
             i = below(stream, min(i, self.top))
         nudge(self.model, self.p, i, self.step_for(i, i, stream))
-        return 0.0
-
-
-cdef class Redraw(LayeredMove):
-    """Draw one layer's value afresh. For a property with a dead zone, this is its switch."""
-
-    cdef int p
-
-    def __init__(self, name, weight, model, int p):
-        super().__init__(name, weight, model)
-        self.p = checked(model, p)
-
-    cdef double propose(self, Stream* stream) noexcept nogil:
-        cdef Cell* cell = self.model.cell + below(stream, count(self.model))
-        cdef const Property* own = &self.model.properties[self.p]
-        cell.value[self.p] = between(stream, own.low, own.high)
         return 0.0
 
 

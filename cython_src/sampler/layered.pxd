@@ -23,7 +23,7 @@ cdef struct Cell:
 # A property and its prior. With knots the bounds change with depth: `table` holds their depths,
 # then their lows, then their highs. hpcinv/models/partition.py defines steps and reversals.
 cdef struct Property:
-    bint logarithmic  # the value is the log10 of the property
+    bint logarithmic  # the value is the log10 of the property, or else takes steps as if it were
     double* row  # of the Earth, that it fills
     double low, high
     int knots
@@ -115,3 +115,8 @@ cdef inline void insert(Layered model, int i, Cell cell) noexcept nogil:
 cdef inline void remove(Layered model, int i) noexcept nogil:
     model.head.n_layers -= 1.0
     memmove(model.cell + i, model.cell + i + 1, (count(model) - i) * sizeof(Cell))
+
+
+cdef inline double beyond(double value, double dead_zone) noexcept nogil:
+    """What a cell's value stands for."""
+    return value - min(max(value, -dead_zone), dead_zone)

@@ -46,7 +46,7 @@ cdef class Layered(Target):
             low, high = prior.bounds[declared.name]
             knots = prior.depth_bounds.get(declared.name, np.empty((3, 0)))
             self.properties[p] = Property(
-                declared.logarithmic, table + <int>(declared.row * stride),
+                declared.is_level, table + <int>(declared.row * stride),
                 low, high, knots.shape[1], self.padded(knots.ravel(), 0.0),
                 declared.name in prior.stepped, prior.falls.get(declared.name, 1.0),
                 prior.least_shares.get(declared.name, 0.0),
@@ -147,7 +147,7 @@ cdef class Layered(Target):
         for p in range(self.property_count):
             row, zone = self.properties[p].row, self.properties[p].dead_zone
             for i in range(self.earth.n if zone else 0):
-                row[i] -= min(max(row[i], -zone), zone)
+                row[i] = beyond(row[i], zone)
             if not isnan(given[p]):
                 row[self.earth.n - 1] = given[p]
 

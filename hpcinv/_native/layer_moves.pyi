@@ -22,6 +22,3 @@ class Sway(LayeredMove):
 
 class Rescale(LayeredMove):
     def __init__(self, name: str, weight: float, model: Layered, p: int) -> None: ...
-
-class Redraw(LayeredMove):
-    def __init__(self, name: str, weight: float, model: Layered, p: int) -> None: ...

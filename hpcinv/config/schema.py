@@ -166,6 +166,7 @@ class LayersModel(Model, tag="layers"):
     vp_vs_step: StepScale | Pair[StepScale] | None = None
     water_table: LengthOrZero | Pair[LengthOrZero] | None = None
     anisotropy: Pair[Percent] | None = None
+    anisotropy_step: StepScale | Pair[StepScale] | None = None
     half_space: HalfSpace | None = None
     water_depth: WaterDepth | None = None
     water_velocity: WaterVelocity | None = None

@@ -72,7 +72,7 @@ def partition_of(settings: LayersModel) -> Partition:
         settings.kind == "voronoi",
         _depth_bounds(settings),
         settings.layer_prior == "falling",
-        tuple(name for name in bounds if getattr(settings, PROPERTIES[name].step_key, None)),
+        tuple(name for name in bounds if getattr(settings, PROPERTIES[name].step_key)),
         {VS.name: settings.vs_fall or 1.0},
         {} if settings.max_reversal is None else {VS.name: 1 - settings.max_reversal},
         zones,
@@ -85,7 +85,7 @@ def prior_unknowns(settings: LayersModel) -> list[Unknown]:
     keys = [PROPERTIES[name].step_key for name in settings.bounds]
     values = {name: getattr(settings.half_space, name, None) for name in settings.bounds}
     return [
-        Unknown(key, getattr(settings, key, None) or 1.0, key.replace("_", " "), 4, True, False)
+        Unknown(key, getattr(settings, key) or 1.0, key.replace("_", " "), 4, True, False)
         for key in keys
     ] + [
         Unknown(
@@ -109,6 +109,8 @@ def _check_rocks(settings: LayersModel) -> None:
         raise InputError('model.vp = "brocher" sets Vp/Vs itself, so leave vp_vs out')
     if settings.vp_vs_step and settings.vp != "by_layer":
         raise InputError('model.vp_vs_step needs vp = "by_layer"')
+    if settings.anisotropy_step and not settings.anisotropy:
+        raise InputError("model.anisotropy_step needs a range, such as anisotropy = [-10, 20]")
     if settings.anisotropy and not settings.anisotropy[0] <= 0 <= settings.anisotropy[1]:
         raise InputError("model.anisotropy is in per cent and must hold 0, such as [-10, 20]")
     if settings.water_table is not None and np.max(settings.layers) == limits.LAYERS:
@@ -122,7 +124,7 @@ def _check_rocks(settings: LayersModel) -> None:
 def _check_steps(settings: LayersModel, prior: Partition) -> None:
     keys = {each.step_key: each.name for each in PROPERTIES.values()} | {"max_reversal": VS.name}
     for key, name in keys.items():
-        if getattr(settings, key, None) is not None and name not in prior.bounds:
+        if getattr(settings, key) is not None and name not in prior.bounds:
             raise InputError(f"model.{key} is given, but no data set senses {name}")
     if settings.vs_fall and not settings.vs_step:
         raise InputError("model.vs_fall needs a prior on the steps: give model.vs_step")

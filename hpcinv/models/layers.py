@@ -70,7 +70,8 @@ class Layers(EarthModel):
             parts.append("narrowing with depth")
         for each in (PROPERTIES[name] for name in prior.stepped):
             scale = span(getattr(self.settings, each.step_key))
-            parts.append(f"heavy-tailed steps in {each.short} on a scale of {scale} decades")
+            unit = each.unit if each.isotropic_share else "decades"
+            parts.append(f"heavy-tailed steps in {each.short} on a scale of {scale} {unit}")
         if self.settings.vs_fall:
             parts.append(f"falls of Vs on {self.settings.vs_fall:g} of that scale")
         if self.settings.max_reversal is not None:

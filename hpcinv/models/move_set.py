@@ -10,20 +10,33 @@ from hpcinv._native.birth_moves import (
     Recreate,
 )
 from hpcinv._native.chain import Move
-from hpcinv._native.coupled_moves import Undelay, UndelayLayer, Unlift, Unshift
-from hpcinv._native.layer_moves import Nucleus, Redraw, Rescale, Shift, Squeeze, Sway, Trade, Value
+from hpcinv._native.coupled_moves import (
+    CoupledMove,
+    Undelay,
+    UndelayLayer,
+    Unlift,
+    Unshift,
+    Unstiffen,
+)
+from hpcinv._native.layer_moves import Nucleus, Rescale, Shift, Squeeze, Sway, Trade, Value
 from hpcinv._native.layered import Kept, Layered, LayeredMove
 from hpcinv._native.principal import Principal
 from hpcinv._native.rebase import Rebase
 from hpcinv._native.run_moves import RunTrade, Warp
+from hpcinv._native.secondary_moves import Redraw, TradeAnisotropy
 from hpcinv._native.step_moves import Lift, Regrow
 from hpcinv.models.likelihood import UnknownSlots
 from hpcinv.models.partition import Partition
-from hpcinv.physics.properties import PROPERTIES, RESISTIVITY, VP_VS, LayerProperty, MoveWeights
+from hpcinv.physics.properties import PROPERTIES, RESISTIVITY, VP_VS, VS, LayerProperty, MoveWeights
 
 LOCAL_SPREAD = 0.06  # of a newborn value about its parent's, as a share of the prior's width
 TOP_LAYERS = 4
-COUPLED = {"scaling": (Unshift, 3), "cover": (Unlift, 12), "depths": (Undelay, 3)}  # and weights
+# By what mimics an unknown: each move, its weight, the property that it changes, and what it keeps.
+COUPLED: dict[str, list[tuple[type[CoupledMove], int, LayerProperty, str]]] = {
+    "scaling": [(Unshift, 3, RESISTIVITY, "the response")],
+    "cover": [(Unlift, 12, RESISTIVITY, "the response")],
+    "depths and Vs": [(Undelay, 3, VS, "the delays"), (Unstiffen, 8, VS, "the surface waves")],
+}
 STRIDE = 0.7  # the same under a prior on steps, as a multiple of their scale
 
 
@@ -53,13 +66,13 @@ def coupled_moves(
     """An unknown that the layers can mimic moves far only together with them."""
     moves: list[Move] = []
     for each, ends in declared.sampled:
-        if each.mimicked_by and (sees_delays or each.mimicked_by != "depths"):
-            kind, weight = COUPLED[each.mimicked_by]
-            where = target, 0, declared.slots[each.name], ends  # resistivity comes first, if at all
-            moves.append(kind(f"{each.name}, keeping the response", weight, *where))
+        for kind, weight, partner, kept in COUPLED.get(each.mimicked_by or "", ()):
+            if kind is not Undelay or sees_delays:
+                where = target, prior.properties.index(partner), declared.slots[each.name], ends
+                moves.append(kind(f"{each.name}, keeping {kept}", weight, *where))
     if sees_delays and VP_VS in prior.properties and not prior.voronoi:
         p = prior.properties.index(VP_VS)
-        moves.append(UndelayLayer("layer Vp/Vs, keeping the response", 5, target, p))
+        moves.append(UndelayLayer("layer Vp/Vs, keeping the delay", 5, target, p))
     return moves
 
 
@@ -97,6 +110,7 @@ def _secondary_moves(
         Value(f"half-space {declared.short}", 1, target, p, half_space=True),
         Redraw(f"redraw {declared.short}", weights.value, target, p),
         Lift(f"lift {declared.short}", weights.lift, target, p),
+        TradeAnisotropy(f"trade {declared.short}", weights.trade, target, p),
     ]
 
 

@@ -54,16 +54,18 @@ class LayerProperty:
         """Its place in a table of layers."""
         return ROW_OF[self.name]
 
+    @property
+    def is_level(self) -> bool:
+        return self.logarithmic or self.isotropic_share > 0
+
     def level_of(self, value: Any) -> Any:
-        """The log10 of the quantity."""
-        return value if self.logarithmic else np.log10(value)
+        """The log10 of the quantity, in which steps are taken; for anisotropy, its per cent."""
+        return value if self.is_level else np.log10(value)
 
     def value_of(self, level: Any) -> Any:
-        return level if self.logarithmic else 10**level
+        return level if self.is_level else 10**level
 
     def changed_notably(self, values: Any, sign: int) -> Any:
-        if self.isotropic_share:  # such a property has no logarithm
-            return values + sign * self.notable_change
         return self.value_of(self.level_of(values) + sign * self.notable_change)
 
     @property
@@ -124,12 +126,12 @@ ANISOTROPY = LayerProperty(
     label="Radial anisotropy, Vsh/Vsv \u2212 1 (%)",
     short="anisotropy",
     integral="",
-    step_key="",
+    step_key="anisotropy_step",
     notable_change=5.0,
-    step_scales=(0.0, 0.0),
-    weights=_SECONDARY,
-    stepped_weights=_SECONDARY,
-    isotropic_share=2 / 3,
+    step_scales=(4.0, 4.0),
+    weights=_SECONDARY._replace(value=4, lift=4, trade=40),
+    stepped_weights=_SECONDARY._replace(value=4, lift=12, trade=40),
+    isotropic_share=0.5,
 )
 PROPERTIES = {each.name: each for each in (RESISTIVITY, VS, VP_VS, ANISOTROPY)}
 NEAR_SURFACE = 1000.0  # m

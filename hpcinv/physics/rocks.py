@@ -37,7 +37,7 @@ def rock_law(model: LayersModel) -> tuple[RockLaw, list[Unknown]]:
     ratio = model.vp_vs if model.vp == "ratio" else np.nan
     table = np.nan if model.water_table is None else model.water_table
     return ElasticLaw(density_coefficients(model.density), model.vp, bool(model.anisotropy)), [
-        Unknown("vp_vs", ratio, "Vp/Vs", weight=3, mimicked_by="depths"),
+        Unknown("vp_vs", ratio, "Vp/Vs", weight=3, mimicked_by="depths and Vs"),
         Unknown("water_table", table, "water table", unit="m", has_real_ends=True),
     ]
 
@@ -54,7 +54,7 @@ def rocks_in_words(model: LayersModel) -> str:
 
 
 def rock_choices(slowest: float, max_depth: float, is_submerged: bool) -> Choices:
-    """What `init` chooses for [model], by the slowest surface wave in km/s."""
+    """What `init` chooses for [model], by the slowest surface wave in km/s; infinity for none."""
     choices = Choices()
     if is_submerged:
         choices["water_table"] = Choice(0, "the sea floor is saturated", True)
@@ -68,4 +68,6 @@ def rock_choices(slowest: float, max_depth: float, is_submerged: bool) -> Choice
     if slowest < BASIN_VELOCITY or is_submerged:
         reason = "Vp/Vs is far higher in soft sediments than in rock"
         return {"vp": Choice("brocher", reason), "density": Choice("brocher", "to match")} | choices
-    return {"vp_vs": Choice([1.6, 2.0], "a range, since a fixed ratio would bias the depths")}
+    if np.isinf(slowest):
+        return {"vp_vs": Choice([1.6, 2.0], "a range, since a fixed ratio would bias the depths")}
+    return {"vp_vs": Choice([1.7, 1.85], "that of most crust, which surface waves cannot fix")}

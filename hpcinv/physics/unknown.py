@@ -25,9 +25,9 @@ class Unknown:
     unit: str = ""
     # How far other unknowns go with a unit step of this one, by sounding, to keep the data fitted.
     carries: Arrays = field(default_factory=dict)
-    # A static shift looks like a scaling of the whole earth, a height like resistive cover, and in
-    # the times of conversions, Vp/Vs like a change of all depths.
-    mimicked_by: Literal["scaling", "cover", "depths"] | None = None
+    # A static shift looks like a scaling of the whole earth, a height like resistive cover, and
+    # Vp/Vs like other depths to converted waves, and like another Vs to surface waves.
+    mimicked_by: Literal["scaling", "cover", "depths and Vs"] | None = None
     has_real_ends: bool = False  # whether a value on an end of its range is an answer like any
 
     @classmethod

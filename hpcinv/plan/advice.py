@@ -19,7 +19,7 @@ from hpcinv.models.noise import POINTWISE
 from hpcinv.physics.choice import Choice, Choices
 from hpcinv.physics.dataset import DataSet
 from hpcinv.physics.method import SensedRange, joined
-from hpcinv.physics.properties import PROPERTIES, VS
+from hpcinv.physics.properties import ANISOTROPY, PROPERTIES, VS
 from hpcinv.physics.registry import joint_range, method_of
 
 WIDE = 30  # a ratio of deepest to shallowest, from which depths are best taken in their logarithm
@@ -91,9 +91,12 @@ def model_choices(stations: Stations, run: Run) -> Choices:
 
 
 def _rock_choices(stations: Stations, deepest: float, given: LayersModel) -> Choices:
-    """A law for Vp goes before a ratio, unless the user has given that."""
+    """A law for Vp goes before a ratio, unless the user has given that. Converted waves, which can
+    fix the ratio, have the last word on its range.
+    """
     choices = Choices()
-    for each in zip(*stations, strict=True):
+    by_table = zip(*stations, strict=True)
+    for each in sorted(by_table, key=lambda each: method_of(each[0].settings).sees_delays):
         choices |= method_of(each[0].settings).rock_choices(list(each), deepest)
     if not is_unset(given, "vp_vs") or given.vp == "by_layer":
         choices.pop("vp", None)
@@ -102,7 +105,10 @@ def _rock_choices(stations: Stations, deepest: float, given: LayersModel) -> Cho
     if len({wave for d in stations[0] for wave in method_of(d.settings).shear_waves(d)}) > 1:
         reason = "in per cent, in the layers that ask for it: Love and Rayleigh waves may disagree"
         has_room = len(_range(stations).bounds) + (given.vp == "by_layer") < CELL_SIZE - 1
-        choices |= {"anisotropy": Choice([-10, 20], reason)} if has_room else {}
+        if has_room:
+            choices["anisotropy"] = Choice([-10, 20], reason)
+            step = ANISOTROPY.step_scales[0]
+            choices["anisotropy_step"] = Choice(step, "in per cent: neighbouring layers are alike")
     return {f"model.{key}": choice for key, choice in choices.items()}
 
 

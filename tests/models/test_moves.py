@@ -48,6 +48,10 @@ PRIORS = {
     "runs": ("mandolesi2", {"model": STEPPED | {"layers": [5, 7], "resistivity_step": 1}}),
     "runs vs": ("bodin-rf", {"model": CRUST | {"kind": "layers", "layers": [5, 7], "vs_step": 1}}),
     "rocks": ("bodin-rf", {"model": CRUST | ROCKS | {"kind": "layers"}}),
+    "rocks steps": (
+        "bodin-rf",
+        {"model": CRUST | SOIL | {"kind": "layers", "anisotropy": [-5, 10], "anisotropy_step": 4}},
+    ),
     "rocks voronoi": ("bodin-rf", {"model": CRUST | ROCKS | {"vp_vs_step": 0.1}}),
     "delay": ("bodin-rf", {"model": CRUST | DELAY | {"kind": "layers", "water_table": [0, 9]}}),
     "delay voronoi": ("bodin-rf", {"model": CRUST | DELAY}),
@@ -93,7 +97,9 @@ COUPLED = ("height", "height voronoi", "shift", "shift voronoi", "delay", "delay
 ONLY = {
     "airborne": "^height$",
     **dict.fromkeys(COUPLED, "the response"),
-    "delay": "the response|water",
+    "delay": "vp_vs|water",
+    "delay voronoi": "vp_vs",
+    "rocks steps": "anisotropy|^birth, stepped$",
     "rocks": "Vp/Vs|anisotropy|local|half_space|regrow",
     "rocks voronoi": "birth|lift",
     "runs": "runs|warp",
@@ -249,7 +255,7 @@ def is_for_steps(prior, names):
     if prior in ("runs", "runs vs", "decay"):
         return True
     if prior == "rocks":
-        return re.search("response|local", names[0])
+        return re.search("the delay|local", names[0])
     return prior in ("steps", "steps vs") and re.search("stepped|lift|regrow", names[0])
 
 

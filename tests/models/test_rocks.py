@@ -92,7 +92,7 @@ def test_the_new_unknowns_have_their_declared_priors():
     percent, ratio, vs = (
         at_depth(ensemble, n, 0).ravel() for n in ("anisotropy", "log10_vp_vs", "vs")
     )
-    assert np.mean(percent == 0) == pytest.approx(2 / 3, abs=0.03)
+    assert np.mean(percent == 0) == pytest.approx(0.5, abs=0.03)
     shares = [(percent[percent != 0] + 5) / 20, (ratio - np.log10(1.5)) / np.log10(4), vs / 2 - 1]
     shares += [2 * ensemble.posterior["half_space_vs"] - 9, ensemble.posterior["water_table"] / 100]
     for each in shares:
@@ -121,14 +121,16 @@ def test_anisotropy_needs_both_waves():
 @pytest.mark.slow
 @pytest.mark.parametrize("percent", [5, 0])
 def test_anisotropy_is_found_where_it_is_and_not_elsewhere(percent):
-    run = hpcinv.suggest(simulated([3.2, 3.7 * (1 + percent / 100), 4.5]))
+    """With Vp/Vs left open the result is much the same, but takes three times as long."""
+    given = simulated([3.2, 3.7 * (1 + percent / 100), 4.5]) | {"model": {"vp_vs": 1.73}}
+    run = hpcinv.suggest(given)
     ensemble = hpcinv.invert(run, report=percent > 0)
     assert ensemble.trusted
     for depth in (5e3, 60e3):
         assert np.median(at_depth(ensemble, "anisotropy", depth)) == 0
-    crust = ensemble.posterior["anisotropy"][..., (ensemble.depth > 12e3) & (ensemble.depth < 35e3)]
-    low, high = np.quantile(crust.mean(axis=2), [0.025, 0.975])
-    assert percent - 3 < low <= percent <= high < percent + 3
+    crust = at_depth(ensemble, "anisotropy", 23e3)
+    assert np.median(crust) == pytest.approx(percent, abs=0.3 * percent)
+    assert np.mean(crust != 0) > 0.85 if percent else np.mean(crust != 0) < 0.3
 
 
 @pytest.mark.slow

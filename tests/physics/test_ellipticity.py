@@ -69,7 +69,7 @@ def test_a_spectral_ratio_of_noise_is_not_taken_for_ellipticity():
 def test_beside_dispersion_it_deepens_the_study(capsys):
     run = example("masw")
     alone, both = (hpcinv.suggest({"data": run["data"][:count]}) for count in (1, 2))
-    assert alone["model"]["max_depth"] < 28 < both["model"]["max_depth"] < 150
+    assert alone["model"]["max_depth"] < 22 < both["model"]["max_depth"] < 150
     assert not problem_of(both).data[1].warnings
     assert main(["check", "masw/hpcinv.toml"]) == 0
     assert "Rayleigh phase (m/s)" in capsys.readouterr().out
@@ -79,8 +79,8 @@ def test_beside_dispersion_it_deepens_the_study(capsys):
 def test_the_example_finds_the_soil_the_bedrock_and_the_water_table():
     ensemble = hpcinv.invert(example("masw"), report=True)
     assert ensemble.trusted
-    assert_holds(ensemble, {1: 0.14, 7: 0.19}, 0.04)
-    assert interval(ensemble, "vs", 20)[1] < 0.45 < interval(ensemble, "vs", 50)[0]
+    assert_holds(ensemble, {1: 0.14, 7: 0.2}, 0.04)
+    assert interval(ensemble, "vs", 15)[1] < 0.45 < interval(ensemble, "vs", 40)[0]
     low, high = np.quantile(ensemble.posterior["water_table"], [0.025, 0.975])
     assert low < 3 < high < 8
     assert "Vs (m/s)" in Path("out/report.html").read_text()

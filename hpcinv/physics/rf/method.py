@@ -41,6 +41,7 @@ class ReceiverFunction(Method[RFData]):
     confines_depth = True
     sees_delays = True
     has_many_optima = True
+    has_false_minima = True  # in which multiples are taken for conversions
     properties = (VS,)
     axis_label = "Time (s)"
     log_axis = False

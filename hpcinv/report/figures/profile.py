@@ -88,7 +88,7 @@ def draw_reference(
 
 def _draw_switch(axes: Axes, is_on: Array, depth: Array, in_prior: float) -> None:
     axes.fill_betweenx(depth, is_on.mean(axis=0), color=style.BLUE, linewidth=0)
-    axes.axvline(in_prior, color=style.ORANGE, label="prior")
+    axes.axvline(in_prior, color=style.ORANGE, label="prior of the top")
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), borderaxespad=0)
     axes.set(xlabel="Probability of\nany anisotropy", xlim=(0, 1))
 
