@@ -201,10 +201,10 @@ mirrored = true
 negated = false
 slowness = 0.12
 gauss = 1.0
-noise = { scale = [0.1, 0.3] }
+noise = { scale = [0.03, 0.06] }
 [sampler]
-burn_in = 4000
-thin = 200
+burn_in = 6000
+thin = 300
 """
 CASES = {"MT": MT, "seismic": SEISMIC, "airborne": AIRBORNE}
 CASES |= {"stepped MT": STEPPED_MT, "stepped Vs": STEPPED_VS, "TEM": TEM}

@@ -185,7 +185,7 @@ TABLES = {
         {"kind": "dispersion", "wave": "love", "velocity": "group"},
     ),
     "ellipticity": (
-        "frequency (Hz),H/V,error\n1.5,2.5,0.25\n3.5,0.55,5.5e-02\n8.5,0.65,0.07\n",
+        "frequency,H/V,error\n1.5,2.5,0.25\n3.5,0.55,5.5e-02\n8.5,0.65,0.07\n",
         {"kind": "ellipticity"},
     ),
     "custom": (

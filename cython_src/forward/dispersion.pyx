@@ -6,7 +6,7 @@ only on a narrow bracket across which the count passes the wanted mode, so it ca
 """
 
 cimport cython
-from libc.math cimport M_PI, NAN, copysign, fabs, isfinite, isnan, log, log10, pow, sqrt
+from libc.math cimport M_PI, NAN, atan, copysign, fabs, isfinite, isnan, log, pow, sqrt
 
 from hpcinv._native.solver cimport EARTH_ROWS, Solver, Water, point_at
 
@@ -19,7 +19,6 @@ cdef double RADIUS = EARTH_RADIUS
 cdef double WIDTH = 2e-6  # of a final bracket, over c; interpolation then gives about its square
 cdef double NUDGE = 1e-7  # for derivatives
 cdef double FAINTEST = 1e-4  # excitation of a mode that can be recorded; a half-space gives 0.3
-cdef double FLATTEST = 1e3  # H/V is fitted between this and its inverse
 cdef double NO_STEP = 1e30  # km/s; the size of the steps before the first
 
 cdef enum:
@@ -138,12 +137,12 @@ cdef class Branch(Owner):
     """One mode of one wave type, at some periods. The first `grouped` get group velocities too.
 
     With `at_surface`, the mode counts as absent where it is too faint at the surface to be seen.
-    `lists` is "phase"; or "H/V" or "log10 |H/V|", which then take the place of the phase velocity.
+    `lists` is "phase"; or "H/V" or "arctan |H/V|" in degrees, in the place of phase velocity.
     """
 
     cdef Secular secular
     cdef int mode, count, grouped
-    cdef bint at_surface, is_elliptic, is_logarithmic
+    cdef bint at_surface, is_elliptic, is_angle
     cdef double* omega
     cdef Search* searches
     cdef Surface* surfaces
@@ -153,7 +152,7 @@ cdef class Branch(Owner):
         self, Secular secular not None, int mode, period, int grouped, bint at_surface, str lists
     ):
         self.at_surface = at_surface
-        self.is_elliptic, self.is_logarithmic = lists != "phase", lists == "log10 |H/V|"
+        self.is_elliptic, self.is_angle = lists != "phase", lists == "arctan |H/V|"
         if self.is_elliptic and (grouped or secular.love):
             raise ValueError("ellipticity is that of a Rayleigh wave, and has no group velocity")
         self.count = len(period)
@@ -223,8 +222,8 @@ cdef class Branch(Owner):
         for i in range(self.count):
             if not isnan(c[i]):
                 c[i] = ellipticity(at_root(self.searches + i, self.surfaces + 2 * i))
-            if self.is_logarithmic and not isnan(c[i]):
-                c[i] = log10(min(max(fabs(c[i]), 1.0 / FLATTEST), FLATTEST))
+            if self.is_angle:
+                c[i] = atan(fabs(c[i])) * (180.0 / M_PI)
 
     cdef void find_group(self, const Earth* earth, const double* c, double* u) noexcept nogil:
         """Along F(omega, c) = 0, U = c / (1 + (omega dF/domega) / (c dF/dc))."""

@@ -5,7 +5,7 @@ steps from a usual velocity, which is learnt in burn-in. An equation is divided 
 its vector, which takes out the growing exponentials and leaves it nearly straight at the root.
 """
 
-from libc.math cimport fabs, isnan, log10
+from libc.math cimport M_PI, atan, fabs, isnan
 
 from hpcinv._native.mapping cimport map_features
 from hpcinv._native.rough cimport RoughSolver
@@ -158,7 +158,7 @@ cdef class RoughDispersion(RoughSolver):
     """`branches` are (is Love, is ellipticity, periods, matrix to group slowness or None).
 
     The periods come in sixteens. The features of a branch are its phase velocities, and then any
-    group velocities; or log10 |H/V|.
+    group velocities; or arctan |H/V| in degrees.
     """
 
     cdef int branch_count
@@ -256,7 +256,7 @@ cdef class RoughDispersion(RoughSolver):
             along, across = fabs((<float*>&s.along)[k]), fabs((<float*>&s.across)[k])
             mixed = fabs((<float*>&s.mixed)[k])
             ratio = mixed / across if across > along else along / mixed
-            features[node + k] = log10(min(ratio, 1e3) if ratio > 1e-3 else 1e-3)
+            features[node + k] = atan(ratio) * (180.0 / M_PI) if ratio > 0.0 else 0.0
 
     cdef inline short_vec root(self, int last, const Branch* branch, int node) noexcept nogil:
         cdef short_vec omega = (<short_vec*>(self.omega + node))[0]

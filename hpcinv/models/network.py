@@ -13,7 +13,8 @@ from hpcinv.base.arrays import Array, Arrays
 LAYERS = ("first layer", "second layer", "last layer")
 INPUTS = 96  # principal components
 BATCH, FEWEST_STEPS = 128, 600
-EPOCHS, LAST_EPOCHS = 40, 500  # rare earths are learnt last, and a chain sticks where one is not
+# Rare earths are learnt last, and a chain sticks in one that is not. So the last training is long.
+EPOCHS, RECORDS_PER_EPOCH = 40, 30
 RATE, WARM_UP = 6e-3, 100  # the rate rises over so many steps, and falls to nothing by the end
 NEAR = 0.05  # a squared miss; beyond it the loss grows only as the miss, since a few are far off
 
@@ -29,7 +30,8 @@ def fit_network(
     inputs = ((features - centre) @ mixing).astype(np.float32)
     network = _Network([inputs.shape[1], *(tables[name].shape[1] for name in LAYERS)])
     wanted, weights = wanted.astype(np.float32), (weights / weights.mean()).astype(np.float32)
-    network.train(inputs, wanted, weights, LAST_EPOCHS if is_last else EPOCHS)
+    epochs = len(inputs) // RECORDS_PER_EPOCH if is_last else EPOCHS
+    network.train(inputs, wanted, weights, max(epochs, EPOCHS))
     first, *later = network.layers
     tables[LAYERS[0]][: len(mixing)] = slopes = mixing @ first[:-1]
     tables[LAYERS[0]][-1] = first[-1] - centre @ slopes

@@ -274,6 +274,8 @@ def has_ratio(prior, names):
         c
         for c in CASES
         if c.values[0] in ("uniform", "voronoi", "resistors", *COUPLED) or is_for_steps(*c.values)
+        # Its Jacobian is near 1, and the same for nuclei. It shows where Vp/Vs has room.
+        if c.values[0] == "delay" or "surface waves" not in c.values[1][0]
     ],
 )
 @pytest.mark.slow

@@ -14,7 +14,7 @@ from hpcinv.physics.registry import method_of
 from hpcinv.plan.recognition import kind_of_data
 
 KIND = {"kind": "ellipticity"}
-HERTZ, HV = np.array([8.0, 4.0, 2.0]), np.array([0.5, 0.25, 4.0])
+HERTZ, HV = np.array([8.0, 4.0, 2.0]), np.array([0.5, 0.4, 2.5])
 
 
 def text(header, *columns):
@@ -23,6 +23,10 @@ def text(header, *columns):
         + "\n"
         + "".join(",".join(map(str, row)) + "\n" for row in zip(*columns, strict=True))
     )
+
+
+def ratios(data):
+    return np.tan(np.radians(data.observed))
 
 
 @pytest.mark.parametrize(
@@ -34,17 +38,22 @@ def text(header, *columns):
         text("freq,log10(H/V),sigma", HERTZ, np.log10(HV), [0.1 / np.log(10)] * 3),
         text("freq,ln_hv,sigma", HERTZ, np.log(HV), [0.1] * 3),
         text("freq,hv,min,max", HERTZ, HV, HV * np.exp(-0.1), HV * np.exp(0.1)),
-        "# 2 Rayleigh ellipticity mode(s)\n# Mode 0\n2 4\n4 -0.25\n8 0.5\n# Mode 1\n8 3\n",
+        "# 2 Rayleigh ellipticity mode(s)\n# Mode 0\n2 2.5\n4 -0.4\n8 0.5\n# Mode 1\n8 3\n",
     ],
     ids=lambda content: content.split("\n")[0],
 )
 def test_each_layout_gives_the_same_curve(content):
     (data,) = loaded(content, KIND).data
-    np.testing.assert_allclose([data.axis, 10**data.observed], [1 / HERTZ, HV])
-    np.testing.assert_allclose(data.error, 0.1 / np.log(10))
+    np.testing.assert_allclose([data.axis, ratios(data)], [1 / HERTZ, HV])
+    np.testing.assert_allclose(data.error, np.degrees(0.1 * HV / (1 + HV**2)))
     assert kind_of_data("file", Path()) == "ellipticity"
     assert len(data.warnings) == 1 and "cannot fix depths" in data.warnings[0]
     assert method_of(data.settings).shown_axis(data).label == "Frequency (Hz)"
+
+
+def test_a_value_on_the_pole_claims_no_more_than_its_neighbours():
+    (data,) = loaded(text("f,hv,error (%)", HERTZ, [1e-3, 4, 300], [10] * 3), KIND).data
+    assert data.error == pytest.approx(1.5)
 
 
 def test_what_a_file_leaves_open_is_asked_for():
@@ -55,7 +64,7 @@ def test_what_a_file_leaves_open_is_asked_for():
         with pytest.raises(InputError, match="which ratio it holds"):
             loaded(text(f"f,{name}", HERTZ, HV), KIND)
     (data,) = loaded(text("f,ratio", HERTZ, HV), KIND | {"ratio": "Z/H"}).data
-    np.testing.assert_allclose(10**data.observed, 1 / HV)
+    np.testing.assert_allclose(ratios(data), 1 / HV)
 
 
 def test_a_spectral_ratio_of_noise_is_not_taken_for_ellipticity():

@@ -6,7 +6,7 @@ from support import REFERENCE
 
 from hpcinv import InputError, forward
 from hpcinv._native import instruction_sets
-from hpcinv.physics.modes.curves import LOGARITHMIC, CurveKind, curve_solver
+from hpcinv.physics.modes.curves import ANGLE, CurveKind, curve_solver
 from hpcinv.physics.modes.rough import rough_curves
 from hpcinv.physics.rf.predictors import Fitted, rough_traces, trace_solver
 from hpcinv.physics.rf.synthesis import Incidence
@@ -181,12 +181,12 @@ def test_ellipticity(name, simd):
     own = table(f"ellipticity_{name}")
     found = forward.ellipticity(*model(name), own["period_s"])
     np.testing.assert_allclose(np.arctan(found), np.arctan(own["hv"]), rtol=0, atol=1e-6)
-    curves = [(CurveKind("rayleigh", LOGARITHMIC, 0), own["period_s"])]
+    curves = [(CurveKind("rayleigh", ANGLE, 0), own["period_s"])]
     layers, rough = submerged_layers(*model(name))[0], rough_curves(curves, False)
     fitted = curve_solver(curves, False, False)(layers)
-    np.testing.assert_allclose(10**fitted, abs(own["hv"]), rtol=1e-4)
+    np.testing.assert_allclose(np.tan(np.radians(fitted)), abs(own["hv"]), rtol=1e-4)
     rough.adapt(layers * 1.005)
-    assert np.quantile(abs(rough_solver(rough)(layers) - fitted), 0.9) < 4e-3  # 1 %
+    assert np.quantile(abs(rough_solver(rough)(layers) - fitted), 0.9) < 0.3  # degrees
 
 
 def test_ellipticity_passes_its_pole_and_its_zero():

@@ -119,8 +119,8 @@ class Dispersion(Method[DispersionData]):
 
     def solver(self, data: DataSet[DispersionData]) -> Solver:
         settings = data.settings
-        nodes, at_surface = settings.interpolate, settings.surface_modes
-        water = Water.of(settings)
+        nodes, water = settings.interpolate, Water.of(settings)
+        at_surface = settings.surface_modes and not water.km  # a hydrophone records any mode
         return curve_solver(_curves(data), settings.spherical, False, nodes, at_surface, water)
 
     def rough(self, data: DataSet[DispersionData]) -> Rough:

@@ -1,6 +1,7 @@
 """Ellipticity curves: loading, defaults, the solver and simulation.
 
-log10 |H/V| is fitted, which passes the poles and zeros of the ratio within finite bounds.
+The angle arctan |H/V| is fitted, which passes the poles and zeros of the ratio smoothly. A relative
+error would claim that angle ever more closely towards either, so it has a floor.
 """
 
 from pathlib import Path
@@ -19,7 +20,7 @@ from hpcinv.physics.ellipticity.reader import holds_ellipticity, read_ellipticit
 from hpcinv.physics.ellipticity.solver import ellipticity
 from hpcinv.physics.method import Axis, Curve, Experiment, Method, Rough, SensedRange
 from hpcinv.physics.missing_errors import from_neighbours
-from hpcinv.physics.modes.curves import LOGARITHMIC, CurveKind, curve_solver
+from hpcinv.physics.modes.curves import ANGLE, CurveKind, curve_solver
 from hpcinv.physics.modes.display import band_in_words, period_or_frequency
 from hpcinv.physics.modes.rough import rough_curves
 from hpcinv.physics.properties import VS
@@ -27,7 +28,8 @@ from hpcinv.physics.selection import in_band, unmasked
 from hpcinv.physics.water import Water, in_common_water
 from hpcinv.tables.table import distinct
 
-DECADES = np.log10(np.e)  # for each unit of relative error
+LEAST_ANGLE = 1.5  # degrees, of an error
+SHOWN_RATIO = 100.0  # figures end at this H/V, and at its inverse
 USUAL_ERROR, LEAST_ERROR = 0.1, 0.02  # for a file with no errors, and for one with them
 ALONE = (
     "ellipticity alone cannot fix depths, since scaling all thicknesses and velocities together "
@@ -57,11 +59,12 @@ class Ellipticity(Method[EllipticityData]):
             found.warnings.append(f"{missing} missing errors are given the largest beside them")
         if (floor := settings.error_floor) is None:
             floor = USUAL_ERROR if missing == len(error) else LEAST_ERROR
-        if not (error := np.fmax(from_neighbours(period, error), DECADES * floor)).all():
+        if not (error := np.fmax(from_neighbours(period, error), floor)).all():
             raise InputError(f"{path}: gives no errors; set error_floor, such as {USUAL_ERROR}")
         settings = replace(settings, ratio=found.ratio, error_floor=floor)
-        series = [Series(LOGARITHMIC, "", period)]
-        return DataSet(settings, value, error, series, found.notes, found.warnings)
+        series, angle = [Series(ANGLE, "degrees", period)], np.degrees(np.arctan(value))
+        error = np.maximum(error * _per_share(angle), LEAST_ANGLE)
+        return DataSet(settings, angle, error, series, found.notes, found.warnings)
 
     def describe(self, data: DataSet[EllipticityData]) -> str:
         settings = data.settings
@@ -75,10 +78,13 @@ class Ellipticity(Method[EllipticityData]):
         return period_or_frequency(data)
 
     def curves(self, data: DataSet[EllipticityData], values: Array, error: Array) -> list[Curve]:
-        return [Curve("Ellipticity, H/V", self.shown_axis(data).values, values, error, True)]
+        ratio = abs(np.tan(np.radians(values))).clip(1 / SHOWN_RATIO, SHOWN_RATIO)
+        decades = np.minimum(np.log10(np.e) * error / _per_share(np.degrees(np.arctan(ratio))), 0.5)
+        axis = self.shown_axis(data).values
+        return [Curve("Ellipticity, H/V", axis, np.log10(ratio), decades, True)]
 
     def magnitude(self, data: DataSet[EllipticityData]) -> Array:
-        return np.full(len(data.axis), DECADES)
+        return _per_share(data.observed)
 
     def in_company(self, data: DataSet[EllipticityData], others: list[DataSet]) -> EllipticityData:
         has_partner = any(other.settings.kind != self.kind for other in others)
@@ -115,9 +121,14 @@ class Ellipticity(Method[EllipticityData]):
             raise InputError(f"the reference has no such mode at {period[np.isnan(clean)][0]:g} s")
         if settings.ratio not in (None, "H/V"):
             raise InputError(f"{settings.file}: simulated data are H/V, so leave ratio out")
-        noisy = np.exp(experiment.noisy(np.log(abs(clean).clip(2e-3, 500)), share))
+        noisy = np.exp(experiment.noisy(np.log(abs(clean)), share))
         return {"period_s": period, "H/V": noisy, "error": share * noisy}
 
 
+def _per_share(angle: Array) -> Array:
+    """The degrees by which the angle changes for a unit of relative change in H/V."""
+    return np.degrees(np.sin(np.radians(2 * angle)) / 2)
+
+
 def _curve(data: DataSet[EllipticityData]) -> tuple[CurveKind, Array]:
-    return CurveKind("rayleigh", LOGARITHMIC, data.settings.mode), data.axis
+    return CurveKind("rayleigh", ANGLE, data.settings.mode), data.axis

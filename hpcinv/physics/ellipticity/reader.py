@@ -34,8 +34,8 @@ _NOISE_IS_MORE = "a spectral ratio of noise also holds Love and body waves, and 
 
 class Ellipticities(NamedTuple):
     period: Array  # s
-    value: Array  # log10 |H/V|
-    error: Array  # of that; NaN where absent
+    value: Array  # |H/V|
+    error: Array  # as a share of that; NaN where absent
     ratio: Ratio
     notes: list[str]
     warnings: list[str]
@@ -69,7 +69,7 @@ def read_ellipticity(path: Path, settings: EllipticityData) -> Ellipticities:
     ratio = _ratio(table, table.label(places[1]), settings.ratio, is_noise)
     table.keep(np.isfinite(table.read(_VALUE, places[1]).values), "without a value")
     along = table.along(axis, places[0])
-    value, error = _logarithms(table, places, ratio)
+    value, error = _ratios(table, places, ratio)
     refuse_idle_names(
         table, ("period", "frequency", "hv", "zh", "value", "error", "lower", "upper")
     )
@@ -108,30 +108,28 @@ def _ratio(table: Table, name: str, given: Ratio | None, is_noise: bool) -> Rati
     return ratio
 
 
-def _logarithms(table: Table, places: list[int], ratio: Ratio) -> tuple[Array, Array]:
-    """log10 |H/V|, and its error to the first order."""
+def _ratios(table: Table, places: list[int], ratio: Ratio) -> tuple[Array, Array]:
+    """|H/V|, and its relative error."""
     value = table.read(_VALUE, places[1]).values
     error, is_plain = np.full(len(value), np.nan), ratio in ("H/V", "Z/H")
-    size = {"Z/H": -1.0, "ln H/V": np.log10(np.e)}.get(ratio, 1.0)
+    size = {"Z/H": -1.0, "log10 H/V": np.log(10)}.get(ratio, 1.0)
     if is_plain:
-        table.require(value != 0, "a ratio of 0 cannot be fitted; mask it, or leave it blank")
+        table.require(value != 0, "a ratio of 0 is no measurement; leave it blank")
     if is_plain and (value < 0).any():
         table.notes.append("the sign, which tells prograde from retrograde motion, is not fitted")
 
-    def level(values: Array) -> Array:
-        return size * (np.log10(abs(values)) if is_plain else values)
+    def logarithm(values: Array) -> Array:
+        return size * (np.log(abs(values)) if is_plain else values)
 
+    table.require(abs(logarithm(value)) < np.log(1e6), "H/V must lie between 1e-6 and 1e6")
     if len(places) > 2:
         stated = table.read(_ERROR, places[2])
         table.require(~(stated.values < 0), "the error is negative")
-        if stated.unit or is_plain:
-            error = np.log10(np.e) * stated.values / (1.0 if stated.unit else abs(value))
-        else:
-            error = size * stated.values
+        error = stated.values * (1.0 if stated.unit else 1 / abs(value) if is_plain else size)
     elif all(table.matching(bound.pattern) for bound in _BOUNDS):
         low, high = (column.values for bound in _BOUNDS if (column := table.column(bound)))
-        table.require(~(low * high <= 0) | (not is_plain), "the bounds of a ratio must not hold 0")
-        error = abs(level(high) - level(low)) / 2
+        is_one_sided = (np.sign(low) * np.sign(high) > 0) | np.isnan(low + high) | (not is_plain)
+        table.require(is_one_sided, "the bounds of a ratio must not hold 0")
+        error = abs(logarithm(high) - logarithm(low)) / 2
         table.notes.append("the error is taken as half the distance between the bounds")
-    table.require(abs(level(value)) < 3, "H/V must lie between 0.001 and 1000")
-    return level(value), np.where((error > 0) & np.isfinite(error), error, np.nan)
+    return np.exp(logarithm(value)), np.where((error > 0) & np.isfinite(error), error, np.nan)

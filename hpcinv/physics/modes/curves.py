@@ -11,7 +11,7 @@ from hpcinv.base.arrays import Array
 from hpcinv.physics.water import DRY, Water
 
 STENCIL = 6  # nodes that an interpolated value is made from
-SIGNED, LOGARITHMIC = ELLIPTIC = "H/V", "log10 |H/V|"
+SIGNED, ANGLE = ELLIPTIC = "H/V", "arctan |H/V|"
 
 
 class CurveKind(NamedTuple):

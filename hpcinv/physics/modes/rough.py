@@ -13,7 +13,7 @@ from numpy.polynomial import chebyshev
 from hpcinv import _native
 from hpcinv.base.arrays import Array
 from hpcinv.physics.method import Rough
-from hpcinv.physics.modes.curves import LOGARITHMIC, CurveKind, curve_solver
+from hpcinv.physics.modes.curves import ANGLE, CurveKind, curve_solver
 from hpcinv.physics.water import DRY, Water
 
 NODES, PERIOD_RATIO = 16, 8.0  # for each such ratio of the longest period to the shortest
@@ -57,12 +57,12 @@ def rough_curves(
         both = phase, phase._replace(velocity="group")
         is_phase, is_group = (np.array([kind == each for kind in kinds]) for each in both)
         own = np.unique(periods[is_phase | is_group])
-        branches[phase] = branch = _Branch(own, any(is_group), phase.velocity == LOGARITHMIC)
+        branches[phase] = branch = _Branch(own, any(is_group), phase.velocity == ANGLE)
         for rows in (is_phase, is_group) if is_group.any() else (is_phase,):
             columns.append(np.zeros((len(periods), len(branch.nodes))))
             columns[-1][rows] = branch.interpolation(periods[rows])
     tables = [
-        (kind.wave == "love", kind.velocity == LOGARITHMIC, each.nodes, each.to_group)
+        (kind.wave == "love", kind.velocity == ANGLE, each.nodes, each.to_group)
         for kind, each in branches.items()
     ]
     solver = _native.rough_dispersion.RoughDispersion(tables, spherical, water)

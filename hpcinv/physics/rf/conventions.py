@@ -28,9 +28,6 @@ def read_trace(settings: RFData, path: Path) -> tuple[RFData, Trace]:
     trace = read_rf(path, settings.reading, "S" if settings.is_s else settings.phase)
     if settings.onset is not None:
         trace.move_onset(settings.onset, "the key onset says")
-    if trace.onset:
-        where = f"{trace.onset:g} s in the file, as {trace.onset_source}"
-        trace.notes.append(f"the direct {trace.phase} is taken to lie at {where}")
     settings = _with_water(with_conventions(settings, trace, path), trace)
     if settings.mirrored:
         trace.time, trace.amplitude = -trace.time[::-1], trace.amplitude[::-1]

@@ -24,6 +24,9 @@ def load_trace(settings: RFData, path: Path) -> DataSet[RFData]:
     if path.is_dir() or settings.bin_width:
         raise InputError(f"{path}: to stack the events of one station, set events = true")
     settings, trace = read_trace(settings, path)
+    if trace.onset:
+        where = f"{trace.onset:g} s in the file, as {trace.onset_source}"
+        trace.notes.append(f"the direct {trace.phase} is taken to lie at {where}")
     kept = kept_samples(trace, settings, path)
     time, amplitude = trace.time[kept], trace.amplitude[kept]
     trace.warnings += doubts(time, amplitude, settings, trace.onset, path)
@@ -45,11 +48,7 @@ def load_events(settings: RFData, folder: Path) -> DataSet[RFData]:
     first, series = stacks[0].events[0], []
     for stack in stacks:
         for event in stack.events:
-            remarks.add_new(
-                Remarks(
-                    [n for n in event.trace.notes if "to lie at" not in n], event.trace.warnings
-                )
-            )
+            remarks.add_new(Remarks(event.trace.notes, event.trace.warnings))
         label = f"{first.settings.components}, a = {stack.gauss:g}, p = {stack.slowness:.4f}"
         series.append(Series(label, _unit(first.settings), stack.time))
         error = f", with an error of {stack.error:.2g}" if stack.error > 0 else ""

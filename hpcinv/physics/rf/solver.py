@@ -64,10 +64,10 @@ def receiver_function(
     gauss = checked_number("gauss", gauss, limits.GAUSS, "1/s")
     scale = pulse_scale(checked_word("normalisation", normalisation, ("area", "peak")), gauss)
     ratios = COMPONENTS[phase := checked_word("phase", phase, ("P", "S"))]
+    components = ratios[0] if components is AS_RECORDED else components
     incidence = Incidence(
         checked_number("slowness", slowness, (0.0, 100.0), "s/km"),
-        checked_word("components", ratios[0] if components is AS_RECORDED else components, ratios)
-        == ratios[1],
+        checked_word("components", components, ratios) == ratios[1],
         checked_number("water_level", water_level, (0.0, 1.0), ""),
         phase == "S",
         water,

@@ -43,11 +43,11 @@ def _take_writer(trace: Trace, sac: Sac, path: Path) -> None:
         trace.writer, trace.slowness, trace.gauss = "CPS", head.get("user4"), head.get("user0")
         trace.normalisation, trace.components = "area", "R/Z"
         trace.mirrored = trace.negated = False
-        if abs(trace.time[peak]) < NEAR_ONSET and not trace.phase:  # no field tells S from P
-            is_steep = (trace.slowness or 0) < TELESEISMIC
-            trace.phase = "P" if is_steep else "S" if sac.amplitude[peak] < 0 else None
-            if trace.phase == "S":
-                trace.notes.append("its slowness and its negative main pulse show an S wave")
+        is_steep = (trace.slowness or 0) < TELESEISMIC  # no field tells S from P
+        has_direct_p = abs(trace.time[peak]) < NEAR_ONSET and sac.amplitude[peak] > 0
+        if is_steep == has_direct_p and not trace.phase:
+            trace.phase = "P" if is_steep else "S"
+            trace.notes += ["its slowness and its main pulse show an S wave"] * (not is_steep)
     elif words["kuser0"] == "ray para":
         trace.writer, trace.slowness, trace.gauss = "seispy", head.get("user0"), head.get("user1")
         trace.normalisation, trace.components = "area", "R/Z"

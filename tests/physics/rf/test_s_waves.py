@@ -78,6 +78,15 @@ def test_each_convention_is_read_and_a_wrong_one_is_questioned(components, order
         assert "negated = " in loaded(text, keys | {"negated": sign > 0}).data[0].warnings[0]
 
 
+def test_a_steep_s_from_cps_is_read_once_its_phase_is_given():
+    content = sac_bytes(
+        {"kuser0": "Rftn", "user0": 1, "user4": 0.05, "b": -30, "kcmpnm": "Rftn"},
+        samples=crust(TIME),
+    )
+    assert "direct P is negative" in loaded(content, {"kind": "rf"}).data[0].warnings[0]
+    assert loaded(content, {"kind": "rf", "phase": "S"}).data[0].settings.components == "Z/R"
+
+
 def test_a_p_file_is_not_read_as_s():
     with pytest.raises(InputError, match="of P, and not of S"):
         case_data("rf_stack", phase="S")
