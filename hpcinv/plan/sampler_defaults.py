@@ -68,12 +68,14 @@ def _of_fixed_length(sampler: Sampler, steps: int, pace: Pace, chains: int) -> S
 def _of_open_length(sampler: Sampler, pace: Pace, chains: int) -> tuple[Sampler, Stage]:
     ceiling = sampler.max_steps or CEILING * pace.steps
     burn_in = pace.first_burn_in or max(pace.steps // 500, min(pace.steps // 100, 10_000))
+    ambition = min(max((sampler.target_ess or 0) / GOOD_ESS, 1), 6)
+    if pace.first_thin:  # a long run meets rare earths, which its surrogate should have learnt
+        burn_in = round(burn_in * ambition)
     burn_in = min(max(burn_in, 50 * (sampler.thin or 0)), ceiling // 5)
     draws = min(max(pace.draws // (40 * chains), 25), 100)  # in as many steps as burn-in has
     thin = round(max(1, burn_in // draws) * extra_thinning(sampler))
     if pace.first_thin:  # several draws for each effective one, but fewer on a long way
-        thin = round(pace.first_thin * min(max((sampler.target_ess or 0) / GOOD_ESS, 1), 6))
-        thin = min(thin, max(1, burn_in // 25))
+        thin = min(round(pace.first_thin * ambition), max(1, burn_in // 25))
     elif pace.first_burn_in:  # its steps are few and long
         thin = max(1, burn_in // 80)
     if sampler.burn_in is not None:  # then one stage must serve up to the ceiling
