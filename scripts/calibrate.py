@@ -183,8 +183,8 @@ velocity = "phase"
 [[data]]
 kind = "ellipticity"
 [sampler]
-burn_in = 4000
-thin = 80
+burn_in = 8000
+thin = 300
 """
 S_WAVE = """
 [model]
@@ -201,10 +201,11 @@ mirrored = true
 negated = false
 slowness = 0.12
 gauss = 1.0
-noise = { scale = [0.03, 0.06] }
+noise = { scale = [0.01, 0.02] }
 [sampler]
-burn_in = 6000
-thin = 300
+burn_in = 10_000
+thin = 1000
+temperatures = [1, 3]
 """
 CASES = {"MT": MT, "seismic": SEISMIC, "airborne": AIRBORNE}
 CASES |= {"stepped MT": STEPPED_MT, "stepped Vs": STEPPED_VS, "TEM": TEM}

@@ -4,7 +4,7 @@ from libc.math cimport copysign, fabs
 
 from hpcinv._native.integrals cimport checked, width
 from hpcinv._native.layered cimport (
-    Cell, Layered, LayeredMove, Property, beyond, bottom_of, count, top_of,
+    Cell, LayeredMove, Property, beyond, bottom_of, count, top_of,
 )
 from hpcinv._native.rng cimport Stream, below, between, coin, jump
 

@@ -53,6 +53,7 @@ def _draw_density(axes: Axes, shown: LayerProperty, values: Array, depth: Array)
     edges = np.linspace(low.min() - margin, high.max() + margin, VALUE_BINS + 1)
     width = edges[1] - edges[0]
     density = histograms(values, edges[0], width, VALUE_BINS) / (len(values) * width)
+    density /= shown.shown_factor
     # The sharpest depths saturate, so that the broad ones still show.
     norm = PowerNorm(0.5, 0, np.quantile(density.max(axis=1), 0.7))
     grid = style.on_axis(shown, edges), style.edges_of(depth)
