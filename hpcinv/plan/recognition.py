@@ -10,6 +10,7 @@ from typing import Any
 
 from hpcinv.base import limits
 from hpcinv.base.errors import InputError
+from hpcinv.physics.lines.reader import refuse_faulty_definition
 from hpcinv.physics.registry import METHODS
 from hpcinv.tables.foreign import refuse_text
 from hpcinv.tables.text import decoded, first_bytes, read_text, reading_once
@@ -49,6 +50,7 @@ def kind_of_data(file: str, folder: Path) -> str:
                 if method.recognises(path):
                     return method.kind
     refuse_text(path, decoded(path, start))
+    refuse_faulty_definition(path)
     raise InputError(
         f"{path}: cannot tell what kind of data it holds; set kind to one of {', '.join(METHODS)}"
     )

@@ -35,6 +35,12 @@ def open_lines(path: Path, reading: Reading = AS_IT_IS) -> LineFile:
     return TextFile(path, reading)
 
 
+def refuse_faulty_definition(path: Path) -> None:
+    """Of ASEG-GDF2. The kind of its data cannot be told without it."""
+    if path.suffix.lower() == ".dfn" or (path.suffix.lower() == ".dat" and _beside(path, "dfn")):
+        open_lines(path)
+
+
 def _beside(path: Path, suffix: str) -> Path | None:
     twins = (path.parent / f"{path.stem}.{ending}" for ending in (suffix, suffix.upper()))
     return next(filter(os.path.exists, twins), None)

@@ -151,6 +151,14 @@ def test_a_fixed_wings_conventions_follow_from_its_primary_field(nose, z_sign, p
     assert ("Z has the opposite sign" in str(data.notes)) == (z_sign < 0)
 
 
+@pytest.mark.parametrize("file", ["a.dat", "a.dfn"])
+def test_a_faulty_definition_is_named_when_no_kind_is_given(file):
+    Path("a.dat").write_text("1 2 3 4 5 6 7 8 9\n" * 3)
+    Path("a.dfn").write_text("the fields are as usual\n")
+    with pytest.raises(InputError, match=r"a\.dfn: defines no field"):
+        hpcinv.suggest(file)
+
+
 def test_an_alc_names_the_columns():
     text = samples.contractors(("a{}", "b{}"))
     counts = [len(own) for own in samples.SKYTEM.values()]
