@@ -155,6 +155,20 @@ def scanned(thickness, vp, vs, density, omega, c):
     return y[:, 2, 0] * normal[:, 1] - y[:, 2, 1] * normal[:, 0]
 
 
+def mode_numbers(layers, omega, low, high):
+    """Of the roots in these brackets. Under a stiff lid a mode's curve can fold back, with a
+    negative group velocity, so that it crosses one frequency three times and is still one mode.
+    """
+    above = np.sign(scanned(*layers, omega, high))
+    for _ in range(18):
+        middle = (low + high) / 2
+        is_above = np.sign(scanned(*layers, omega, middle)) == above
+        low, high = np.where(is_above, low, middle), np.where(is_above, middle, high)
+    up = 1 + 1e-6  # in frequency, at the same wavenumber
+    is_forward = np.sign(scanned(*layers, omega * up, high * up)) == above
+    return np.cumsum(np.where(is_forward, 1, -1)) - is_forward
+
+
 @pytest.mark.parametrize("models", [15, pytest.param(400, marks=pytest.mark.slow)])
 def test_modes_under_water_are_those_of_a_dense_scan(models, monkeypatch):
     rng, compared = np.random.default_rng(models), 0
@@ -167,11 +181,14 @@ def test_modes_under_water_are_those_of_a_dense_scan(models, monkeypatch):
         omega = 1e3 / scale * 10 ** rng.uniform(-0.4, 0.7)
         c = np.geomspace(0.7 * min(vs[1:].min(), 1.5), vs[-1] * (1 - 1e-9), 3000)
         changes = np.flatnonzero(np.diff(np.sign(scanned(*layers, omega, c))))
+        numbers = mode_numbers(layers, omega, c[changes], c[changes + 1])
+        number_at = dict(zip(changes + 1, numbers, strict=True))
         for simd in instruction_sets():
             monkeypatch.setenv("HPCINV_SIMD", simd)
             found = [forward.dispersion(*layers, 2 * np.pi / omega, mode=m)[0] for m in range(5)]
             roots = np.array(found)[~np.isnan(found)]
-            assert np.searchsorted(c, roots).tolist() == (changes[:5] + 1).tolist(), layers
+            own = [number_at.get(place) for place in np.searchsorted(c, roots)]
+            assert own == list(range(min(5, numbers[-1] + 1))), layers
         compared += len(roots)
     assert compared > 2 * models
 
