@@ -104,19 +104,26 @@ def against_disba() -> Iterator[Ratio]:
 
 def dry_steps(steps: int) -> Ratio:
     """What water, anisotropy and S waves cost a run that has none. It is too short a burn-in for
-    surrogates, and the layer count is fixed, so both releases do like work.
+    surrogates, and the layer count is fixed, so both releases do like work. A short run that keeps
+    as many draws gives the time of start-up and merge.
     """
     text = Path(write_example("bodin-joint", Path(), force=True)).read_text()
-    sampler = f"chains = 1\nburn_in = 900\nsteps = {steps}"
-    Path("dry.toml").write_text(text.replace("[2, 50]", "7").replace("steps = 800_000", sampler))
 
-    def rate(python: str) -> float:
+    def seconds(python: str, count: int) -> float:
+        sampler = f"chains = 1\nburn_in = 900\nsteps = {900 + count}\nthin = {count // 500}"
+        own = text.replace("[2, 50]", "7").replace("steps = 800_000", sampler)
+        Path("dry.toml").write_text(own)
         before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
         words = [python, "-m", "hpcinv", "dry.toml", "--force", "--no-report"]
         subprocess.run(words, check=True, capture_output=True)
-        return steps / (sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before)
+        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
 
-    rates = np.max([(rate(sys.executable), rate(release_python())) for _ in range(3)], axis=0)
+    pythons, counts = (sys.executable, release_python()), (500, 500 + steps)
+    trials = [
+        [[seconds(python, count) for python in pythons] for count in counts] for _ in range(3)
+    ]
+    short, long = np.min(trials, axis=0)
+    rates = steps / (long - short)
     return Ratio("plain steps of a dry run a second, against 0.1.0", *rates, at_least=0.97)
 
 
