@@ -32,12 +32,11 @@ def kind_of_data(file: str, folder: Path) -> str:
     """Of a file, a folder of files or a pattern."""
     path = folder / file
     if path.is_dir():
-        suffixes = {child.suffix.lower() for child in path.iterdir()}
+        held = _held(file, folder)
+        suffixes = {child.suffix.lower() for child in held}
         if kind := next((k for k, m in METHODS.items() if suffixes & set(m.suffixes)), None):
             return kind
-        if kind := next(
-            (k for k, m in METHODS.items() if m.gathering(_held(file, folder), None)), None
-        ):
+        if kind := next((k for k, m in METHODS.items() if m.gathering(held, None)), None):
             return kind
         raise InputError(f'{path}: holds no station files; name them by a pattern, such as "*.csv"')
     if "*" in file and not path.exists():
