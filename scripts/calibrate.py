@@ -48,6 +48,7 @@ FILES = {
     "dispersion": "".join(f"{t},3,0.1\n" for t in np.geomspace(5, 40, 8)),
     "ellipticity": "f,hv\n" + "".join(f"{f},1\n" for f in np.geomspace(0.03, 0.2, 6)),
     "fdem": "I_400,I_2000,I_8000,I_40000,Q_400,Q_2000,Q_8000,Q_40000\n" + ",".join(["100"] * 8),
+    "custom": "frequency,value,error\n" + "".join(f"{f},1,0.08\n" for f in (0.002, 0.005, 0.02)),
     "tem": ",".join(f"z{i}" for i in range(12))
     + "\n"
     + ",".join(f"{v}" for v in 2e-9 * 0.4 ** np.arange(12)),
@@ -207,9 +208,26 @@ burn_in = 10_000
 thin = 1000
 temperatures = [1, 3]
 """
+OWN_SOLVER = """
+[model]
+max_depth = 600
+layers = [1, 4]
+log10_resistivity = [0.5, 3]
+[[data]]
+kind = "custom"
+[sampler]
+burn_in = 4000
+thin = 40
+"""
 CASES = {"MT": MT, "seismic": SEISMIC, "airborne": AIRBORNE}
 CASES |= {"stepped MT": STEPPED_MT, "stepped Vs": STEPPED_VS, "TEM": TEM}
-CASES |= {"rocks": ROCKS, "S wave": S_WAVE}
+CASES |= {"rocks": ROCKS, "S wave": S_WAVE, "own solver": OWN_SOLVER}
+
+
+def faded_conductivity(layers: Any, frequency: Array) -> Array:
+    """A made-up solver, which a network stands in for: log10 of the mean over 1 / frequency m."""
+    tops = np.exp(-np.outer(frequency, np.r_[0, np.cumsum(layers.thickness), np.inf]))
+    return np.log10(-np.diff(tops) @ (1 / layers.resistivity))
 
 
 @functools.cache
@@ -221,6 +239,7 @@ def problem_for(case: str) -> Problem:
         for kind, text in FILES.items():
             Path(folder, kind).write_text(text)
         data = [keys | {"file": Path(folder, keys["kind"])} for keys in run["data"]]
+        data[0] |= {"solver": faded_conductivity} if data[0]["kind"] == "custom" else {}
         return prepare(*read_run(run | {"data": data}))
 
 

@@ -61,8 +61,7 @@ def lean_solver(system, is_rough=False):
     channel = converted(channel_keys(system), Channel, "")
     solver = tem_solver(rig, [channel], [np.arange(len(system["gates"]))])
     if is_rough:
-        solver, matrix, offsets, *_ = rough_tem(rig, [channel], [np.arange(solver.size)], False)
-        solver.set_output(matrix, offsets)
+        solver = rough_tem(rig, [channel], [np.arange(solver.size)], False).whole()
     unknowns = list(values.values())[: solver.unknown_count]
     return lambda *earth: solver(resistive_layers(*earth), *unknowns)
 

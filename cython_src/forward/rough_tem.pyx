@@ -1,13 +1,4 @@
-"""The field of tem.pyx in single precision, at 16 frequencies.
-
-R is small at low frequencies, so the recursion of admittance.pxd runs on D = Y - l, which keeps
-its digits. With k = w mu0 / rho and t = tanh(u d) / u,
-
-    D <- (D + t (i k - l D)) / (1 + t (D + l)),     R = -D / (2 l + D).
-
-t is the ninth convergent of Lambert's continued fraction. A layer too thick for that is opaque,
-and is taken to be thinner.
-"""
+"""The field of tem.pyx in single precision (short_admittance.pxd), at 16 frequencies."""
 
 from libc.math cimport M_LN10, M_PI, NAN, exp
 from libc.string cimport memcmp, memcpy, memset
@@ -15,8 +6,11 @@ from libc.string cimport memcmp, memcpy, memset
 from hpcinv._native.bird cimport (
     Bessel, Coupling, Geometry, bessel_at, coupled, coupling_of, is_above_ground, offset_of,
 )
-from hpcinv._native.mapping cimport map_features
+from hpcinv._native.mapping cimport map_features, unmap_features
 from hpcinv._native.rough cimport RoughSolver
+from hpcinv._native.short_admittance cimport (
+    Point, Tape, make_room, play_back, record, tanh_over_root,
+)
 from hpcinv._native.short_vector cimport (
     SHORT_LANES, WIDEST, ShortComplex, short_min, short_over, short_splat, short_sqrt, short_vec,
 )
@@ -32,28 +26,6 @@ cdef enum:
     PRIMARIES = 4  # features that follow the fields; only two can be used
 
 NODES = WIDEST
-
-
-cdef inline ShortComplex quartic(
-    ShortComplex x, short_vec twice, short_vec square, float c1, float c2, float c3, float c4
-) noexcept nogil:
-    """1 + c1 x + ... + c4 x^4, with `twice` Re x and the `square` of |x| (Knuth 1962)."""
-    cdef float one = 1.0
-    cdef short_vec third = twice * c4 + c3, second = twice * third + (c2 - square * c4)
-    cdef short_vec first = twice * second + (c1 - square * third)
-    return ShortComplex(x.re * first + (one - square * second), x.im * first)
-
-
-cdef inline ShortComplex tanh_over_root(short_vec l2, short_vec k, short_vec d) noexcept nogil:
-    cdef float c = 1.0 / 34459425
-    cdef short_vec d2 = d * d
-    cdef ShortComplex x = ShortComplex(l2 * d2, k * d2)
-    cdef short_vec twice = x.re + x.re, square = x.re * x.re + x.im * x.im
-    cdef ShortComplex ratio = short_over(
-        quartic(x, twice, square, 4729725 * c, 135135 * c, 990 * c, c),
-        quartic(x, twice, square, 16216200 * c, 945945 * c, 13860 * c, 45 * c),
-    )
-    return ShortComplex(ratio.re * d, ratio.im * d)
 
 
 cdef class RoughTEM(RoughSolver):
@@ -74,6 +46,8 @@ cdef class RoughTEM(RoughSolver):
     cdef ShortComplex* top  # of D, as (part of the frequencies, wavenumber)
     cdef ShortComplex* bottom
     cdef LayerCache cache
+    cdef Tape tape
+    cdef float primaries[PRIMARIES]
 
     def __init__(self, frequency, wavenumber, weights, bint is_bird):
         self.coils, self.count = weights.shape
@@ -90,14 +64,21 @@ cdef class RoughTEM(RoughSolver):
         self.bottom = <ShortComplex*>self.reserve(WIDEST * self.count)
         self.cache = LayerCache(WIDEST * (self.count + 1), CACHED_LAYERS)
 
+    def prepare_adjoint(self, int layers):
+        cdef int i
+        self.tape.vectors = self.count * WIDEST // SHORT_LANES
+        self.tape.points = <Point*>self.reserve(self.tape.vectors * sizeof(Point) // 8)
+        for i in range(self.tape.vectors):
+            self.tape.points[i].wavenumber = short_splat(self.wavenumber[i % self.count])
+            self.tape.points[i].induction = (<short_vec*>self.induction)[i // self.count]
+        make_room(&self.tape, self, layers)
+        return True
+
     cdef int predict(self, const Earth* earth, double* out) except -1 nogil:
         cdef int i, j, part
         cdef const float* terms
-        if not is_above_ground(<const Geometry*>earth.unknowns):
+        if not self.take_geometry(earth):
             return 0
-        if memcmp(&self.geometry, earth.unknowns, self.unknown_count * sizeof(double)):
-            memcpy(&self.geometry, earth.unknowns, self.unknown_count * sizeof(double))
-            self.lift()
         self.begin(self.layer_terms(-1.0, earth.log10_resistivity[earth.n - 1]))
         for j in range(earth.n - 2, -1, -1):
             terms = self.layer_terms(earth.thickness[j], earth.log10_resistivity[j])
@@ -107,9 +88,40 @@ cdef class RoughTEM(RoughSolver):
                 for i in range(self.count * WIDEST // SHORT_LANES):
                     self.top[i] = short_over(self.top[i], self.bottom[i])
                     self.bottom[i] = ShortComplex(short_splat(1.0), short_splat(0.0))
-        self.add_up()
+        self.reflect()
+        self.add_up(self.top)
         map_features(self, out)
         return 1
+
+    cdef int linearise(self, const Earth* earth, double* out) noexcept nogil:
+        if earth.n > self.tape.most_layers or not self.take_geometry(earth):
+            return 0
+        record(&self.tape, earth)
+        self.add_up(self.tape.values)
+        map_features(self, out)
+        return 1
+
+    cdef void pull_back(self, const double* by_output, double* by_layer) noexcept nogil:
+        cdef int i, k, parts = WIDEST // SHORT_LANES
+        cdef const short_vec* field
+        cdef float weight
+        unmap_features(self, by_output)
+        memset(self.tape.values, 0, self.tape.vectors * sizeof(ShortComplex))
+        for k in range(self.coils):
+            for i in range(self.tape.vectors):
+                field = <short_vec*>self.features + 2 * parts * k + i // self.count
+                weight = self.lifted[k * self.count + i % self.count]
+                self.tape.values[i].re += field[0] * weight
+                self.tape.values[i].im -= field[parts] * weight
+        play_back(&self.tape, by_layer)
+
+    cdef inline bint take_geometry(self, const Earth* earth) noexcept nogil:
+        if not is_above_ground(<const Geometry*>earth.unknowns):
+            return False
+        if memcmp(&self.geometry, earth.unknowns, self.unknown_count * sizeof(double)):
+            memcpy(&self.geometry, earth.unknowns, self.unknown_count * sizeof(double))
+            self.lift()
+        return True
 
     cdef inline void lift(self) noexcept nogil:
         cdef double weight, distance = 2.0 * self.geometry.height + self.geometry.dz
@@ -122,7 +134,7 @@ cdef class RoughTEM(RoughSolver):
         for k in range(self.coils):
             if self.is_bird:
                 coupling = coupling_of(&self.geometry, k)
-                self.features[2 * WIDEST * self.coils + k] = coupling.primary
+                self.primaries[k] = coupling.primary
             for i in range(self.count):
                 weight = self.weights[k, i] * exp(-distance * self.wavenumber[i])
                 weight *= coupled(coupling, self.bessel[i]) if self.is_bird else 1.0
@@ -177,18 +189,25 @@ cdef class RoughTEM(RoughSolver):
             bottom[i].re = q.re + own.re * b.re - own.im * b.im
             bottom[i].im = q.im + own.re * b.im + own.im * b.re
 
-    cdef inline void add_up(self) noexcept nogil:
-        cdef ShortComplex p, q, r
+    cdef inline void reflect(self) noexcept nogil:
+        """Put R in the place of D's top."""
+        cdef ShortComplex p, q
         cdef float twice
+        cdef int i, at, part
+        for part in range(WIDEST // SHORT_LANES):
+            for i in range(self.count):
+                at, twice = part * self.count + i, -2.0 * self.wavenumber[i]
+                p, q = self.top[at], self.bottom[at]
+                self.top[at] = short_over(p, ShortComplex(q.re * twice - p.re, q.im * twice - p.im))
+
+    cdef inline void add_up(self, const ShortComplex* r) noexcept nogil:
         cdef short_vec* field
         cdef int i, k, part, parts = WIDEST // SHORT_LANES
         memset(self.features, 0, 2 * WIDEST * self.coils * sizeof(float))
-        for part in range(parts):
-            for i in range(self.count):
-                p, q = self.top[part * self.count + i], self.bottom[part * self.count + i]
-                twice = 2.0 * self.wavenumber[i]
-                r = short_over(p, ShortComplex(p.re + q.re * twice, p.im + q.im * twice))
-                for k in range(self.coils):
-                    field = <short_vec*>self.features + 2 * parts * k + part
-                    field[0] -= r.re * self.lifted[k * self.count + i]
-                    field[parts] -= r.im * self.lifted[k * self.count + i]
+        memcpy(self.features + 2 * WIDEST * self.coils, self.primaries, sizeof(self.primaries))
+        for k in range(self.coils):
+            for part in range(parts):
+                field = <short_vec*>self.features + 2 * parts * k + part
+                for i in range(self.count):
+                    field[0] += r[part * self.count + i].re * self.lifted[k * self.count + i]
+                    field[parts] += r[part * self.count + i].im * self.lifted[k * self.count + i]

@@ -40,6 +40,12 @@ static inline short_vec short_sqrt(short_vec x) {
     return x;
 }
 
+static inline float short_total(short_vec x) {
+    for (int half = SHORT_LANES / 2; half; half /= 2)
+        for (int i = 0; i < half; i++) x[i] += x[i + half];
+    return x[0];
+}
+
 #if defined(__AVX512F__)
 #define short_min(a, b) ((short_vec)_mm512_min_ps(a, b))
 #define short_max(a, b) ((short_vec)_mm512_max_ps(a, b))

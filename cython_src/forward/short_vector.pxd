@@ -9,6 +9,7 @@ cdef extern from "short_vector.h" nogil:
     short_vec short_exp2(short_vec x)
     void short_sincos(short_vec x, short_vec* sine, short_vec* cosine)
     short_vec short_sqrt(short_vec x)
+    float short_total(short_vec x)
     bint short_any_less(short_vec a, short_vec b)
     short_vec short_min(short_vec a, short_vec b)
     short_vec short_max(short_vec a, short_vec b)
@@ -30,6 +31,11 @@ cdef inline ShortComplex short_over(ShortComplex a, ShortComplex b) noexcept nog
     return ShortComplex(
         (a.re * b.re + a.im * b.im) * inverse, (a.im * b.re - a.re * b.im) * inverse
     )
+
+
+cdef inline ShortComplex short_inverse(ShortComplex a) noexcept nogil:
+    cdef short_vec inverse = short_splat(1.0) / (a.re * a.re + a.im * a.im)
+    return ShortComplex(a.re * inverse, -a.im * inverse)
 
 
 cdef inline void add_product(

@@ -75,6 +75,25 @@ cdef inline double total(vec x) noexcept nogil:
     return even + odd
 
 
+cdef inline double dot(const double* a, const double* b, int count) noexcept nogil:
+    cdef vec parts = splat(0.0)
+    cdef int i, whole = count // LANES
+    for i in range(whole):
+        parts += (<vec*>a)[i] * (<vec*>b)[i]
+    cdef double result = total(parts)
+    for i in range(whole * LANES, count):
+        result += a[i] * b[i]
+    return result
+
+
+cdef inline void add(double* to, double factor, const double* source, int count) noexcept nogil:
+    cdef int i, whole = count // LANES
+    for i in range(whole):
+        (<vec*>to)[i] += factor * (<vec*>source)[i]
+    for i in range(whole * LANES, count):
+        to[i] += factor * source[i]
+
+
 cdef inline vec split_exp(vec x, vec* power) noexcept nogil:
     """exp(x) = power (1 + result) for |x| < 700, to 1e-14: a Taylor series about a power of two."""
     cdef vec rounded = x * M_LOG2E + ROUNDER

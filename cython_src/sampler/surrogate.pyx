@@ -8,7 +8,6 @@ takes four integrals from the surface down to each of some knots:
 g is sqrt(s) for a logarithmic property, and otherwise 1 / s^2. Each integral fades out linearly
 between two knots, so that it is smooth in the depths of the interfaces. An integral I becomes the
 feature u = (I - m) / (I + m), where m is its usual value, and the first two give u^2 too.
-A lean surrogate leaves the last two out.
 
 The features give RANK components of the data. Products of the leading ones and of the unknowns
 correct those. hpcinv/models/regression.py finds the tables.
@@ -64,7 +63,7 @@ cdef class Surrogate(Solver):
 
     cdef readonly dict tables
     cdef Layered model
-    cdef readonly bint is_lean, is_network
+    cdef readonly bint is_network
     cdef int integral_count, square_count, layer_stride
     cdef int knots, sensed_count, slot_count, feature_count, product_count, padded_size
     cdef int sensed[3]
@@ -82,8 +81,7 @@ cdef class Surrogate(Solver):
     cdef float* response
     cdef float* layers  # (s or 1 / s or g, layer)
 
-    def __init__(self, Layered model not None, int size, sensed, slots, int knots, str effort):
-        """`effort` is "lean", "usual" or "thorough"."""
+    def __init__(self, Layered model not None, int size, sensed, slots, int knots, bint thorough):
         if knots % RANK or not all([0 <= p < model.property_count for p in sensed]):
             raise ValueError("expected knots in sixteens, and properties of the model")
         if not all([0 <= slot < model.model_start for slot in slots]):
@@ -94,8 +92,7 @@ cdef class Surrogate(Solver):
             self.sensed[i] = sensed[i]
         for i in range(self.slot_count):
             self.slots[i] = slots[i]
-        self.is_lean, self.is_network = effort == "lean", effort == "thorough"
-        self.integral_count = 2 if self.is_lean else 4
+        self.is_network, self.integral_count = thorough, 4
         self.square_count = 0 if self.is_network else 2
         factors, kinds = LEADING + self.slot_count, self.integral_count + self.square_count
         self.feature_count = self.sensed_count * kinds * knots + MOST_UNKNOWNS
@@ -224,7 +221,6 @@ cdef class Surrogate(Solver):
         cdef short_vec first, second, third, fourth, above, below, part, earlier, later
         cdef Ramp in_depth, in_total
         cdef float deepest, greatest, depth, total, thickness
-        cdef bint is_lean = self.is_lean
         self.describe_layers(earth, self.sensed[j])
         for block in range(knots // SHORT_LANES):
             k = block * SHORT_LANES
@@ -241,17 +237,15 @@ cdef class Surrogate(Solver):
                 part = below - above
                 first += part * s[i]
                 second += (later - earlier) * inverse[i]
-                if not is_lean:
-                    third += part * inverse[i]
-                    fourth += part * g[i]
+                third += part * inverse[i]
+                fourth += part * g[i]
                 if depth >= deepest and total >= greatest:
                     break
                 above, earlier = below, later
             (<short_vec*>(out + k))[0] = first
             (<short_vec*>(out + knots + k))[0] = second
-            if not is_lean:
-                (<short_vec*>(out + 2 * knots + k))[0] = third
-                (<short_vec*>(out + 3 * knots + k))[0] = fourth
+            (<short_vec*>(out + 2 * knots + k))[0] = third
+            (<short_vec*>(out + 3 * knots + k))[0] = fourth
 
     def integrals(self, const float[:, ::1] states):
         """(state, property, integral, knot), of states that are cut off after their last layer."""

@@ -13,10 +13,12 @@ if TYPE_CHECKING:
     from hpcinv._native import fdem as fdem
     from hpcinv._native import full_wave as full_wave
     from hpcinv._native import hamilton as hamilton
+    from hpcinv._native import learnt_force as learnt_force
     from hpcinv._native import mt as mt
     from hpcinv._native import receiver_function as receiver_function
     from hpcinv._native import residuals as residuals
     from hpcinv._native import rough_dispersion as rough_dispersion
+    from hpcinv._native import rough_fdem as rough_fdem
     from hpcinv._native import rough_mt as rough_mt
     from hpcinv._native import rough_receiver_function as rough_receiver_function
     from hpcinv._native import rough_tem as rough_tem
@@ -38,10 +40,12 @@ _VECTORISED = (
     "fdem",
     "full_wave",
     "hamilton",
+    "learnt_force",
     "mt",
     "receiver_function",
     "residuals",
     "rough_dispersion",
+    "rough_fdem",
     "rough_mt",
     "rough_receiver_function",
     "rough_tem",

@@ -17,6 +17,6 @@ class Surrogate(Solver):
         sensed: Sequence[int],
         slots: Sequence[int],
         knots: int,
-        effort: str,
+        thorough: bool,
     ) -> None: ...
     def integrals(self, states: Array) -> Array: ...

@@ -91,9 +91,9 @@ class EarthModel(ABC):
         return Likelihood(solvers, residuals, models, self.declared, not self.problem.fitted)
 
     def _scalar_moves(self, target: Target, blocks: int = 1) -> list[Move]:
-        return self.declared.moves(target, blocks) + [
-            m for noise in self.noise for m in noise.moves(target)
-        ]
+        emphasis = 3 if blocks > 1 else 1  # beside a section's steps, those of the noise are free
+        of_noise = [move for noise in self.noise for move in noise.moves(target, emphasis)]
+        return self.declared.moves(target, blocks) + of_noise
 
     def _chain(self, target: Target, moves: list[Move], seed: np.random.SeedSequence) -> Chain:
         return Chain(target, moves, seed, self.problem.schedule.burn_in, self.problem.schedule.thin)

@@ -23,7 +23,9 @@ from hpcinv.models.data_prior import data_image, usual_level, wide_prior
 from hpcinv.models.depths import depth_grid
 from hpcinv.models.descent import descend
 from hpcinv.models.field_prior import FieldPrior, field_prior
+from hpcinv.models.forces import adjoint_solvers, force_on
 from hpcinv.models.gauss_newton import GaussNewtonPCN, blocks
+from hpcinv.models.section_excursion import SectionExcursion
 from hpcinv.models.sensitivity import Sensitivity
 from hpcinv.models.state import draw_uniform
 from hpcinv.physics.dataset import DataSet
@@ -34,6 +36,8 @@ from hpcinv.problem import Problem
 
 NAME = RESISTIVITY.name
 FIRST_SWEEPS = 600  # of the first burn-in, with Hamiltonian steps
+EXCURSION_SWEEPS = 4
+ADJOINT_HYPER_WEIGHT = 3  # beside its long paths, moves of the prior may be made more often
 STORED_CELLS = 2**22  # of all draws, by default
 
 
@@ -136,6 +140,8 @@ class FieldOfCells(EarthModel):
     ) -> Chain:
         field, sampler = Field(self.prior, self._likelihood(solvers)), self.problem.run.sampler
         level, weight = self.prior.lateral.level(), (120 if self.is_section else 20) / self._blocks
+        adjoints = adjoint_solvers(self.problem.fitted, field.cells) if self._is_hamiltonian else []
+        weight *= ADJOINT_HYPER_WEIGHT if adjoints else 1
         hyper = [
             HyperMove(f"prior {name}", weight, field, i, self.hyper[name], level)
             for i, name in enumerate(HYPER_FIELDS)
@@ -147,8 +153,13 @@ class FieldOfCells(EarthModel):
             main = [Redraw("redraw deviates", 100, field, *blocks(self.prior, False), count)]
         else:
             sensitivity = Sensitivity(self.prior, self.declared, solvers, self.noise)
-            weighted = GaussNewtonPCN(field, sensitivity, hyper, self._is_hamiltonian)
+            parts = field, adjoints, self.noise, sensitivity.slots
+            force = force_on(*parts) if self._is_hamiltonian else None
+            weighted = GaussNewtonPCN(field, sensitivity, hyper, force)
             main = [weighted, *weighted.hamiltonians]
+            length = min(self.problem.schedule.thin, EXCURSION_SWEEPS * self.sweep())
+            if for_whole_run and self.is_section and hyper and adjoints and length > self.sweep():
+                main.append(SectionExcursion(field, adjoints, length))
         return self._chain(field, [*main, *hyper, *self._scalar_moves(field, self._blocks)], seed)
 
     def improve_start(self, chain: Chain, solvers: list[Solver], rng: np.random.Generator) -> None:

@@ -6,6 +6,7 @@ from hpcinv import _native
 from hpcinv._native.chain import Move
 from hpcinv._native.field import Field
 from hpcinv._native.field_moves import HyperMove, WeightedPCN
+from hpcinv._native.force import Force
 from hpcinv.base import limits
 from hpcinv.base.arrays import Array
 from hpcinv.base.errors import InputError
@@ -15,7 +16,6 @@ from hpcinv.models.sensitivity import Sensitivity
 
 RANGE_BANDS, SECTION_BANDS = 8, 3
 BLOCK_DEVIATES = 400
-RECORDS, RECORDED_CELLS = 300, 2**22  # for each station, and in all
 PCN_WEIGHT = 15  # beside Hamiltonian steps, for data that its forces do not suit
 
 
@@ -35,8 +35,10 @@ class GaussNewtonPCN(WeightedPCN):
     """The Hessian is averaged over the states met, which guards against the nonlinearity."""
 
     def __init__(
-        self, field: Field, sensitivity: Sensitivity, others: list[HyperMove], is_hamiltonian: bool
+        self, field: Field, sensitivity: Sensitivity, others: list[HyperMove], force: Force | None
     ) -> None:
+        """With a `force`, most of its weight goes to Hamiltonian steps of the same masses."""
+        is_hamiltonian = force is not None
         self._starts, self._span = blocks(sensitivity.prior, is_hamiltonian)
         rows = sensitivity.prior.amplitudes
         count = 1 if len(rows) == 1 else RANGE_BANDS if field.stations == 1 else SECTION_BANDS
@@ -58,11 +60,9 @@ class GaussNewtonPCN(WeightedPCN):
         self.memory["rounds"] = np.zeros(1)
         masses = self._starts, self._span, self.memory["axes"], self.memory["curvature"]
         self.hamiltonians: list[Move] = []
-        if is_hamiltonian:
-            move = _native.hamilton.Hamiltonian(
-                "Hamiltonian", 100 - weight, field, *masses, sensitivity.slots
-            )
-            move.keep_records(min(RECORDS, RECORDED_CELLS // (field.stations * field.cells)))
+        self._learnt = force.tables if force else {}
+        if force:
+            move = _native.hamilton.Hamiltonian("Hamiltonian", 100 - weight, force, *masses)
             self.hamiltonians.append(move)
 
     def retune(self) -> None:
@@ -73,10 +73,10 @@ class GaussNewtonPCN(WeightedPCN):
             here = self._sensitivity.at(self.field, station)
             jacobian = self._sensitivity.by_mode(here.jacobian)
             matrix += share * (jacobian.T @ jacobian - matrix)
-            for move in self.hamiltonians:
-                teach_force(move.memory, station, here)
-        for move in self.hamiltonians:  # the errors that were divided by
-            move.memory["scale"][:] = self._sensitivity.noise_scales(self.field)
+            if self._learnt:
+                teach_force(self._learnt, station, here)
+        if self._learnt:  # the errors that were divided by
+            self._learnt["scale"][:] = self._sensitivity.noise_scales(self.field)
         lateral = self._sensitivity.prior.lateral
         first, end = lateral.reach()
         for block, start in enumerate(self._starts):

@@ -23,10 +23,11 @@ from hpcinv.models.depths import depth_grid, profiles
 from hpcinv.models.excursions import PlannedExcursion, may_pay
 from hpcinv.models.layer_keys import partition_of, prior_unknowns, resolved_layers
 from hpcinv.models.move_set import coupled_moves, decay_moves, layer_moves
+from hpcinv.models.refitting import RefittingMove
 from hpcinv.models.state import N_LAYERS
 from hpcinv.physics.dataset import DataSet
 from hpcinv.physics.method import SensedRange
-from hpcinv.physics.properties import PROPERTIES
+from hpcinv.physics.properties import PROPERTIES, RESISTIVITY
 from hpcinv.physics.registry import method_of
 from hpcinv.physics.rocks import rock_law, rocks_in_words
 from hpcinv.problem import Problem
@@ -91,6 +92,11 @@ class Layers(EarthModel):
         moves += coupled_moves(target, self.prior, self.declared, self.sees_delays)
         heights = [method_of(data.settings).decay_height(data) for data in self.problem.data]
         moves += decay_moves(target, self.prior, max(heights))
+        for noise in self.noise:
+            own = method_of(noise.data.settings).unknowns(noise.data)
+            if any(u.mimicked_by == "deep layers" and u.name in self.declared.slots for u in own):
+                p = self.prior.properties.index(RESISTIVITY)
+                moves.append(RefittingMove(target, p, noise, self.declared))
         if for_whole_run and may_pay(self.problem):
             moves.append(PlannedExcursion(self, target, solvers))
         return self._chain(target, moves, seed)

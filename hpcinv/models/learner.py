@@ -15,7 +15,6 @@ from hpcinv.physics.registry import method_of
 from hpcinv.problem import Problem
 
 COSTLY_SOLVE, THOROUGH_BURN_IN = 5e-4, 4000  # s, and steps
-LEAN_SECONDS = 5e-6  # a solve that is cheaper gets a lean surrogate
 KNOT_SECONDS, DATUM_SECONDS, NETWORK_SECONDS = 1.2e-8, 5e-9, 8e-7  # of a call of a surrogate
 RECORDS_PER_KNOT = 12
 UNEXPLAINED = 0.6  # of the spread of the misfit; a surrogate that misses more is of no use
@@ -46,7 +45,6 @@ class Learner(StandIn):
         self._noise, self._columns = noise, columns
         self._slots = model.declared.slots_read_by(noise.index)
         is_thorough = is_costly(model.problem) and self.seconds > COSTLY_SOLVE
-        effort = "thorough" if is_thorough else "lean" if self.seconds < LEAN_SECONDS else "usual"
         self._knots = knot_depths(model.problem.shallowest, model.problem.max_depth, is_thorough)
         is_plain = settings.correlation == "none" and not settings.is_pointwise
         self._is_compact = is_plain and solver.size > rank
@@ -56,7 +54,7 @@ class Learner(StandIn):
         self.fewest_records = RECORDS_PER_KNOT * len(self._knots)
         sensed = [model.properties.index(each.name) for each in method.senses(data.settings)]
         self._surrogate = _native.surrogate.Surrogate(
-            target, size, sensed, self._slots, len(self._knots), effort
+            target, size, sensed, self._slots, len(self._knots), is_thorough
         )
         self.tables, residuals = self._surrogate.tables, self.true[1]
         if self._is_compact:

@@ -135,15 +135,16 @@ class NoiseModel:
             return _native.residuals.WhitenedResiduals(observed, error, self.whitening[0])
         return _native.residuals.SerialResiduals(observed, error, starts)
 
-    def moves(self, target: Target) -> list[Move]:
+    def moves(self, target: Target, emphasis: float = 1.0) -> list[Move]:
+        weight = emphasis * MOVE_WEIGHT
         name, scale, r = self.data.name, self.settings.scale, self.settings.r
         moves: list[Move] = []
         stretch = None
         if isinstance(scale, tuple):
-            stretch = Stretch(f"{name} noise scale", MOVE_WEIGHT, target, self._at("scale"), scale)
+            stretch = Stretch(f"{name} noise scale", weight, target, self._at("scale"), scale)
             moves.append(stretch)
         if isinstance(r, tuple):
-            where = (MOVE_WEIGHT, target, self._at("correlation"), r, self._at("switched_on"))
+            where = (weight, target, self._at("correlation"), r, self._at("switched_on"))
             moves.append(Walk(f"{name} noise correlation", *where))
             if stretch and self.settings.correlation == "exponential":
                 moves.append(Ridge(f"{name} correlation, keeping innovations", *where, stretch))
@@ -152,7 +153,7 @@ class NoiseModel:
         for key in POINTWISE:
             if isinstance(ends := getattr(self.settings, key), tuple):
                 label = f"{name} noise, {key}"
-                moves.append(LogWalk(label, MOVE_WEIGHT, target, self._at(key), ends))
+                moves.append(LogWalk(label, weight, target, self._at(key), ends))
         return moves
 
     def draw_start(self, state: Array, rng: np.random.Generator) -> None:

@@ -103,6 +103,11 @@ class Rough(NamedTuple):
     seconds: float  # as Method.solve_seconds
     adapt: Callable[[Array], None] | None = None  # in burn-in, to a chain's table of layers
 
+    def whole(self) -> RoughSolver:
+        """The solver, set to predict all the data."""
+        self.solver.set_output(self.matrix, self.offsets)
+        return self.solver
+
 
 class Method(ABC, Generic[Settings]):
     """A kind of data. Shared code asks its Method, and never tests for a kind."""

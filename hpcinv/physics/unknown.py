@@ -27,7 +27,8 @@ class Unknown:
     carries: Arrays = field(default_factory=dict)
     # A static shift looks like a scaling of the whole earth, a height like resistive cover, and
     # Vp/Vs like other depths to converted waves, and like another Vs to surface waves.
-    mimicked_by: Literal["scaling", "cover", "depths and Vs"] | None = None
+    # A bird's place, in a total field, looks like a deep conductor.
+    mimicked_by: Literal["scaling", "cover", "depths and Vs", "deep layers"] | None = None
     has_real_ends: bool = False  # whether a value on an end of its range is an answer like any
 
     @classmethod

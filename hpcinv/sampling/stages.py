@@ -20,6 +20,7 @@ NEARLY_THERE = 70  # effective samples in each chain; starting again would then 
 STILL_APART = 1.1  # the R-hat that one stuck chain among many gives
 RECORDING_STEPS = 32_000  # of burn-in, for the records that a costly solver's surrogate needs
 COSTLY_THIN = 50  # the most for such a solver, beside which draws cost nothing
+FEWEST_KEPT = 50  # draws of each chain, that a new stage must have room for
 LADDERS = (5, 9)
 
 
@@ -54,9 +55,13 @@ def next_stage(findings: Findings, step: int) -> Stage | None:
     assert stage
     effective = glance.min_ess / problem.schedule.chains
     time = EARLIER_SHARE * (step - stage.burn_in) / effective  # of autocorrelation, in steps
-    is_short = time > stage.burn_in / TIMES_IN_BURN_IN and effective < NEARLY_THERE
+    is_section = len(problem.data[0].distance) > 1
+    settled = stage.burn_in + stage.spent * is_section
+    is_short = time > settled / TIMES_IN_BURN_IN and effective < NEARLY_THERE
     if sampler.burn_in is not None or not is_short:
         return None
+    if is_section:
+        return _retuned(problem, stage, step)
     growth = min(max(2 * TIMES_IN_BURN_IN * time / stage.burn_in, 2.5), 8)
     if stage.number == 0 and glance.max_rhat > APART and has_costly_solver(problem):
         growth = max(growth, RECORDING_STEPS / stage.burn_in)
@@ -74,10 +79,19 @@ def next_stage(findings: Findings, step: int) -> Stage | None:
     return Stage(burn_in, thin, rungs, stage.number + 1, stage.counted(step), step)
 
 
+def _retuned(problem: Problem, stage: Stage, step: int) -> Stage | None:
+    """A section tunes as well in a short burn-in, so the steps set aside serve for the rest of it.
+
+    It has so many data that neighbouring temperatures would hardly differ.
+    """
+    spent, thin = stage.counted(step), problem.run.sampler.thin or 2 * stage.thin
+    if problem.ceiling - spent < 5 * max(stage.burn_in, FEWEST_KEPT * thin):
+        return None
+    return Stage(stage.burn_in, thin, 1, stage.number + 1, spent, step)
+
+
 def _may_temper(problem: Problem) -> bool:
-    """A section has so many data that neighbouring temperatures would hardly differ."""
-    is_sounding = len(problem.data[0].distance) == 1
-    return problem.run.sampler.temperatures is None and is_sounding and bool(problem.fitted)
+    return problem.run.sampler.temperatures is None and bool(problem.fitted)
 
 
 def announcement(before: Stage, stage: Stage) -> str:

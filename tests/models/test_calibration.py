@@ -16,6 +16,7 @@ from scipy import stats
         ("TEM", 15),
         ("rocks", 15),
         ("S wave", 15),
+        ("own solver", 8),
     ],
 )
 @pytest.mark.slow

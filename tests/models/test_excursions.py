@@ -22,6 +22,7 @@ from hpcinv._native.chain import Plan
 from hpcinv.analysis.mixing import rhat_and_ess
 from hpcinv.models import excursions
 from hpcinv.models.state import N_LAYERS
+from hpcinv.physics.fdem.method import FDEM
 
 LAYERS = {"kind": "layers", "cells": None, "prior": None, "layers": [16, 30]}
 HEAVY_TAILS = {"tails": [1, 30], "relative": [0.003, 0.3]}
@@ -39,8 +40,14 @@ def acceptance(chain):
     return chain.tallies[-1, 3] / chain.tallies[-1, 2]
 
 
+@pytest.fixture(params=["rough", "learnt"])
+def surrogate(request, monkeypatch):
+    if request.param == "learnt":
+        monkeypatch.setattr(FDEM, "rough", lambda *_: None)
+
+
 @pytest.mark.parametrize("data", [{}, {"noise": HEAVY_TAILS, "height_uncertainty": 2}])
-def test_a_surrogate_of_airborne_data_carries_many_steps(data, simd):
+def test_a_surrogate_of_airborne_data_carries_many_steps(data, surrogate, simd):
     chain = tuned(airborne({"steps": 10**6, "burn_in": 12_000}, **data)).chain
     chain.advance(chain.step + 3000)
     assert chain.moves[-1].name == excursions.NAME and acceptance(chain) > 0.4
@@ -148,7 +155,7 @@ def test_the_true_likelihood_has_the_last_word(solver, beta, flat_share, law):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("data", [{}, {"noise": HEAVY_TAILS, "height_uncertainty": 2}])
-def test_the_posterior_is_that_of_plain_steps(data, monkeypatch):
+def test_the_posterior_is_that_of_plain_steps(data, surrogate, monkeypatch):
     sampler = {"steps": 250_000, "burn_in": 20_000, "thin": 200}
     quick = hpcinv.invert(airborne(sampler, **data))
     monkeypatch.setattr(excursions, "SHORTEST_BURN_IN", np.inf)
@@ -167,10 +174,13 @@ def test_the_posterior_is_that_of_plain_steps(data, monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", ["learnt", "rough", "costly"])
+@pytest.mark.parametrize("kind", ["airborne", "seismic", "regression", "network"])
 def test_samples_do_not_depend_on_ranks_or_stops(kind, monkeypatch):
     sampler = {"steps": 16_000, "burn_in": 10_000, "thin": 20, "chains": 2, "temperatures": 2}
-    if kind == "costly":
+    stops = (4321, 12_001)
+    if kind == "regression":
+        sampler, stops = sampler | {"steps": 6000, "burn_in": 3000}, (2321, 4001)
+    if kind in ("regression", "network"):
         Path("one.csv").write_text("frequency,value,error\n1,1.0,0.2\n")
         Path("mine.py").write_text(
             "def top(layers, f):\n    return f * layers.resistivity[0] ** 0.3"
@@ -179,11 +189,10 @@ def test_samples_do_not_depend_on_ranks_or_stops(kind, monkeypatch):
         data = {"kind": "custom", "file": "one.csv", "solver": "mine.py:top"}
         run = {"model": model, "data": [data], "sampler": sampler}
     else:
-        run = (
-            airborne(sampler) if kind == "learnt" else example("bodin-joint") | {"sampler": sampler}
-        )
+        run = airborne(sampler) if kind == "airborne" else example("bodin-joint")
+        run["sampler"] = sampler
     hpcinv.invert(run, output="unbroken")
-    for step in (4321, 12_001):
+    for step in stops:
         stop_at(step, run, monkeypatch)
     assert "tuned afresh" not in command(write_run(run), "--no-report", ranks=3)
     assert_same_samples("unbroken", "out")

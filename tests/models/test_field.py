@@ -17,13 +17,15 @@ from support import (
 )
 
 import hpcinv
-from hpcinv._native.chain import Chain
+from hpcinv._native.chain import Chain, Plan
 from hpcinv.analysis.mixing import rhat_and_ess
 from hpcinv.cli import main
+from hpcinv.models import field as field_model
 from hpcinv.models import model_of
 from hpcinv.models.geostatistics import correlation, degrees_of_freedom
 from hpcinv.models.lateral import correlated
 from hpcinv.models.state import LOG_LIKELIHOOD
+from hpcinv.physics.fdem.method import FDEM
 from hpcinv.physics.registry import solvers_of
 
 DISTANCE = np.cumsum([0, 3, 20, 1, 9, 30, 12, 12, 150, 6, 25, 8.0])
@@ -122,6 +124,7 @@ def test_uncorrelated_uniform_prior():
     [
         "Gauss-Newton pCN",
         "Hamiltonian",
+        "Hamiltonian, learnt force",
         "redraw deviates",
         "prior mean",
         "prior sill",
@@ -129,8 +132,11 @@ def test_uncorrelated_uniform_prior():
     ],
 )
 @pytest.mark.slow
-def test_tuned_moves_keep_the_prior_and_need_their_ratio(name, with_ratio):
+def test_tuned_moves_keep_the_prior_and_need_their_ratio(name, with_ratio, monkeypatch):
     """Each is tuned on the data, and then applied to exact draws from the prior."""
+    if name.endswith("learnt force"):
+        monkeypatch.setattr(FDEM, "rough", lambda *_: None)
+    name = name.partition(",")[0]
     fft = name == "redraw deviates"
     run = uneven_line(
         SAMPLED | ({"range": 20} if fft else {}), 8, method="fft_ma" if fft else "pcn"
@@ -159,6 +165,61 @@ def test_tuned_moves_keep_the_prior_and_need_their_ratio(name, with_ratio):
         tests.append(stats.kstest(column, "uniform", (SAMPLED[key][0], np.ptp(SAMPLED[key]))))
     assert bool(changed) == (name != "prior mean")  # a shift has no Jacobian
     assert (min(test.pvalue for test in tests) > 1e-6) == (with_ratio or not changed)
+
+
+def sampled_line(**sampler):
+    run = uneven_line(SAMPLED | {"lateral_range": 2}, 10, **sampler)
+    run["data"][0]["rows"] = [1, 2, 3, 4]
+    return run
+
+
+def test_a_path_under_the_adjoint_is_long_and_is_accepted(simd):
+    chain = tuned_replica(problem_of(sampled_line(steps=10**6, burn_in=2000, thin=20))).chain
+    chain.advance(chain.step + 1000)
+    tallies = dict(zip((move.name for move in chain.moves), chain.tallies, strict=True))
+    step, _, proposed, accepted, _ = tallies["Hamiltonian"]
+    assert step > 0.1 and accepted > 0.6 * proposed > 0
+    _, _, proposed, accepted, _ = tallies["excursion on a surrogate"]
+    assert accepted > 0.8 * proposed > 0
+    state = chain.target.state.copy()
+    assert chain.target.start(state)  # what is kept is the true response
+    np.testing.assert_allclose(chain.target.state, state, rtol=1e-9)
+
+
+def mislead(monkeypatch, factor):
+    honest = FDEM.rough
+
+    def rough(self, data):
+        found = honest(self, data)
+        return found._replace(matrix=factor * found.matrix)
+
+    monkeypatch.setattr(FDEM, "rough", rough)
+
+
+def test_a_section_gives_up_excursions_that_fail(monkeypatch):
+    mislead(monkeypatch, 1.2)
+    chain = tuned_replica(problem_of(sampled_line(steps=10**6, burn_in=2000, thin=20))).chain
+    (memory,) = (move.memory for move in chain.moves if "plan" in move.memory)
+    assert memory["chances"][0, 0] > 0 and not memory["plan"][Plan.STRIDE]
+
+
+@pytest.mark.slow
+def test_a_wrong_rough_solver_leaves_a_sections_posterior_as_it_is(monkeypatch):
+    """It is off by a third of an error, which would shift the log-likelihood's mean."""
+    run = sampled_line(steps=42_000, burn_in=2000, thin=20)
+    with monkeypatch.context() as patch:
+        patch.setattr(field_model, "EXCURSION_SWEEPS", 0)
+        plain = hpcinv.invert(run, output="plain")
+    mislead(monkeypatch, 1.017)
+    monkeypatch.setattr("hpcinv.models.section_excursion.LEAST_CHANCE", 0)
+    found = [
+        np.dstack(
+            [each.sample_stats["log_likelihood"], each.posterior["log10_resistivity"][..., 0]]
+        )
+        for each in (plain, hpcinv.invert(run))
+    ]
+    error = np.sqrt(sum(v.var(axis=(0, 1)) / rhat_and_ess(v)[1] for v in found))
+    assert (abs(np.subtract(*(v.mean(axis=(0, 1)) for v in found))) < 4 * error).all()
 
 
 def test_local_updates_agree_with_solving_the_whole_line():

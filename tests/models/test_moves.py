@@ -11,6 +11,7 @@ from contextlib import chdir
 
 import numpy as np
 import pytest
+import tem_samples
 from scipy import stats
 from support import example, problem_of
 
@@ -31,6 +32,7 @@ SHALLOW = STEPPED | {"max_depth": 10, "depth_prior": "uniform", "min_depth": 0.1
 DECAY = STEPPED | {"max_depth": 200, "depth_prior": "log", "min_depth": 20}
 ROCKS = {"vp": "by_layer", "vp_vs": [1.2, 3], "anisotropy": [-5, 10], "half_space": {"vs": [4, 5]}}
 DELAY = {"vp_vs": [1.2, 3], "depth_prior": "log", "min_depth": 500}
+BIRD = {"primary": True, "offset_uncertainty": 3, "pitch_uncertainty": 2}
 FIELD_NOISE = {"tails": [1, 30], "relative": [0.01, 0.3], "additive": [1e-4, 1e-2]}
 PRIORS = {
     "steps": (
@@ -72,6 +74,7 @@ PRIORS = {
     ),
     "height": ("helicopter", {"model": SHALLOW | {"layers": [4, 6], "max_depth": 7}}),
     "height voronoi": ("helicopter", {"model": SHALLOW | {"kind": "voronoi"}}),
+    "bird": ("fixed wing", {"model": DECAY}),
     "decay": ("helicopter", {"model": DECAY}),
     "decay uniform": ("helicopter", {"model": DECAY | {"depth_prior": "uniform"}}),
     "shift": ("mandolesi2", {"model": STEPPED, "data": {"static_shift": [0.1, 10]}}),
@@ -104,6 +107,7 @@ ONLY = {
     "rocks voronoi": "birth|lift",
     "runs": "runs|warp",
     "runs vs": "runs|warp",
+    "bird": "deep layers",
     "decay": "rebase",
     "decay uniform": "rebase",
     "resistors": "resistance",
@@ -118,7 +122,11 @@ ONLY = {
 def model_for(prior):
     name, changes = PRIORS[prior]
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        model = model_of(problem_of(example(name, sampler={"prior_only": True}, **changes)))
+        if name == "fixed wing":
+            run = changes | {"data": [tem_samples.written(tem_samples.FILES[name], **BIRD)]}
+        else:
+            run = example(name, **changes)
+        model = model_of(problem_of(run | {"sampler": {"prior_only": True}}))
     model.sees_resistors |= prior.startswith("resistors")
     return model
 
@@ -224,6 +232,10 @@ def chain_of(prior, names):
         full.target.adopt(exact_states(prior, 2)[0])
         full.advance(50_000)
         moves[0].retune()
+    if "gain" in moves[0].memory:
+        full.target.adopt(exact_states(prior, 2)[0])
+        moves[0].retune()
+        moves[0].memory["gain"] *= 0.1  # the earths of the prior differ far more than a chain's
     if (factors := moves[0].memory.get("factors")) is not None:  # unlike steps in unlike places
         factors[..., 0] = np.random.default_rng(0).uniform(0.2, 1.5, factors.shape[:-1])
     chain = Chain(full.target, moves, np.random.SeedSequence(3), 0, 1)
@@ -252,7 +264,7 @@ def test_move_keeps_the_prior(prior, names):
 
 
 def is_for_steps(prior, names):
-    if prior in ("runs", "runs vs", "decay"):
+    if prior in ("runs", "runs vs", "decay", "bird"):
         return True
     if prior == "rocks":
         return re.search("the delay|local", names[0])

@@ -2,15 +2,12 @@
 
 from itertools import compress
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from msgspec.structs import replace
 
-from hpcinv import _native
 from hpcinv._native.solver import Solver
 from hpcinv.base.arrays import Array, Arrays
-from hpcinv.base.constants import LIGHT_SPEED
 from hpcinv.base.errors import InputError
 from hpcinv.physics.choice import Choices
 from hpcinv.physics.dataset import DataSet, Remarks
@@ -24,15 +21,17 @@ from hpcinv.physics.fdem.advice import (
 from hpcinv.physics.fdem.coils import fitted_channels, ppm_per_conductivity, resolved_coils
 from hpcinv.physics.fdem.fitted import fitted_data, half_spaces, probed
 from hpcinv.physics.fdem.flight import Flight, holds_flight, read_flight
-from hpcinv.physics.fdem.full_wave import full_wave_rule
-from hpcinv.physics.fdem.hankel import hankel_rule
 from hpcinv.physics.fdem.keys import Coil, FDEMData
+from hpcinv.physics.fdem.rough import rough_fdem
+from hpcinv.physics.fdem.rules import Heights, coil_rules, solver_of
 from hpcinv.physics.fdem.solver import fdem
 from hpcinv.physics.imaging import image
 from hpcinv.physics.lines.table_point import TablePoint
-from hpcinv.physics.method import Curve, Experiment, LinePoint, Method, SensedRange
+from hpcinv.physics.method import Curve, Experiment, LinePoint, Method, Rough, SensedRange
 from hpcinv.physics.properties import RESISTIVITY
 from hpcinv.physics.unknown import Unknown
+
+ROUGH_SHARE = 0.17  # of an error, by which a rough solver may miss
 
 
 class FDEM(Method[FDEMData]):
@@ -129,8 +128,16 @@ class FDEM(Method[FDEMData]):
         return range_of(data, self.sensed_range(data))
 
     def solve_seconds(self, data: DataSet[FDEMData]) -> float:
-        each = 8e-8 if data.settings.permittivity else 3.5e-8
-        return each * sum(len(rule[1]) for rule in _rules(data, data.settings.coils))
+        rules = coil_rules(data.settings.coils, _heights(data), data.settings.permittivity)
+        return (8e-8 if data.settings.permittivity else 3.5e-8) * sum(len(r[1]) for r in rules)
+
+    def rough(self, data: DataSet[FDEMData]) -> Rough | None:
+        """The misses of a section's soundings add up."""
+        relative = np.quantile((data.error / np.hypot(data.observed, data.error))[data.known], 0.2)
+        tolerance = ROUGH_SHARE * relative / min(len(data.distance), 100) ** 0.5
+        return rough_fdem(
+            data.settings.coils, _heights(data), data.settings.permittivity, tolerance
+        )
 
     def solver(self, data: DataSet[FDEMData]) -> Solver:
         return self.share_solver(data, 0, 1)
@@ -142,10 +149,8 @@ class FDEM(Method[FDEMData]):
 
     def share_solver(self, data: DataSet[FDEMData], part: int, parts: int) -> Solver:
         coils = data.settings.coils[part::parts]
-        rules, wanted = _rules(data, coils), fitted_channels(coils)
-        if permittivity := data.settings.permittivity:
-            return _native.full_wave.FullWaveSolver(rules, permittivity, wanted)
-        return _native.fdem.FDEMSolver(rules, wanted)
+        rules = coil_rules(coils, _heights(data), data.settings.permittivity)
+        return solver_of(rules, data.settings.permittivity, fitted_channels(coils))
 
     def simulate(self, settings: FDEMData, experiment: Experiment) -> Arrays:
         if not isinstance(settings.height, float):
@@ -180,19 +185,9 @@ class _FlownSounding(TablePoint[Flight]):
         return np.r_[flight.ppm[i], flight.track.height[i], stated].tobytes()
 
 
-def _rules(data: DataSet[FDEMData], coils: list[Coil]) -> list[Any]:
-    """The frequency, wavenumbers and weights of each coil pair."""
-    play, heights, rules = data.settings.height_uncertainty, data.geometry["height"], list[Any]()
-    for coil in coils:
-        ends = heights.min() - play + coil.raised, heights.max() + play + coil.raised
-        if data.settings.permittivity:
-            points, *weights = full_wave_rule(coil.frequency, *coil.geometry, ends)
-            vertical = points + 2j * np.pi * coil.frequency / LIGHT_SPEED
-        else:
-            points, *weights = hankel_rule(*coil.geometry, ends)
-            vertical = points
-        rules.append((coil.frequency, points, *(weights * np.exp(-2 * vertical * coil.raised))))
-    return rules
+def _heights(data: DataSet[FDEMData]) -> Heights:
+    play, heights = data.settings.height_uncertainty, data.geometry["height"]
+    return heights.min() - play, heights.max() + play
 
 
 def _response(earth: Earth, coil: Coil, height: float, permittivity: float | None) -> Array:

@@ -26,7 +26,11 @@ def geometry_unknowns(data: DataSet[TEMData]) -> list[Unknown]:
             plays.get(name, 0),
             "degrees" if "_" in name else "m",
             carries=_keeping_the_primary(geometry) if is_tied and name == "rx_pitch" else {},
-            mimicked_by="cover" if name == "height" else None,
+            mimicked_by="cover"
+            if name == "height"
+            else "deep layers"
+            if settings.primary
+            else None,
         )
         for name in _native.tem.GEOMETRY[: None if rig_of(settings, geometry).is_moving else 2]
     ]
