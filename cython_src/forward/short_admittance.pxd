@@ -138,7 +138,8 @@ cdef inline void play_back(Tape* tape, double* by_layer) noexcept nogil:
     They are by log10 resistivity. For a layer with Y below it and Y' above, and with the slope of t
     by u^2 taken as in a thin layer,
 
-        dY'/dY = (1 - u^2 t^2) / (1 + t Y)^2,     dY'/du^2 = t (1 + t^2 (Y Y' - u^2) / 3) / (1 + t Y).
+        dY'/dY = (1 - u^2 t^2) / (1 + t Y)^2,
+        dY'/du^2 = t (1 + t^2 (Y Y' - u^2) / 3) / (1 + t Y).
     """
     cdef int i, j, vectors = tape.vectors, last = tape.layers - 1
     cdef float sigma, one = 1.0, third = 1.0 / 3
@@ -151,13 +152,15 @@ cdef inline void play_back(Tape* tape, double* by_layer) noexcept nogil:
         wavenumber = points[i].wavenumber * <float>2
         part = short_inverse(ShortComplex(row[i].d.re + wavenumber, row[i].d.im))
         weight = short_times(tape.values[i], part)
-        tape.values[i] = short_times(weight, ShortComplex(-wavenumber * part.re, -wavenumber * part.im))
+        part = ShortComplex(-wavenumber * part.re, -wavenumber * part.im)
+        tape.values[i] = short_times(weight, part)
     for j in range(last):
         sigma, total, row = tape.conductivity[j], short_splat(0.0), tape.rows + j * vectors
         for i in range(vectors):
             wavenumber, below = points[i].wavenumber, row[vectors + i].d
-            u2 = ShortComplex(wavenumber * wavenumber + points[i].lossless, points[i].induction * sigma)
-            t2, weight = short_times(row[i].t, row[i].t), short_times(tape.values[i], row[i].inverse)
+            u2.re, u2.im = wavenumber * wavenumber + points[i].lossless, points[i].induction * sigma
+            t2 = short_times(row[i].t, row[i].t)
+            weight = short_times(tape.values[i], row[i].inverse)
             below.re += wavenumber
             part = short_times(below, ShortComplex(row[i].d.re + wavenumber, row[i].d.im))
             part = short_times(t2, ShortComplex(part.re - u2.re, part.im - u2.im))

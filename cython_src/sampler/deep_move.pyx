@@ -12,8 +12,6 @@ import numpy as np
 cdef enum:
     MOST_MOVED = 6  # layers
 
-cdef double DEPTH_SHARE = 1.0  # the step in the log of the depths, for a step across all values
-
 
 cdef class DeepMove(LayeredMove):
     """Step the value of the deepest few layers, and scale their positions.
@@ -42,7 +40,8 @@ cdef class DeepMove(LayeredMove):
         if not all([0 <= slot < model.model_start for slot in slots]):
             raise IndexError("not a scalar of the state")
         self.p, self.solver, self.reference = checked(model, p), solver, self.padded(reference, 0.0)
-        self.slots, self.lows, self.highs = np.array(slots, np.intc), np.array(lows), np.array(highs)
+        self.slots = np.array(slots, np.intc)
+        self.lows, self.highs = np.array(lows), np.array(highs)
         self.gain = self.memory["gain"] = np.zeros((len(slots), solver.size))
         self.before, self.after = self.reserve(solver.size), self.reserve(solver.size)
         self.wanted_acceptance = 0.25
@@ -54,7 +53,7 @@ cdef class DeepMove(LayeredMove):
         cdef int moved = 1 + below(stream, min(n - 1, MOST_MOVED))
         cdef double size = self.tally.step * jump(stream, WIDE)
         cdef double rise = size * normal(stream) * width(self.model, self.p)
-        cdef double log_factor = size * normal(stream) * DEPTH_SHARE
+        cdef double log_factor = size * normal(stream)
         cdef double* value
         cdef Cell* cell = self.model.cell
         if not self.predict(self.before):

@@ -37,7 +37,8 @@ from hpcinv.problem import Problem
 NAME = RESISTIVITY.name
 FIRST_SWEEPS = 600  # of the first burn-in, with Hamiltonian steps
 EXCURSION_SWEEPS = 4
-ADJOINT_HYPER_WEIGHT = 3  # beside its long paths, moves of the prior may be made more often
+# Beside the long paths of an adjoint, the mean, sill and range are moved so much more often.
+ADJOINT_HYPER_WEIGHTS = 1.5, 2.5, 6
 STORED_CELLS = 2**22  # of all draws, by default
 
 
@@ -141,9 +142,9 @@ class FieldOfCells(EarthModel):
         field, sampler = Field(self.prior, self._likelihood(solvers)), self.problem.run.sampler
         level, weight = self.prior.lateral.level(), (120 if self.is_section else 20) / self._blocks
         adjoints = adjoint_solvers(self.problem.fitted, field.cells) if self._is_hamiltonian else []
-        weight *= ADJOINT_HYPER_WEIGHT if adjoints else 1
+        weights = weight * np.array(ADJOINT_HYPER_WEIGHTS if adjoints else (1, 1, 1))
         hyper = [
-            HyperMove(f"prior {name}", weight, field, i, self.hyper[name], level)
+            HyperMove(f"prior {name}", weights[i], field, i, self.hyper[name], level)
             for i, name in enumerate(HYPER_FIELDS)
             if isinstance(self.hyper[name], tuple)
         ]

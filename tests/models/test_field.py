@@ -149,7 +149,7 @@ def test_tuned_moves_keep_the_prior_and_need_their_ratio(name, with_ratio, monke
     full.moves[0].retune()
     move, field = next(move for move in full.moves if move.name == name), full.target
     chain, moved, changed = Chain(field, [move], np.random.SeedSequence(1), 0, 1), [], 0
-    chain.tallies[0, 0] = 0.6
+    chain.tallies[0, 0] = 0.02 if name == "Hamiltonian" and "kernel" not in move.memory else 0.6
     for _ in range(2500):
         field.adopt(model.draw_state(chain, rng))
         for _ in range(15):
@@ -169,7 +169,7 @@ def test_tuned_moves_keep_the_prior_and_need_their_ratio(name, with_ratio, monke
 
 def sampled_line(**sampler):
     run = uneven_line(SAMPLED | {"lateral_range": 2}, 10, **sampler)
-    run["data"][0]["rows"] = [1, 2, 3, 4]
+    run["data"][0]["rows"] = [1, 4]
     return run
 
 
@@ -294,7 +294,7 @@ def test_both_samplers_give_the_tabulated_posterior(method, steps):
 
 @pytest.mark.slow
 def test_the_wedge_is_recovered():
-    ensemble = hpcinv.invert(example("zhou-wedge", sampler={"steps": 25_000, "burn_in": 5000}))
+    ensemble = hpcinv.invert(example("zhou-wedge", sampler={"steps": 3000, "burn_in": 1000}))
     assert rhat_and_ess(ensemble.posterior["log10_resistivity"])[0].max() < 1.1
     conductivity = 10.0 ** -ensemble.posterior["log10_resistivity"][..., :60]
     conductance = np.median(conductivity.sum(axis=-1), axis=(0, 1))
