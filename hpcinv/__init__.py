@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from hpcinv import forward
     from hpcinv.base.errors import InputError, Stopped
     from hpcinv.physics.mt.reader import read_mt
-    from hpcinv.run.ensemble import Ensemble
+    from hpcinv.results.ensemble import Ensemble
     from hpcinv.run.job import invert
     from hpcinv.run.loading import load
     from hpcinv.run.suggestion import suggest
@@ -28,7 +28,7 @@ __all__ = [
 
 # Imported on first use: the command line must set up threads and signals before NumPy loads.
 _HOMES = {
-    "Ensemble": "run.ensemble",
+    "Ensemble": "results.ensemble",
     "InputError": "base.errors",
     "Stopped": "base.errors",
     "Survey": "survey.result",

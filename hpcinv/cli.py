@@ -2,6 +2,7 @@
 
 import argparse
 import errno
+import math
 import os
 import sys
 from contextlib import suppress
@@ -22,6 +23,8 @@ COMMANDS = {
     "status": "Show the progress and convergence of a running or stopped run.",
     "merge": "Gather the ranks' files into OUT/posterior.h5, or pool runs of one problem.",
     "report": "Write OUT/report.html, OUT/figures and OUT/summary.csv.",
+    "map": "Map a property or a derived quantity of a finished survey, with no new sampling.",
+    "export": "Write the results by sounding into OUT/export, for GIS and other programs.",
     "example": "List the examples, or write one with its data.",
     "simulate": "Write synthetic data for the earth in the run file's [reference].",
     "prior": "For field models: image the data, fit a variogram, and draw from the prior.",
@@ -43,6 +46,20 @@ def _whole(text: str) -> int:
 
 def _wholes(text: str) -> list[int]:
     return [_whole(word) for word in text.split(",")]
+
+
+def _positive(text: str) -> float:
+    with suppress(ValueError):
+        if 0 < float(text) < math.inf:
+            return float(text)
+    raise argparse.ArgumentTypeError(f"expected a number above zero, got '{text}'")
+
+
+def _depths(text: str) -> list[float]:
+    with suppress(ValueError):
+        if all(0 <= float(word) < math.inf for word in text.split(",")):
+            return [float(word) for word in text.split(",")]
+    raise argparse.ArgumentTypeError(f"expected metres, such as 10,50, got '{text}'")
 
 
 def _span(text: str) -> float:
@@ -100,6 +117,22 @@ def _parser() -> tuple[_Parser, dict[str, _Parser]]:
     sub.add_argument("--force", action="store_true", help="replace a posterior that holds more")
     sub = command("report", "OUT")
     sub.add_argument("compare", metavar="OTHER", nargs="?", help="lay this run beside OUT instead")
+    sub.add_argument("--station", metavar="NAME", help="report one station of a survey instead")
+    sub = command("map", "OUT")
+    text = "a property, a stored name, or: conductance, transverse_resistance, average_vs, "
+    sub.add_argument("name", metavar="WHAT", help=text + "depth_to, probability")
+    text = "in metres: of each map, or the top and the bottom of a sum or a search"
+    sub.add_argument("--depths", type=_depths, metavar="10,50", help=text)
+    for side in ("above", "below"):
+        sub.add_argument(f"--{side}", type=_positive, metavar="VALUE", help="in ohm m or km/s")
+    sub.add_argument("--property", help="resistivity or vs, if the model has both")
+    sub = command("export", "OUT")
+    formats = ("xyz", "gdf2", "geojson", "vtk", "geotiff")
+    sub.add_argument("--to", required=True, type=str.lower, choices=formats)
+    sub.add_argument("--depths", type=_depths, metavar="10,50", help="in metres")
+    sub.add_argument("--crs", help="the coordinate system of x and y, such as EPSG:28354")
+    text = "leave a GeoTIFF blank farther than this from any station"
+    sub.add_argument("--reach", type=_positive, metavar="METRES", help=text)
     sub = command("example")
     sub.add_argument("name", metavar="NAME", nargs="?")
     sub.add_argument("folder", metavar="DIR", nargs="?", help="default: NAME")

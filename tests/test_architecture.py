@@ -12,6 +12,7 @@ LAYERS = [
     {"commands"},
     {"run", "examples"},
     {"survey"},
+    {"results"},
     {"report"},
     {"plan"},
     {"sampling"},

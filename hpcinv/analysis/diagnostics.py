@@ -10,9 +10,10 @@ import numpy as np
 
 from hpcinv.analysis.mixing import BATCH_VALUES, rhat_and_ess, tail_ess
 from hpcinv.analysis.posterior import Draws
-from hpcinv.base.arrays import Array
+from hpcinv.base import limits
+from hpcinv.base.arrays import Array, quantiles
 from hpcinv.base.phrases import listed, rounded
-from hpcinv.config.schema import Sampler
+from hpcinv.config.schema import Derived, Sampler
 from hpcinv.parallel.mpi import Ranks
 from hpcinv.problem import Problem
 
@@ -33,6 +34,9 @@ class Diagnostics:
     ess: Array
     tail_ess: Array = field(default_factory=lambda: np.array([np.inf]))
     remedy: str = "Raise steps."
+
+    def __repr__(self) -> str:
+        return f"<Diagnostics of {len(self.names):,} quantities. {self.verdict}>"
 
     @property
     def max_rhat(self) -> float:
@@ -161,6 +165,23 @@ def _remedy(problem: Problem, found: Diagnostics) -> str:
     )
 
 
+def _derived(samples: Draws, keys: Derived, probes: int) -> Iterator[tuple[list[str], Array]]:
+    """A depth that is absent counts as deeper than any other. Where nearly all draws have one
+    value, its intervals rest on no other, and there is nothing to check.
+    """
+    places, step = [keys.name], 1
+    if samples.distance is not None:
+        places = [f"{keys.name}, station {i}" for i in range(len(samples.distance))]
+    if keys.quantity == "probability":
+        step = -(-len(samples.depth) // probes)
+        places = [f"{place} at {rounded(z)} m" for place in places for z in samples.depth[::step]]
+    values = samples.by_chain(keys.name, step).astype(float)
+    values = np.nan_to_num(values, nan=2 * limits.DEPTH).reshape(*values.shape[:2], -1)
+    low, high = quantiles(values.reshape(-1, len(places)), [0.025, 0.975])
+    if (varies := low < high).any():
+        yield list(compress(places, varies)), values[..., varies]
+
+
 def _quantities(samples: Draws, probes: int) -> Iterator[tuple[list[str], Array]]:
     for name in ["log_likelihood", *samples.scalars()]:
         values = samples.by_chain(name)
@@ -170,6 +191,8 @@ def _quantities(samples: Draws, probes: int) -> Iterator[tuple[list[str], Array]
     for each in samples.model.declared.along_line:
         values = samples.by_chain(each.name)
         yield [f"{each.name}, station {i}" for i in range(values.shape[-1])], values
+    for keys in samples.problem.run.derived:
+        yield from _derived(samples, keys, probes)
     stations = samples.distance
     step = -(-len(samples.depth) // probes) if stations is None else 1  # every cell of a section
     places = [f"{rounded(depth)} m" for depth in samples.depth[::step]]

@@ -11,8 +11,9 @@ from hpcinv.analysis.investigation import depth_of_investigation
 from hpcinv.analysis.posterior import Draws
 from hpcinv.analysis.prior_check import check_prior
 from hpcinv.analysis.residuals import Fit
-from hpcinv.analysis.summary import misfit, summarise
+from hpcinv.analysis.summary import misfit, summarise, summarise_derived
 from hpcinv.base.arrays import Arrays
+from hpcinv.config.schema import Derived
 from hpcinv.parallel.mpi import Ranks
 
 
@@ -21,8 +22,9 @@ class Findings:
 
     def __init__(self, draws: Draws, ranks: Ranks | None = None) -> None:
         self.draws, self.problem, self.ranks = draws, draws.problem, ranks or Ranks()
+        self.sampled = draws.chains, draws.draws  # more than `draws` has, for a survey's station
 
-    def __reduce__(self) -> tuple[type, tuple[Draws]]:
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return Findings, (self.draws,)
 
     @cached_property
@@ -73,6 +75,10 @@ class Findings:
     def profile(self, name: str) -> Arrays:
         """The statistics of a property, by depth."""
         return summarise(self.draws.pooled(name))
+
+    def derived(self, keys: Derived) -> Arrays:
+        """The statistics of one of the run's derived quantities."""
+        return summarise_derived(keys, self.draws.pooled(keys.name))
 
     def numbers(self) -> dict[str, float]:
         """The figures that stand for a sounding in a table of many."""

@@ -31,11 +31,27 @@ class Variables(Mapping[str, Array]):
     def __init__(self, held: HeldFile, group: str) -> None:
         self.held, self._group = held, group
         with held.opened() as file:
-            self.shapes = {name: item.shape for name, item in file.get(group, {}).items()}
+            items = file.get(group, {}).items()
+            self.shapes = {n: item.shape for n, item in items if isinstance(item, h5py.Dataset)}
+
+    def __repr__(self) -> str:
+        shapes = (f"  {name}: {' x '.join(map(str, shape))}" for name, shape in self.shapes.items())
+        return "\n".join([f"<{self._group} of {self.held.path}", *shapes]) + ">"
 
     def __getitem__(self, name: str) -> Array:
+        return self.part(name, ())
+
+    def part(self, name: str, index: Any) -> Array:
         with self._dataset(name) as dataset:
-            return (dataset.asstr() if h5py.check_string_dtype(dataset.dtype) else dataset)[()]
+            return (dataset.asstr() if h5py.check_string_dtype(dataset.dtype) else dataset)[index]
+
+    def labels(self, name: str) -> tuple[tuple[str, ...], dict[str, Any]]:
+        """Its dimensions and its attributes."""
+        with self._dataset(name) as dataset:
+            scales = [dataset] if dataset.is_scale else [axis[0] for axis in dataset.dims]
+            kept = ("units", "long_name", "coordinates")
+            attributes = {key: dataset.attrs[key] for key in kept if key in dataset.attrs}
+            return tuple(scale.name.rpartition("/")[2] for scale in scales), attributes
 
     def __contains__(self, name: object) -> bool:
         return name in self.shapes
@@ -152,7 +168,7 @@ class Posterior(Draws):
     def read_together(self, ranks: Ranks) -> None:
         """Share the reading of what the verdict and the report need."""
         names = [name for name, shape in self.stats.shapes.items() if len(shape) > 1]
-        names += [*self.scalars(), *self.model.properties]
+        names += [*self.scalars(), *self.model.properties, *self.model.derived_layout()]
         names += [name for name in ["interface_depth"] if name in self.variables]
         ends = np.linspace(0, self.chains, ranks.size + 1).astype(int).tolist()
         for name in names:

@@ -66,12 +66,12 @@ class Fit:
     def replicated(self) -> Array:
         """The predictions, with noise drawn from each draw's own noise model."""
         rng, law = np.random.default_rng(0), str(self.data.settings.noise.correlation)
-        lengths = [len(s.axis) for s in self.data.series]
+        lengths = [len(s.axis) for s in self.data.series] * len(self.data.distance)
         noise = [
             np.concatenate([correlated_noise(law, r, count, rng, tails) for count in lengths])
             for r, tails in zip(self.correlation, self.tails, strict=True)
         ]
-        return self.predicted + np.array(noise) * self.sigma
+        return self.predicted + np.reshape(noise, self.sigma.shape) * self.sigma
 
 
 def passes_runs_test(values: Array) -> Array:

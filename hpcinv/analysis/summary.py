@@ -8,10 +8,13 @@ import numpy as np
 from hpcinv.analysis.posterior import Draws, Posterior
 from hpcinv.base.arrays import Array, Arrays, histograms, quantiles
 from hpcinv.base.phrases import rounded
+from hpcinv.config.schema import Derived
+from hpcinv.models.derived import UNITS
 from hpcinv.physics.dataset import DataSet
 from hpcinv.storage.csv_file import write_csv
 
 QUANTILES = {"median": 0.5, "low68": 0.16, "high68": 0.84, "low95": 0.025, "high95": 0.975}
+STATISTICS = ("mean", "std", "mode", *QUANTILES)
 MISFIT_LABELS = {"chi2_per_datum": "chi-squared per datum", "rms_misfit": "rms misfit"}
 MODE_BINS = 50
 
@@ -23,6 +26,40 @@ def summarise(values: Array) -> Arrays:
     mode = mode.reshape(values.shape[1:])
     moments = {"mean": values.mean(axis=0, dtype=float), "std": values.std(axis=0, dtype=float)}
     return moments | {"mode": mode} | dict(zip(QUANTILES, levels[2:], strict=True))
+
+
+def summarise_present(values: Array) -> Arrays:
+    """The same of those that are not NaN, with the share that are as "absent"."""
+    flat, absent = values.reshape(len(values), -1), np.isnan(values).mean(axis=0)
+    if not absent.any():
+        return summarise(values.astype(np.result_type(values, np.float32))) | {"absent": absent}
+    present = [column[~np.isnan(column)] for column in flat.T]
+    each = [summarise(own) if len(own) else dict.fromkeys(STATISTICS, np.nan) for own in present]
+    found = {key: np.reshape([own[key] for own in each], absent.shape) for key in STATISTICS}
+    return found | {"absent": absent}
+
+
+def summarise_derived(keys: Derived, values: Array) -> Arrays:
+    """By the endings of their names in survey.h5."""
+    if keys.quantity == "probability":
+        return {"probability": values.mean(axis=0)}
+    found = summarise_present(values)
+    return {key: found[key] for key in derived_endings(keys)}
+
+
+def in_words(keys: Derived, found: Arrays) -> str:
+    """The statistics of one derived number."""
+    if (absent := found.get("absent", 0)) == 1:
+        return "no draw has one"
+    low, median, high = (rounded(float(found[key])) for key in ("low95", "median", "high95"))
+    text = f"median {median} {UNITS[keys.quantity]}, 95 % from {low} to {high}"
+    return text + f"; {absent:.1%} of the draws have none" * bool(absent)
+
+
+def derived_endings(keys: Derived) -> list[str]:
+    if keys.quantity == "probability":
+        return ["probability"]
+    return ["mean", "std", *QUANTILES, *["absent"] * (keys.quantity == "depth_to")]
 
 
 def _modes(values: Array, low: Array, high: Array) -> Array:

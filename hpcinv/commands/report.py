@@ -3,6 +3,7 @@
 import argparse
 
 from hpcinv.analysis.posterior import Posterior
+from hpcinv.base.errors import InputError
 from hpcinv.base.log import log
 from hpcinv.report.comparison import write_comparison
 from hpcinv.run.conclusion import conclude
@@ -12,7 +13,11 @@ from hpcinv.survey.result import Survey, conclude_survey
 
 def main(arguments: argparse.Namespace) -> None:
     result = load(arguments.output)
-    if arguments.compare:
+    if arguments.station is not None:
+        if arguments.compare or not isinstance(result, Survey):
+            raise InputError("--station needs the folder of one survey")
+        log.info(f"report: {result.station(arguments.station).report()}")
+    elif arguments.compare:
         runs = Posterior(result.path), Posterior(load(arguments.compare).path)
         log.info(f"comparison: {write_comparison(*runs)}")
     else:

@@ -9,7 +9,7 @@ from hpcinv.problem import Problem
 from hpcinv.storage.folder import OutputFolder
 from hpcinv.storage.history import StoredChain, read_history
 from hpcinv.storage.lock import FolderLock
-from hpcinv.survey.records import read_records
+from hpcinv.survey.stored import StoredRecords
 
 
 def status_lines(folder: OutputFolder) -> list[str]:
@@ -49,7 +49,7 @@ def _chain_lines(folder: OutputFolder, problem: Problem) -> list[str]:
 
 
 def _survey_lines(folder: OutputFolder, problem: Problem) -> list[str]:
-    records, damaged = read_records(folder)
+    records = StoredRecords(folder)
     found = [records[key] for key in problem.stations if key in records]
     failed = [record for record in found if record.failure]
     converged = sum(record.converged for record in found)
@@ -57,7 +57,7 @@ def _survey_lines(folder: OutputFolder, problem: Problem) -> list[str]:
         f"{len(found) - len(failed):,} of {counted(len(problem.stations), 'station')} saved, "
         f"{converged:,} of them converged; {len(failed):,} failed",
         *(f"{record.place.name}: {record.failure}" for record in failed[:20]),
-        *(f"{path} is damaged" for path in damaged),
+        *(f"{path} is damaged" for path in records.damaged),
     ]
 
 

@@ -100,7 +100,7 @@ def _tidy(value: Any, kind: inspect.Type, key: str) -> Any:
             return {k: _tidy(v, inspect.AnyType(), f"{key}.{k}") for k, v in value.items()}
         if tables := [o for o in options if isinstance(o, inspect.StructType)]:
             return _tidy_table(value, tables, key)
-        if key == "data":  # [data] for [[data]]
+        if key in ("data", "derived"):  # [data] for [[data]]
             return _tidy([value], kind, key)
     if isinstance(value, list | tuple):
         return _tidy_list(list(value), options, key)

@@ -229,11 +229,25 @@ class Sampler(Table):
 
 
 class Results(Table):
-    """The depths at which profiles are stored and drawn."""
+    """The depths at which profiles are stored and drawn, and the coordinates of their places."""
 
     depth_points: Annotated[int, Meta(ge=2, le=limits.DEPTH_POINTS)] = 201
     depth_scale: Literal["linear", "log"] | None = None
     interface: Length | None = None
+    crs: str | Count | None = None
+
+
+class Derived(Table):
+    """A quantity that follows from the layers of each draw."""
+
+    name: str
+    quantity: Literal[
+        "conductance", "transverse_resistance", "average_vs", "depth_to", "probability"
+    ]
+    depths: Pair[LengthOrZero] | None = None
+    above: Positive | None = None
+    below: Positive | None = None
+    property: Literal["resistivity", "vs"] | None = None
 
 
 class ReferenceStation(Table):
@@ -288,6 +302,7 @@ class Run(Table, Generic[Settings]):
     results: Results = field(default_factory=Results)
     reference: Reference | None = None
     survey: Survey | None = None
+    derived: list[Derived] = []
 
     def __post_init__(self) -> None:
         if isinstance(self.model, LayersModel):

@@ -26,14 +26,21 @@ def _key(name: str) -> str:
 
 def run_file_text(run: Mapping[str, Any], reasons: Mapping[str, str], heading: str) -> str:
     """`reasons` go by keys such as "model.max_depth" and "data[0].noise.tails"."""
+
+    def note(name: str) -> str:
+        return f"  # {reasons[name]}" if name in reasons else ""
+
     tables = {name: table for name, table in run.items() if isinstance(table, Mapping)}
     lines = [f"# {line}" for line in heading.splitlines()]
-    lines += _lines({k: v for k, v in run.items() if k not in (*tables, "data")}, "", reasons)
+    derived = run["derived"] if isinstance(run.get("derived"), list) else []
+    apart = (*tables, "data", *["derived"] * bool(derived))
+    lines += _lines({k: v for k, v in run.items() if k not in apart}, "", reasons)
     for i, data in enumerate(run["data"]):
         lines += ["", "[[data]]", *_lines(data, f"data[{i}].", reasons)]
     for name, table in tables.items():
-        note = f"  # {reasons[name]}" if name in reasons else ""
-        lines += ["", f"[{name}]{note}", *_lines(table, f"{name}.", reasons)]
+        lines += ["", f"[{name}]{note(name)}", *_lines(table, f"{name}.", reasons)]
+    for i, table in enumerate(derived):
+        lines += ["", f"[[derived]]{note(f'derived[{i}]')}", *_lines(table, "derived.", reasons)]
     return "\n".join([*lines, ""])
 
 

@@ -14,6 +14,7 @@ from hpcinv.base.arrays import Array, Arrays
 from hpcinv.base.errors import InputError
 from hpcinv.base.phrases import significant
 from hpcinv.config.schema import AnyModel, Model
+from hpcinv.models.derived import UNITS, derived
 from hpcinv.models.likelihood import Likelihood, UnknownSlots
 from hpcinv.models.noise import NoiseModel
 from hpcinv.models.optimise import ATTEMPTS, annealed
@@ -151,7 +152,26 @@ class EarthModel(ABC):
         names = ["log_likelihood", *misfits, *self.unknowns()]
         absent = np.full(len(draws["log_likelihood"]), np.nan)  # an older release did not have it
         yield {name: draws.get(name, absent) for name in names}
-        yield from self.unpack(draws)
+        grid = self.coordinates()["depth"]
+        for batch in self.unpack(draws):
+            yield batch | {
+                keys.name: derived(keys, batch, grid) for keys in self.problem.run.derived
+            }
+
+    def derived_layout(self) -> Layout:
+        line = ("station",) * (len(self.distance) > 1)
+        return {
+            keys.name: (line + ("depth",) * (keys.quantity == "probability"), UNITS[keys.quantity])
+            for keys in self.problem.run.derived
+        }
+
+    def earth_variables(self) -> list[str]:
+        """Those that hold each draw's layers."""
+        return self.properties
+
+    def with_profiles(self, earths: Arrays) -> Arrays:
+        """All variables of layout(), from those of earth_variables()."""
+        return earths
 
     @abstractmethod
     def layout(self) -> Layout: ...

@@ -164,11 +164,18 @@ class Layers(EarthModel):
             interfaces = padded["position"][:, 1:]
             if self.prior.voronoi:
                 interfaces = (interfaces + padded["position"][:, :-1]) / 2
-            batch = {"n_layers": counts, "interface_depth": interfaces}
-            for name in self.properties:
-                batch[f"layer_{name}"] = padded[name]
-                batch[name] = profiles(interfaces, padded[name], depth).astype(np.float32)
-            yield batch
+            layers = {f"layer_{name}": padded[name] for name in self.properties}
+            yield self.with_profiles({"n_layers": counts, "interface_depth": interfaces} | layers)
+
+    def earth_variables(self) -> list[str]:
+        return ["interface_depth", *(f"layer_{name}" for name in self.properties)]
+
+    def with_profiles(self, earths: Arrays) -> Arrays:
+        interfaces, depth = earths["interface_depth"], depth_grid(self.problem)
+        return earths | {
+            name: profiles(interfaces, earths[f"layer_{name}"], depth).astype(np.float32)
+            for name in self.properties
+        }
 
     def layout(self) -> Layout:
         layout: Layout = {"n_layers": ((), ""), "interface_depth": (("interface",), "m")}

@@ -1,6 +1,7 @@
 """A data set's noise model: its checks, its compiled likelihood, its moves, and draws of it."""
 
 import functools
+import math
 
 import numpy as np
 from msgspec.structs import replace
@@ -13,7 +14,7 @@ from hpcinv._native.noise import NOISE_FIELDS
 from hpcinv._native.scalar_moves import LogWalk, Ridge, Stretch, Switch, Walk
 from hpcinv._native.target import Target
 from hpcinv.base import limits
-from hpcinv.base.arrays import Array
+from hpcinv.base.arrays import Array, Arrays
 from hpcinv.base.errors import InputError
 from hpcinv.config.schema import Noise
 from hpcinv.models.state import draw_log_uniform, draw_uniform, noise_index
@@ -197,6 +198,25 @@ class NoiseModel:
         )
         parts = map(np.multiply.outer, (scale, relative, additive), units)
         return np.sqrt(sum(part**2 for part in parts))
+
+    def pointwise(self, predicted: Array, sampled: Arrays) -> Array:
+        """(draw, datum that is no gap): the log-likelihoods of independent noise.
+
+        `sampled` has the parameters of each draw that vary, under their names in posterior.h5.
+        """
+        scale, relative, additive, tails = (
+            sampled[name]
+            if (name := self.data.noise_variable(key)) in sampled
+            else np.full(len(predicted), getattr(self.settings, key) or 0.0)
+            for key in ("scale", *POINTWISE)
+        )
+        sigma, known = self.sigma(scale, relative, additive), self.data.known
+        squares = ((predicted - self.data.observed) / sigma)[:, known] ** 2
+        if not self.settings.tails:
+            return -0.5 * (squares + np.log(2 * np.pi)) - np.log(sigma[:, known])
+        nu, log_gamma = tails[:, None], np.vectorize(math.lgamma, otypes=[float])
+        peak = log_gamma((nu + 1) / 2) - log_gamma(nu / 2) - 0.5 * np.log(nu * np.pi)
+        return peak - (nu + 1) / 2 * np.log1p(squares / nu) - np.log(sigma[:, known])
 
     def sigma_at(self, state: Array, station: int) -> Array:
         scale, relative, additive = (state[self._at(key)] for key in ("scale", *ADDED_ERRORS))

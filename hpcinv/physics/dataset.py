@@ -30,6 +30,18 @@ class Series(Struct):
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
 
+class Places(Struct):
+    """Of the soundings that come from a file of lines. Lengths are in metres, or NaN."""
+
+    name: list[str]
+    line: list[str]
+    fiducial: list[str]
+    x: np.ndarray
+    y: np.ndarray
+    elevation: np.ndarray  # of the ground
+    sensor_height: np.ndarray  # above that
+
+
 class DataSet(Struct, Generic[Settings]):
     """Real numbers as they are fitted, one series after another. Both are NaN at a gap."""
 
@@ -43,6 +55,7 @@ class DataSet(Struct, Generic[Settings]):
     distance: np.ndarray = field(default_factory=lambda: np.zeros(1))
     geometry: dict[str, np.ndarray] = {}  # what else the file says of each, such as its "height"
     location: dict[str, float] = {}  # longitude, latitude and elevation, where the file has them
+    places: Places | None = None
     companions: dict[str, np.ndarray] = {}  # shown beside the data, and not fitted
     source: str | None = None  # of a user's solver; only rank 0 reads files
     folder: str = ""  # where that solver's own imports lie; never stored

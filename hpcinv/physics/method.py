@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, NamedTuple
@@ -164,6 +165,16 @@ class Method(ABC, Generic[Settings]):
     def line_points(self, settings: Settings, folder: Path) -> tuple[list[LinePoint], Remarks]:
         """The soundings of a file, for a kind that comes in lines; and remarks on them all."""
         raise NotImplementedError
+
+    def write_object(self, given: object, folder: Path) -> Path | None:
+        """If a Python caller has handed in an object of this kind's own, a file that holds it."""
+        return None
+
+    def naming(self, function: Callable[..., Any], where: str) -> AbstractContextManager[str]:
+        """Gives a name by which this process finds a caller's function, for as long as it lasts."""
+        raise InputError(
+            f"{where}: a function needs the kind of data that takes a solver, not {self.kind}"
+        )
 
     def gathers_files(self, settings: Settings) -> bool:
         """Whether a folder or a pattern names the files of one station, and so makes no survey."""

@@ -65,6 +65,10 @@ class LayerProperty:
     def value_of(self, level: Any) -> Any:
         return level if self.is_level else 10**level
 
+    def as_given(self, values: Any) -> Any:
+        """In the unit of `label`: resistivity in ohm m."""
+        return 10.0**values if self.logarithmic else self.shown_factor * values
+
     def changed_notably(self, values: Any, sign: int) -> Any:
         return self.value_of(self.level_of(values) + sign * self.notable_change)
 

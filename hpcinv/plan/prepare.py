@@ -18,6 +18,7 @@ from hpcinv.physics.dataset import DataSet
 from hpcinv.physics.method import SensedRange
 from hpcinv.physics.registry import joint_range, method_of
 from hpcinv.plan.advice import advice_line
+from hpcinv.plan.derived import with_derived
 from hpcinv.plan.sampler_defaults import with_sampler
 from hpcinv.problem import Problem
 from hpcinv.storage.rereading import as_stored
@@ -71,7 +72,7 @@ def assemble(
         model=model,
         results=replace(run.results, depth_scale=depth_scale or "linear"),
     )
-    return with_sampler(Problem(resolved, data, shallowest), ranks)
+    return with_derived(with_sampler(Problem(resolved, data, shallowest), ranks))
 
 
 def default_names(given: list[tuple[str, str]]) -> list[str]:

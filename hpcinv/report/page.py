@@ -14,7 +14,7 @@ from hpcinv import __version__
 from hpcinv.config.schema import Run
 from hpcinv.parallel.mpi import Ranks
 from hpcinv.report.figures.rendering import png_of
-from hpcinv.storage.files import write_file
+from hpcinv.storage.files import replacing, write_file
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1b1b1b; background: white;
@@ -50,6 +50,10 @@ class Page:
 
     def banner(self, text: str, good: bool) -> None:
         self._parts.append(f'<p class="{"good" if good else "bad"}">{escape(text)}</p>')
+
+    def markup(self, html: str) -> None:
+        """Our own, which holds no text of a user's."""
+        self._parts.append(html)
 
     def run_listing(self, run: Run) -> None:
         text = escape(msgspec.json.format(msgspec.json.encode(run)).decode())
@@ -90,6 +94,7 @@ class Page:
             '<meta name="viewport" content="width=device-width, initial-scale=1">'
             f"<title>{self._title}</title><style>{_STYLE}</style></head><body>"
         )
-        foot = f"<footer><p>hpcinv {__version__}</p></footer></body></html>\n"
-        write_file(path, "\n".join([head, *self._parts, foot]).encode())
+        foot = f"<footer><p>hpcinv {__version__}</p></footer></body></html>"
+        with replacing(path) as temporary, temporary.open("w", encoding="utf-8") as file:
+            file.writelines(f"{part}\n" for part in (head, *self._parts, foot))
         return path

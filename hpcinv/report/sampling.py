@@ -14,19 +14,22 @@ from hpcinv.report.figures.section import Section, rhat_figure
 from hpcinv.report.page import Page
 
 
-def add_sampling(page: Page, posterior: Posterior, diagnostics: Diagnostics) -> None:
+def add_diagnostics(page: Page, diagnostics: Diagnostics) -> None:
     page.heading("Sampling")
     page.paragraph(f"The worst of the {len(diagnostics.names)} quantities that were checked:")
     worst = dict.fromkeys([*np.argsort(-diagnostics.rhat)[:3], *np.argsort(diagnostics.ess)[:3]])
     names, rhat, ess = diagnostics.names, diagnostics.rhat, diagnostics.ess
     rows = [(names[i], f"{rhat[i]:.3f}", f"{ess[i]:,.0f}") for i in worst]
     page.table(["quantity", "R-hat", "ESS"], rows)
+
+
+def add_chains(page: Page, posterior: Posterior, diagnostics: Diagnostics) -> None:
     caption = "The chains after burn-in. They should overlap, with no drift."
     page.figure("traces", partial(trace_figure, posterior), caption)
     if posterior.distance is not None:
         section = Section(posterior.distance, posterior.depth)
         cells = section.distance.size * section.depth.size
-        by_cell = rhat[-cells:].reshape(section.distance.size, -1)
+        by_cell = diagnostics.rhat[-cells:].reshape(section.distance.size, -1)
         caption = f"R-hat in each cell; the largest is {by_cell.max():.3f}."
         page.figure("rhat", partial(rhat_figure, section, by_cell), caption)
     else:

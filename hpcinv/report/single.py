@@ -10,29 +10,33 @@ from hpcinv.analysis.findings import Findings
 from hpcinv.analysis.interface import main_step
 from hpcinv.analysis.posterior import Posterior
 from hpcinv.analysis.residuals import Fit, noise_facts
+from hpcinv.analysis.soundings import Soundings, soundings_of
 from hpcinv.analysis.summary import median_and_interval, write_summary
 from hpcinv.base.arrays import Arrays, spread_over
 from hpcinv.base.phrases import rounded
+from hpcinv.models.derived import shown
 from hpcinv.models.layers import Layers
 from hpcinv.physics.properties import VS, as_shown
 from hpcinv.physics.registry import method_of
-from hpcinv.report.figures import style
 from hpcinv.report.figures.chains import layer_count_figure
 from hpcinv.report.figures.decays import decay_figure, has_shared_axes
+from hpcinv.report.figures.derived import derived_figure
 from hpcinv.report.figures.fit import fit_figure, residual_figure
+from hpcinv.report.figures.line import CAPTION, line_figure
 from hpcinv.report.figures.noise import noise_figure
 from hpcinv.report.figures.profile import profile_figure
 from hpcinv.report.figures.section import Section, geometry_figure, line_fit_figure, section_figure
+from hpcinv.report.figures.terrain import has_topography, property_limits
 from hpcinv.report.figures.tradeoffs import interface_figure, layers_against_noise_figure
 from hpcinv.report.page import Page
-from hpcinv.report.sampling import add_sampling
+from hpcinv.report.sampling import add_chains, add_diagnostics
 
 TABLE_ROWS = 11
 MOST_PANELS = 4
 
 
-def write_report(posterior: Posterior, findings: Findings) -> Path:
-    folder, run = posterior.path.parent, posterior.problem.run
+def write_report(posterior: Posterior, findings: Findings, folder: Path) -> Path:
+    run, is_whole = posterior.problem.run, bool(posterior.group("moves"))
     tasks = [partial(findings.profile, name) for name in posterior.model.properties]
     summaries = dict(zip(posterior.model.properties, findings.ranks.share(tasks), strict=True))
     findings.ranks.from_first(lambda: write_summary(posterior, summaries, folder / "summary.csv"))
@@ -44,16 +48,25 @@ def write_report(posterior: Posterior, findings: Findings) -> Path:
         page.banner(f"Warning: {warning}.", good=False)
     if run.sampler.prior_only:
         page.banner("This run sampled the prior alone: the data were not used.", good=False)
-    page.paragraph(
-        f"{posterior.chains} chains of {posterior.draws:,} draws. "
-        f"Prior: {posterior.model.describe()}."
-    )
+    chains, draws = findings.sampled
+    page.paragraph(f"{chains} chains of {draws:,} draws. Prior: {posterior.model.describe()}.")
+    if not is_whole:
+        page.paragraph(
+            f"The survey has kept {posterior.draws} of those draws, and the densities and fits "
+            "below show these. The verdict, the tables and the lines of the profiles are of all."
+        )
     if posterior.problem.advice:
         page.paragraph(posterior.problem.advice)
     _add_earth(page, posterior, summaries, findings.investigated)
+    if posterior.distance is not None:
+        _add_topography(page, soundings_of(findings))
+    if run.derived:
+        _add_derived(page, posterior, findings)
     for fit in findings.fits:
         _add_fit(page, posterior, fit)
-    add_sampling(page, posterior, findings.diagnostics)
+    add_diagnostics(page, findings.diagnostics)
+    if is_whole:
+        add_chains(page, posterior, findings.diagnostics)
     page.run_listing(run)
     return page.write("report.html")
 
@@ -106,6 +119,32 @@ def _add_section(page: Page, posterior: Posterior, section: Section, investigate
         page.figure("geometry", partial(geometry_figure, section, unknowns, draws), caption)
 
 
+def _add_topography(page: Page, section: Soundings) -> None:
+    if has_topography(section, rows := np.arange(len(section.done))):
+        name = section.properties[0]
+        figure = partial(line_figure, section, name, rows, property_limits(section, name))
+        page.figure("topography", figure, f"The same under the ground's surface. {CAPTION}")
+
+
+def _add_derived(page: Page, posterior: Posterior, findings: Findings) -> None:
+    page.heading("Derived quantities")
+    caption = "Each is computed from the layers of each draw."
+    page.figure("derived", partial(derived_figure, posterior), caption)
+    rows = []
+    for keys in posterior.problem.run.derived:
+        if keys.quantity != "probability" and posterior.distance is None:
+            own, found = shown(keys, posterior.problem.max_depth), findings.derived(keys)
+            cells = {
+                k: rounded(own.factor * float(v)) if np.isfinite(v) else ""
+                for k, v in found.items()
+            }
+            ends = (f"{cells['low' + s]} \u2013 {cells['high' + s]}" for s in ("68", "95"))
+            none = f"{found['absent']:.1%}" if "absent" in found else ""
+            rows.append([f"{keys.name}: {own.label}", cells["median"], *ends, none])
+    if rows:
+        page.table(["", "median", "68 %", "95 %", "draws with none"], rows)
+
+
 def _add_tradeoffs(page: Page, posterior: Posterior) -> None:
     noises = {data.name: posterior.noise(data) for data in posterior.problem.data}
     scales = [(name, noise["scale"]) for name, noise in noises.items() if "scale" in noise]
@@ -129,9 +168,9 @@ def _add_tradeoffs(page: Page, posterior: Posterior) -> None:
 
 def _add_depth_table(page: Page, posterior: Posterior, name: str, summary: Arrays) -> None:
     chosen = spread_over(len(posterior.depth), TABLE_ROWS)
-    shown = as_shown(name, posterior.problem.max_depth)
+    own = as_shown(name, posterior.problem.max_depth)
     columns = {
-        key: [rounded(value) for value in style.on_axis(shown, values[chosen])]
+        key: [rounded(value) for value in own.as_given(values[chosen])]
         for key, values in summary.items()
     }
     rows = [
@@ -142,8 +181,8 @@ def _add_depth_table(page: Page, posterior: Posterior, name: str, summary: Array
         ]
         for i, depth in enumerate(posterior.depth[chosen])
     ]
-    mean = "geometric mean" if shown.logarithmic else "mean"
-    page.paragraph(f"{shown.label} by depth; summary.csv has every depth.")
+    mean = "geometric mean" if own.logarithmic else "mean"
+    page.paragraph(f"{own.label} by depth; summary.csv has every depth.")
     page.table(["depth (m)", mean, "mode", "median", "68 %", "95 %"], rows)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from hpcinv.analysis.diagnostics import stuck_chains
 from hpcinv.analysis.findings import Findings
 from hpcinv.analysis.posterior import Posterior
-from hpcinv.analysis.summary import MISFIT_LABELS, tempering_facts
+from hpcinv.analysis.summary import MISFIT_LABELS, in_words, tempering_facts
 from hpcinv.base.log import log
 from hpcinv.parallel.mpi import Ranks
 from hpcinv.storage.files import wait_for
@@ -29,7 +29,7 @@ def _conclude_together(path: Path, report: bool, ranks: Ranks) -> None:
     if report:
         from hpcinv.report.single import write_report  # brings in matplotlib
 
-        page = write_report(posterior, findings)
+        page = write_report(posterior, findings, posterior.path.parent)
         ranks.from_first(lambda: log.info(f"report: {page}"))
 
 
@@ -41,6 +41,9 @@ def _log_findings(posterior: Posterior, findings: Findings) -> None:
         log.warning(warning)
     for name, (measure, value) in findings.misfits.items():
         log.info(f"{name}: {MISFIT_LABELS[measure]} {value:.3g}")
+    for keys in posterior.problem.run.derived if posterior.distance is None else ():
+        if keys.quantity != "probability":
+            log.info(f"{keys.name}: {in_words(keys, findings.derived(keys))}")
     if posterior.group("tempering"):
         log.info(f"tempering: {tempering_facts(posterior)}")
     moves = posterior.group("moves")

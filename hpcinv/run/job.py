@@ -17,6 +17,7 @@ from hpcinv.base.log import log
 from hpcinv.base.phrases import duration
 from hpcinv.base.stopping import interruptible, seconds_in, stoppable
 from hpcinv.parallel.mpi import Ranks, world
+from hpcinv.plan.in_memory import staged
 from hpcinv.plan.run_file import RunSource, read_run
 from hpcinv.run.single import SingleWork
 from hpcinv.run.watch import Watch
@@ -43,7 +44,9 @@ def invert(
     """Sample the posterior of a run, and return an Ensemble, or for a survey a Survey.
 
     run_file_or_dict: a TOML run file, or a dict of the same shape, such as suggest() gives. Paths
-        in a dict are relative to the working directory.
+        in a dict are relative to the working directory. In a dict, a data set's "file" may also be
+        what read_mt returns, a dict or data frame of named columns, or a 2D array whose "columns"
+        are named. A "solver" may be any callable.
     report: also write report.html and its figures.
     force: discard earlier results in the output folder. Without it, the same call resumes.
     max_time: seconds, or such as "2h". The run is then saved and Stopped is raised, as on a signal.
@@ -51,13 +54,16 @@ def invert(
 
     Bad input raises InputError. Under mpirun every rank calls this, and gets the result.
 
-    >>> ensemble = hpcinv.invert(hpcinv.suggest("site.edi"))
-    >>> ensemble.trusted, ensemble.summary()["median"]
+    >>> table = {"ab2_m": [2, 5, 10, 20, 50], "mn2_m": [0.5] * 5, "rhoa": [99, 87, 52, 17, 11]}
+    >>> run = {"data": [{"kind": "ves", "file": table}], "sampler": {"steps": 2000}}
+    >>> hpcinv.invert(run, seed=2, output="dc").posterior["n_layers"].shape
+    (4, 1600)
     """
     from hpcinv.run.loading import load
 
-    with stoppable(None if max_time is None else seconds_in(max_time)):
-        return load(Job(run_file_or_dict, report, force, seed, output).run())
+    seconds = None if max_time is None else seconds_in(max_time)
+    with stoppable(seconds), staged(run_file_or_dict) as held:
+        return load(Job(held.run, report, force, seed, output).run())
 
 
 Work = SingleWork | SurveyWork

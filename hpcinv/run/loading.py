@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from hpcinv.base.errors import InputError
-from hpcinv.run.ensemble import Ensemble
+from hpcinv.results.ensemble import Ensemble
 from hpcinv.storage.files import kind_of
 from hpcinv.storage.folder import OutputFolder
 from hpcinv.storage.staleness import warn_if_behind
@@ -16,7 +16,8 @@ def load(output_or_file: str | os.PathLike[str]) -> Ensemble | Survey:
 
     Returns an Ensemble, or for a survey a Survey. No input file is needed.
 
-    >>> hpcinv.load("out").posterior["n_layers"].mean()
+    >>> hpcinv.load("out").posterior["n_layers"].ndim
+    2
     """
     path = Path(output_or_file)
     if path.is_dir():

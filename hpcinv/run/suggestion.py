@@ -10,13 +10,17 @@ from hpcinv.config.parse import converted
 from hpcinv.config.schema import LayersModel, Run
 from hpcinv.config.toml import read_toml
 from hpcinv.config.writing import run_file_text
+from hpcinv.models import model_of
 from hpcinv.physics.choice import Choices, Remediable
 from hpcinv.physics.registry import joint_range, method_of, with_kinds
 from hpcinv.plan.advice import Stations, data_choices, model_choices
+from hpcinv.plan.derived import proposed
+from hpcinv.plan.in_memory import staged
 from hpcinv.plan.overrides import put_key
 from hpcinv.plan.partial_run import Source, move_paths, partial_run
 from hpcinv.plan.prepare import assemble, named
 from hpcinv.plan.run_file import read_run
+from hpcinv.problem import Problem
 from hpcinv.storage.files import write_file
 from hpcinv.survey.listing import is_survey, list_stations
 from hpcinv.survey.plan import probed
@@ -28,17 +32,20 @@ HEADING = (
 )
 
 
-def suggest(source: Source) -> dict[str, Any]:
+def suggest(source: Source | object) -> dict[str, Any]:
     """The run that `hpcinv init` would write, as a dict for `invert`.
 
     `source` is a data file, a list of them, a run file, or a dict of the same shape. Keys that it
-    sets are kept. Paths in the result are relative to the working directory.
+    sets are kept. Paths in the result are relative to the working directory. Wherever a data file
+    may stand, so may arrays, or what read_mt returns; see `invert`.
 
     >>> run = hpcinv.suggest("site.edi")
+    >>> run["model"]["depth_prior"], run["derived"][0]["quantity"]
+    ('log', 'conductance')
     >>> run["model"]["max_depth"] = "5 km"
-    >>> ensemble = hpcinv.invert(run)
     """
-    return Suggestion(partial_run(source)).run
+    with staged(source) as held:
+        return held.restored(Suggestion(partial_run(held.run)).run)
 
 
 class Suggestion:
@@ -50,7 +57,12 @@ class Suggestion:
         for i, choices in enumerate(data_choices(self._remedied_stations())):
             self._take(choices, i)
         self._take(model_choices(stations := self._stations(), self._parsed()))
-        self._check(stations)
+        problem = self._checked(stations)
+        if "derived" not in run and (
+            found := proposed(problem.run.model, model_of(problem).properties)
+        ):
+            run["derived"] = [choice.value for choice in found]
+            self.reasons |= {f"derived[{i}]": choice.reason for i, choice in enumerate(found)}
 
     def _parsed(self) -> Run:
         return converted(self.run, with_kinds(Run), "run")
@@ -90,10 +102,10 @@ class Suggestion:
             if put_key(table, key.split("."), choice.value, overwrite=False):
                 self.reasons[prefix + key] = choice.reason
 
-    def _check(self, stations: Stations) -> None:
+    def _checked(self, stations: Stations) -> Problem:
         run = self._parsed()
         sensed = joint_range([data for each in stations for data in each])
-        assemble(run, stations[0], run.sampler.workers + 1, sensed)
+        return assemble(run, stations[0], run.sampler.workers + 1, sensed)
 
 
 def write_run_file(files: list[str], path: Path, settings: Sequence[str], force: bool) -> str:

@@ -30,7 +30,7 @@ TRIAL_DRAWS = 100
 USUAL_DRAWS, USUAL_SHARE, USUAL_CHECKS = 8000, 1 / 30, 5
 MESSAGE_SECONDS = 5e-5  # to send a model to a worker, and take back its response
 REPORT_BYTES = 2.5e6
-STATION_BYTES = 300  # for each depth and property, in survey.csv and the other files
+STATION_BYTES = 250  # for each depth and property: its record, survey.h5 and the report
 
 
 def log_cost(

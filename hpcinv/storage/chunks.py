@@ -12,7 +12,7 @@ from hpcinv.models.base import EarthModel
 from hpcinv.storage.history import StoredChain, pieces_of
 from hpcinv.storage.netcdf import GZIP_LEVEL, chunk_rows
 
-PREDICTED = "posterior_predictive/"  # before the name of a data set
+PREDICTED, POINTWISE = BY_DATUM = "posterior_predictive/", "log_likelihood/"  # and a data set
 
 
 class Chunk(NamedTuple):
@@ -56,12 +56,14 @@ def chain_parts(
 ) -> Iterator[ChainPart]:
     """Of its first `draws`, with the prediction of every `stride`-th. Each is of a bounded size."""
     cutters, types, chunks = dict[str, _Cutter](), dict[str, str](), list[Chunk]()
+    seen = 0
     for piece in pieces_of(chain.cold, chain.problem, draws):
-        predictions = _predictions(model, piece, draws, stride)
+        predictions = _predictions(model, piece, seen, draws, stride)
+        seen += len(piece["log_likelihood"])
         for batch in itertools.chain([predictions], model.variables(piece)):
             for name, values in batch.items():
                 if name not in cutters:
-                    count = -(-draws // stride) if name.startswith(PREDICTED) else draws
+                    count = -(-draws // stride) if name.startswith(BY_DATUM) else draws
                     cutters[name], types[name] = _Cutter(name, count, values), values.dtype.str
                 chunks += cutters[name].add(values)
             if chunks and model.layout().keys() <= types.keys():
@@ -71,16 +73,25 @@ def chain_parts(
     yield ChainPart(row, types, chunks, Counts(rungs[0].moves, [rung.ladder for rung in rungs]))
 
 
-def _predictions(model: EarthModel, piece: Arrays, draws: int, stride: int) -> Arrays:
+def _predictions(
+    model: EarthModel, piece: Arrays, first_draw: int, draws: int, stride: int
+) -> Arrays:
     if "predicted" not in piece:
         return {}
-    kept = piece["predicted"][kept_predictions(piece["predicted_draw"], draws, stride)]
-    data = model.problem.data
-    parts = np.split(kept, np.cumsum([each.observed.size for each in data])[:-1], axis=1)
-    return {
-        PREDICTED + each.name: part.reshape(-1, *each.observed.shape)
-        for each, part in zip(data, parts, strict=True)
-    }
+    wanted = kept_predictions(piece["predicted_draw"], draws, stride)
+    rows = piece["predicted_draw"][wanted] - first_draw
+    scalars = {name: piece[name][rows] for name in model.unknowns() if name in piece}
+    return by_datum(model, piece["predicted"][wanted], scalars)
+
+
+def by_datum(model: EarthModel, predicted: Array, scalars: Arrays) -> Arrays:
+    """The responses of some draws by data set, and their pointwise log-likelihoods."""
+    ends, found = np.cumsum([each.observed.size for each in model.problem.data]), {}
+    for noise, part in zip(model.noise, np.split(predicted, ends[:-1], axis=1), strict=True):
+        found[PREDICTED + noise.data.name] = part = part.reshape(-1, *noise.data.observed.shape)
+        if noise.settings.correlation == "none":
+            found[POINTWISE + noise.data.name] = noise.pointwise(part, scalars).astype(np.float32)
+    return found
 
 
 def kept_predictions(numbers: Array, draws: int, stride: int) -> Array:

@@ -18,7 +18,7 @@ from hpcinv.problem import Problem
 
 # Keys that may change between starts; a data file is compared by its values, not its name.
 FREE = {
-    "title", "output", "results", "reference", "survey", "file", "simulate",
+    "title", "output", "results", "reference", "survey", "file", "simulate", "derived",
     "steps", "max_steps", "checkpoint_seconds", "workers", "target_rhat", "target_ess",
 }  # fmt: skip
 FIXED_AT_FIRST_START = ("chains", "steps", "burn_in", "thin", "swap_every", "max_steps")
@@ -53,8 +53,8 @@ def differences(old: Problem, new: Problem, also_free: tuple[str, ...] = ()) -> 
     if old.is_survey != new.is_survey:
         return [f"it was {'a' if old.is_survey else 'no'} survey"]
     free = FREE.union(also_free, *(method_of(keys).free_keys for keys in new.run.data))
-    if old.is_survey:  # which keeps no draws, only their summaries on the depth grid
-        free = free - {"results"} | {"interface"}
+    if old.is_survey:  # whose summaries of all draws lie on the depth grid
+        free = free - {"results"} | {"interface", "crs"}
     if (old.is_survey or "seed" in free) and (old.stage or new.stage):  # no chain is continued
         free |= {"burn_in", "thin", "temperatures"}
     if not (old.run.sampler.superchains or new.run.sampler.superchains):  # 0.1.0 had no such key

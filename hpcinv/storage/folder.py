@@ -37,6 +37,8 @@ class OutputFolder:
         self.posterior = self.path / "posterior.h5"
         self.survey = self.path / "survey.h5"
         self.under_way = self.path / "under-way"  # a folder like this one for each such station
+        self.stations = self.path / "station-reports"  # a folder for each that is asked for
+        self.export = self.path / "export"
         self.told: set[str] = set()  # segments that ranks have written, which a listing may lack
         self._last_written: tuple[Path, bytes] | None = None
 
@@ -112,8 +114,10 @@ class OutputFolder:
 
     def reports(self) -> list[Path]:
         """What has been made from the merged file."""
-        pages = filter(Path.exists, (self.path / name for name in _REPORTS))
-        return [*pages, *filter(_is_our_figure, self.path.glob("figures/*.png"))]
+        own = filter(Path.exists, (self.path / name for name in _REPORTS))
+        pages = [*own, *(p for name in _REPORTS for p in self.stations.glob(f"*/{name}"))]
+        figures = [*self.path.glob("figures/*.png"), *self.stations.glob("*/figures/*.png")]
+        return [*pages, *filter(_is_our_figure, figures)]
 
     def clear(self, results: bool = True) -> None:
         """Remove half-written files and perhaps the results, but nothing of the user's."""

@@ -94,6 +94,16 @@ class Group:
             storage = GZIP | {"chunks": (1, chunk_rows(shape[1], shape[2:]), *shape[2:])}
         self._attach(self._create(name, units, shape=shape, dtype=dtype, **storage), dimensions)
 
+    def blank(self, name: str, dimensions: tuple[str, ...], dtype: Any, units: str = "") -> None:
+        """A plain variable, to be filled in runs along its first dimension."""
+        shape = tuple(len(self.hdf5[dimension]) for dimension in dimensions)
+        self._attach(self._create(name, units, shape=shape, dtype=dtype), dimensions)
+
+    def dimension(self, name: str, size: int) -> None:
+        """One with no coordinate, which takes no room. netCDF knows it by these very words."""
+        words = f"This is a netCDF dimension but not a netCDF variable.{size:10}"
+        self._create(name, "", shape=(size,), dtype=np.float32).make_scale(words)
+
     def _create(self, name: str, units: str, **options: Any) -> h5py.Dataset:
         dataset = self.hdf5.create_dataset(name, **options)
         if units:

@@ -4,11 +4,12 @@ import h5py
 import msgspec
 import numpy as np
 
+from hpcinv.base.arrays import Array
 from hpcinv.models import model_of
 from hpcinv.physics.dataset import DataSet
 from hpcinv.physics.registry import method_of
 from hpcinv.problem import Problem
-from hpcinv.storage.chunks import PREDICTED, ChainPart, Counts
+from hpcinv.storage.chunks import BY_DATUM, ChainPart, Counts
 from hpcinv.storage.netcdf import Group
 
 
@@ -25,18 +26,32 @@ class PosteriorWriter:
         for name, values in model.coordinates().items():
             self.posterior.coordinate(name, values, "m" if name in ("depth", "station") else "")
         self.stats = _sample_group(file, "sample_stats", chains, range(draws))
-        self.layout = model.layout() | dict.fromkeys(model.unknowns(), ((), ""))
+        self.layout = (
+            model.layout() | model.derived_layout() | dict.fromkeys(model.unknowns(), ((), ""))
+        )
         observed = Group(file, "observed_data")
         for data in problem.data:
             dimensions = _describe_data(observed, data)
             observed.variable(data.name, dimensions, data.observed)
             observed.variable(f"{data.name}_error", dimensions, data.error)
+            # As coordinates, ArviZ does not take these for data that lack a prediction.
+            beside = (f"{data.name}_{part}" for part in ("error", "series", "axis"))
+            observed.hdf5[data.name].attrs["coordinates"] = " ".join(beside)
         if problem.fitted:
             kept = range(0, draws, stride)
             predictive = _sample_group(file, "posterior_predictive", chains, kept)
             for data in problem.data:
                 dimensions = ("chain", "draw", *_describe_data(predictive, data))
                 predictive.empty(data.name, dimensions, float)
+            if independent := [d for d in problem.data if d.settings.noise.correlation == "none"]:
+                pointwise = _sample_group(file, "log_likelihood", chains, kept)
+            for data in independent:
+                pointwise.coordinate(f"{data.name}_datum", np.flatnonzero(data.known))
+                pointwise.empty(data.name, ("chain", "draw", f"{data.name}_datum"), np.float32)
+
+    def put(self, name: str, values: Array) -> None:
+        """A whole variable, in place of add()."""
+        self._dataset(name, values.dtype.str)[...] = values
 
     def add(self, part: ChainPart) -> None:
         for name, dtype in part.types.items():
@@ -49,7 +64,7 @@ class PosteriorWriter:
             self.counts[part.row] = part.counts
 
     def _dataset(self, name: str, dtype: str) -> h5py.Dataset:
-        if name.startswith(PREDICTED):
+        if name.startswith(BY_DATUM):
             return self.posterior.hdf5.file[name]
         group = self.posterior if name in self.layout else self.stats
         dimensions, units = self.layout.get(name, ((), ""))

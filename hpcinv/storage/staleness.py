@@ -31,7 +31,11 @@ def merged_anew(folder: OutputFolder) -> Iterator[list[int]]:
     """Gives the extent to store. If the block changes the result, the old report is removed."""
     before = _stamp(folder)
     yield folder.extent()
-    if before != _stamp(folder) and (reports := folder.reports()):
+    if before == _stamp(folder):
+        return
+    if folder.export.exists():
+        log.warning(f"{folder.export} is of the earlier result; 'hpcinv export' writes it anew")
+    if reports := folder.reports():
         log.info(f"the report in {folder.path} was of the earlier result, and is removed")
         for path in reports:
             path.unlink(missing_ok=True)

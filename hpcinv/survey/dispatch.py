@@ -14,8 +14,9 @@ from hpcinv.sampling.workers import serve
 from hpcinv.storage.folder import OutputFolder
 from hpcinv.storage.segments import SegmentWriter
 from hpcinv.survey.inversion import Team, invert_station
-from hpcinv.survey.records import Record, write_records
+from hpcinv.survey.records import Record
 from hpcinv.survey.stations import Station
+from hpcinv.survey.stored import write_records
 from hpcinv.survey.under_way import discard
 
 _STOP = "stop"

@@ -6,9 +6,13 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+import msgspec
 import numpy as np
 
 from hpcinv.analysis.findings import Findings
+from hpcinv.analysis.fitted_curves import fitted_curves
+from hpcinv.analysis.sample import Sample
+from hpcinv.analysis.summary import STATISTICS
 from hpcinv.base.errors import Failure
 from hpcinv.parallel.mpi import Ranks
 from hpcinv.physics.registry import method_of
@@ -18,7 +22,7 @@ from hpcinv.sampling.trial import trial_chain
 from hpcinv.storage.folder import OutputFolder
 from hpcinv.storage.history import History
 from hpcinv.survey.plan import station_problem
-from hpcinv.survey.records import STATISTICS, Record
+from hpcinv.survey.records import Record, definition
 from hpcinv.survey.stations import Station, solver_fingerprint, values_digest
 from hpcinv.survey.under_way import StationKeeper, station_folder, taken_up
 from hpcinv.tables.text import printable, reading_once
@@ -99,4 +103,11 @@ def _filled(record: Record, findings: Findings) -> Record:
     record.numbers = findings.numbers()
     profiles = [findings.profile(name) for name in findings.draws.model.properties]
     record.profiles = np.array([[p[key] for key in STATISTICS] for p in profiles], "<f4").tobytes()
+    for keys in findings.problem.run.derived:
+        statistics = np.array(list(findings.derived(keys).values()), "<f4")
+        record.derived[definition(keys)] = statistics.tobytes()
+    if places := findings.problem.data[0].places:
+        record.numbers["sensor_height"] = float(places.sensor_height[0])
+    record.sample = msgspec.msgpack.encode(Sample.of(findings))
+    record.curves = msgspec.msgpack.encode([c for fit in findings.fits for c in fitted_curves(fit)])
     return record

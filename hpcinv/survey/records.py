@@ -1,7 +1,6 @@
-"""What is kept of each station of a survey, in per-rank segments."""
+"""What is kept of each station of a survey."""
 
 import math
-from pathlib import Path
 
 import msgspec
 import numpy as np
@@ -9,13 +8,10 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from hpcinv.analysis.diagnostics import meets_targets
+from hpcinv.analysis.summary import STATISTICS
 from hpcinv.base.arrays import Array
+from hpcinv.config.schema import Derived
 from hpcinv.problem import Problem
-from hpcinv.storage.files import open_hdf5, wait_for
-from hpcinv.storage.folder import OutputFolder
-from hpcinv.storage.segments import SegmentWriter, is_intact
-
-STATISTICS = ("mean", "std", "mode", "median", "low68", "high68", "low95", "high95")
 
 
 class Place(Struct):
@@ -47,6 +43,9 @@ class Record(Struct):
     doubts: dict[str, str] | None = None  # the message of each check that it failed
     values: int = 0  # a checksum of its data as they were fitted
     solver: list[float] = []  # a fingerprint of any user's solver
+    derived: dict[str, bytes] = {}  # by definition(): float32 statistics, as derived_endings()
+    sample: bytes = b""  # an analysis.sample.Sample, in MessagePack
+    curves: bytes = b""  # likewise, a list of analysis.fitted_curves.FittedCurve
 
     def is_final(self, plan: Problem) -> bool:
         """False if the station fell short, and the plan now allows it more steps."""
@@ -63,21 +62,8 @@ class Record(Struct):
         return np.frombuffer(self.profiles, "<f4").reshape(properties, len(STATISTICS), -1)
 
 
-def write_records(writer: SegmentWriter, records: list[Record]) -> None:
-    with writer.segment("survey segment") as file:
-        file["records"] = np.frombuffer(msgspec.msgpack.encode(records), np.uint8)
-
-
-def read_records(folder: OutputFolder) -> tuple[dict[str, Record], list[Path]]:
-    """The newest record of each station, and the damaged segments."""
-    records, damaged = dict[str, Record](), []
-    for _, path in folder.segment_files():
-        if path.name in folder.told:
-            wait_for(path)
-        if not is_intact(path):
-            damaged.append(path)
-            continue
-        with open_hdf5(path, "survey segment") as file:
-            stored = msgspec.msgpack.decode(file["records"][()].tobytes(), type=list[Record])
-        records |= {record.key: record for record in stored}
-    return records, damaged
+def definition(keys: Derived) -> str:
+    """All that a derived quantity's values depend on."""
+    return msgspec.json.encode(
+        [keys.quantity, keys.property, keys.depths, keys.above, keys.below]
+    ).decode()

@@ -1,60 +1,82 @@
-"""The report of a survey: its stations stitched into sections."""
+"""The report of a survey: a part to explore, its maps, and its stations stitched into sections."""
 
 from collections import Counter
+from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from hpcinv.analysis.posterior import Variables
+from hpcinv.analysis.soundings import Soundings
 from hpcinv.base.phrases import rounded
-from hpcinv.config.schema import Run
 from hpcinv.physics.dataset import Remarks
+from hpcinv.report import mapped
+from hpcinv.report.explorer import add_explorer
+from hpcinv.report.figures.line import CAPTION, line_figure
+from hpcinv.report.figures.maps import map_figure
+from hpcinv.report.figures.terrain import property_limits
 from hpcinv.report.page import Page
-from hpcinv.survey.figure import line_figure
-from hpcinv.survey.summary import misfits_in, properties_in, verdict
+from hpcinv.survey.summary import verdict
 
 MOST_LINES, MOST_ROWS, MOST_WARNINGS = 20, 500, 5
 
 
-def write_survey_report(survey: Variables, run: Run, remarks: Remarks, folder: Path) -> Path:
-    page = Page(run.title, folder)
+def write_survey_report(
+    survey: Soundings, curves: Iterable[memoryview], remarks: Remarks, folder: Path
+) -> Path:
+    """`curves` are those that are kept of each station."""
+    page = Page(survey.run.title, folder)
     page.banner(*verdict(survey))
     for warning in remarks.warnings:
         page.banner(f"Warning: {warning}.", good=False)
     for note in remarks.notes:
         page.paragraph(f"Note: {note}.")
-    done = survey["failure"] == ""
     warnings = Counter(line for text in survey["warnings"] for line in text.splitlines())
     for warning, count in warnings.most_common(MOST_WARNINGS):
         page.paragraph(f"Warning at {count} of the stations: {warning}.")
-    lines = list(dict.fromkeys(survey["line"][done]))
-    for n, line in enumerate(lines[:MOST_LINES], 1):
+    limits = {name: property_limits(survey, name) for name in survey.properties}
+    add_explorer(page, survey, curves, limits)
+    if survey.has_map:
+        _add_maps(page, survey)
+    for n, (line, rows) in enumerate(list(survey.lines.items())[:MOST_LINES], 1):
         page.heading(f"Line {line}" if line else "Section")
-        chosen = done & (survey["line"] == line)
-        for name in properties_in(survey):
-            figure = partial(line_figure, survey, name, chosen, run.results.depth_scale == "log")
+        for name in survey.properties:
+            figure = partial(line_figure, survey, name, rows, limits[name])
             page.figure(
-                f"section_{n}_{name}",
-                figure,
-                "Each station is inverted by itself. The dashed line is the depth of "
-                "investigation, below which the median is greyed out.",
+                f"section_{n}_{name}", figure, f"Each station is inverted by itself. {CAPTION}"
             )
-    if len(lines) > MOST_LINES:
-        page.paragraph(f"survey.h5 holds {len(lines) - MOST_LINES} more lines.")
+    if len(survey.lines) > MOST_LINES:
+        page.paragraph(f"The other {len(survey.lines) - MOST_LINES:,} lines are under Explore.")
     _add_stations(page, survey)
-    page.run_listing(run)
+    page.run_listing(survey.run)
     return page.write("report.html")
 
 
-def _add_stations(page: Page, survey: Variables) -> None:
+def _add_maps(page: Page, survey: Soundings) -> None:
+    page.heading("Maps")
+    depths = survey.usual_depths()
+    for name in survey.properties:
+        caption = "A small mark lies below its station's depth of investigation."
+        figure = partial(map_figure, survey, mapped.slices(survey, name, depths))
+        page.figure(f"map_{name}", figure, caption)
+    for keys in survey.run.derived:
+        caption = f"The derived quantity {keys.name}."
+        caption += " A small mark means that most draws have none." * (keys.quantity == "depth_to")
+        figure = partial(map_figure, survey, mapped.stored(survey, keys, depths))
+        page.figure(f"map_derived_{keys.name}", figure, caption)
+    figure = partial(map_figure, survey, list(mapped.misfits(survey)), with_verdict=True)
+    caption = "A doubted station has converged, but fits poorly or leans on the prior."
+    page.figure("map_verdict", figure, caption)
+
+
+def _add_stations(page: Page, survey: Soundings) -> None:
     page.heading("Stations")
     names, failure, converged = survey["name"], survey["failure"], survey["converged"]
-    labels = misfits_in(survey) | {"max_rhat": "largest R-hat", "min_ess": "smallest ESS"}
+    labels = survey.misfits | {"max_rhat": "largest R-hat", "min_ess": "smallest ESS"}
     table, rows = np.column_stack([survey[name] for name in labels]), []
-    trusted, doubts = survey.get("trusted", converged), survey.get("doubts", failure)
-    for i in np.lexsort([trusted, converged, failure == ""])[:MOST_ROWS]:
-        state = "trusted" if "trusted" in survey and trusted[i] else "converged"
+    trusted, doubts = survey[survey.verdict_name], survey.get("doubts", failure)
+    for i in np.lexsort([trusted, converged, survey.done])[:MOST_ROWS]:
+        state = survey.verdict_name if trusted[i] else "converged"
         state = failure[i] or doubts[i] or (state if converged[i] else "not converged")
         rows.append([names[i], *map(_cell, table[i]), state])
     page.paragraph(f"Those that need a look come first. survey.csv has all {len(names):,}.")

@@ -1,5 +1,6 @@
 """Which stored stations still hold, when a survey is started again."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -25,7 +26,9 @@ class Review:
     corrections: list[Record] = field(default_factory=list)  # to be stored in place of others
 
 
-def review(plan: Problem, stations: list[Station], records: dict[str, Record], out: Path) -> Review:
+def review(
+    plan: Problem, stations: list[Station], records: Mapping[str, Record], out: Path
+) -> Review:
     """Failed stations are tried again, and so are those whose values have changed."""
     done = [
         (s, records[s.key]) for s in stations if s.key in records and not records[s.key].failure

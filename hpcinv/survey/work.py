@@ -1,7 +1,8 @@
 """The stages of a job that inverts a survey."""
 
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from itertools import islice
 from pathlib import Path
 
 from hpcinv.base.log import log
@@ -17,9 +18,12 @@ from hpcinv.storage.segments import SegmentWriter
 from hpcinv.survey.dispatch import work_through
 from hpcinv.survey.merge import merge_survey
 from hpcinv.survey.plan import plan_survey
-from hpcinv.survey.records import Record, read_records, write_records
+from hpcinv.survey.records import Record
 from hpcinv.survey.result import conclude_survey
 from hpcinv.survey.review import review
+from hpcinv.survey.stored import StoredRecords, write_records
+
+CORRECTED_AT_ONCE = 2000
 
 
 class SurveyWork:
@@ -29,7 +33,8 @@ class SurveyWork:
         self, run: Run, home: Path, folder: OutputFolder, ranks: int, earlier: Problem | None
     ) -> None:
         check_ranks(run.sampler, ranks)
-        self.folder, self._corrections = folder, list[Record]()
+        self.folder = folder
+        self._corrections: Iterable[Record] = []
         self.problem, self._to_do = plan_survey(run, home, earlier)
 
     def __getstate__(self) -> dict[str, object]:
@@ -37,11 +42,11 @@ class SurveyWork:
 
     def pick_up(self, ranks: int) -> None:
         """Skip the finished stations."""
-        records, damaged = read_records(self.folder)
-        for path in damaged:
+        records = StoredRecords(self.folder)
+        for path in records.damaged:
             log.warning(f"{path} is damaged; its stations will be inverted again")
         found = review(self.problem, self._to_do, records, self.folder.path)
-        self._to_do, self._corrections = found.to_do, found.corrections
+        self._to_do, self._corrections = found.to_do, map(records.whole, found.corrections)
         log_survey(self.problem, len(self._to_do), ranks)
 
     def sample(
@@ -49,8 +54,8 @@ class SurveyWork:
     ) -> bool:
         total = len(self.problem.stations)
         done = total - len(self._to_do)
-        if self._corrections:
-            write_records(writer, self._corrections)
+        while batch := list(islice(self._corrections, CORRECTED_AT_ONCE)):
+            write_records(writer, batch)
         with Progress(done, total, "stations", ranks.rank == 0, on_progress) as progress:
             work_through(self.problem, self._to_do, ranks, self.folder, writer, progress)
         return progress.done == total

@@ -1,6 +1,9 @@
 """Data with a user's solver: loading, defaults, the solver and simulation."""
 
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +11,7 @@ from hpcinv._native.solver import PythonSolver, Solver
 from hpcinv.base.arrays import Array, Arrays
 from hpcinv.physics.custom.keys import CustomData
 from hpcinv.physics.custom.reader import read_channels
-from hpcinv.physics.custom.solver import CheckedSolver, SolverName, find_function
+from hpcinv.physics.custom.solver import CheckedSolver, SolverName, find_function, named_function
 from hpcinv.physics.dataset import DataSet, Series
 from hpcinv.physics.method import Experiment, Method, SensedRange
 from hpcinv.physics.properties import PROPERTIES, LayerProperty
@@ -35,6 +38,9 @@ class Custom(Method[CustomData]):
         data = DataSet(settings, values, errors, series, found.notes, warnings)
         data.source, data.folder = _source(settings, folder), str(folder)
         return data
+
+    def naming(self, function: Callable[..., Any], where: str) -> AbstractContextManager[str]:
+        return named_function(function, where)
 
     def senses(self, settings: CustomData) -> list[LayerProperty]:
         return [PROPERTIES[name] for name in settings.properties]

@@ -1,9 +1,11 @@
 """Users' own forward solvers: finding the function, and checking what it returns."""
 
 import importlib
+import re
 import sys
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
@@ -14,6 +16,9 @@ import numpy as np
 from hpcinv.base.arrays import Array
 from hpcinv.base.errors import Failure, InputError
 from hpcinv.physics.earth import Earth
+
+IN_MEMORY = "python"  # in the place of a module
+_held: dict[str, Callable[..., Any]] = {}
 
 
 class SolverName(NamedTuple):
@@ -35,8 +40,24 @@ class SolverName(NamedTuple):
         return self.place if self.place.endswith(".py") else None
 
 
+@contextmanager
+def named_function(function: Callable[..., Any], where: str) -> Iterator[str]:
+    """One that cannot be imported, such as a lambda, is held under a name made from `where`."""
+    module, own = getattr(function, "__module__", ""), getattr(function, "__qualname__", "")
+    if getattr(sys.modules.get(module), own, None) is function:
+        yield f"{module}:{own}"
+        return
+    _held[name := f"{IN_MEMORY}:solver_of_{re.sub('[][]', '', where)}"] = function
+    try:
+        yield name
+    finally:
+        _held.pop(name, None)
+
+
 def find_function(name: str, source: str | None, folder: Path) -> Callable[..., Any]:
     """`name` is FILE.py:FUNCTION, whose text is `source`, or MODULE:FUNCTION."""
+    if name in _held:
+        return _held[name]
     place, function = SolverName.parse(name)
     if str(home := (folder / place).parent) not in sys.path:
         sys.path.append(str(home))  # for the modules beside it

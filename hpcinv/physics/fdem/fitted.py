@@ -37,6 +37,7 @@ def fitted_data(settings: FDEMData, flight: Flight, path: Path) -> DataSet[FDEMD
     if gaps := data.observed.size - data.count:
         notes.append(f"{gaps:,} of the {data.observed.size:,} values are missing")
     data.geometry, data.distance = {"height": flight.track.height}, flight.track.distance()
+    data.places = flight.track.places()
     data.warnings = displacement_warnings(data, probed(data))
     return data
 

@@ -12,6 +12,7 @@ from hpcinv.base import limits
 from hpcinv.base.arrays import Array
 from hpcinv.base.errors import InputError
 from hpcinv.base.phrases import counted, listed
+from hpcinv.physics.dataset import Places
 from hpcinv.physics.lines.keys import LineData
 from hpcinv.physics.lines.line_file import LineFile
 from hpcinv.physics.lines.marks import without_marks
@@ -62,6 +63,10 @@ class Track:
 
     def rows(self, chosen: Array | slice) -> "Track":
         return Track(*(getattr(self, f.name)[chosen] for f in fields(self)))
+
+    def places(self) -> Places:
+        names = self.name.tolist(), self.line.tolist(), self.fiducial.tolist()
+        return Places(*names, self.x, self.y, self.elevation, self.height)
 
     def distance(self) -> Array:
         return np.r_[0, np.hypot(np.diff(self.x), np.diff(np.nan_to_num(self.y))).cumsum()]

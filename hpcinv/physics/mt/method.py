@@ -1,5 +1,6 @@
 """MT soundings: loading, defaults, the solver and simulation."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from hpcinv.physics.mt.fitted import PROCESSED_FILE_FLOOR, fitted_data, log_rho_
 from hpcinv.physics.mt.keys import MTData
 from hpcinv.physics.mt.reader import holds_mt, read_sounding
 from hpcinv.physics.mt.rough import rough_mt
+from hpcinv.physics.mt.saved import saved_text
 from hpcinv.physics.mt.solver import mt
 from hpcinv.physics.mt.sounding import LOG10_RHO_PER_RELATIVE_Z, Sounding
 from hpcinv.physics.properties import RESISTIVITY
@@ -53,6 +55,13 @@ class MT(Method[MTData]):
             return []
         prior, name = STATIC_SHIFT if shift is True else shift, f"{data.name}_static_shift"
         return [Unknown(name, prior, log_uniform=True, mimicked_by="scaling")]
+
+    def write_object(self, given: object, folder: Path) -> Path | None:
+        if not isinstance(given, Sounding):
+            return None
+        path = folder / (re.sub(r"[^\w-]", "_", given.name)[:60] or "sounding")
+        path.write_text(saved_text(given))
+        return path
 
     def describe(self, data: DataSet[MTData]) -> str:
         settings, frequency = data.settings, data.series[0].axis

@@ -13,6 +13,7 @@ from hpcinv.physics.mt.emtf_xml import parse_emtf_xml
 from hpcinv.physics.mt.jfile import parse_jfile
 from hpcinv.physics.mt.modem import parse_modem
 from hpcinv.physics.mt.occam import parse_occam
+from hpcinv.physics.mt.saved import SIGN, parse_saved
 from hpcinv.physics.mt.sounding import Sounding
 from hpcinv.physics.mt.table import is_mt_table, parse_mt_table
 from hpcinv.physics.mt.zfile import parse_zfile
@@ -29,6 +30,7 @@ _OF_MANY_SITES = {
     ),
 }
 _OF_ONE_SITE = {
+    "a sounding that has been read": (rf"\A{SIGN}$", parse_saved),
     "an EMTF XML file": (r"\A\s*<(?![\s\S]{0,200}<dinver|dinver)", parse_emtf_xml),
     "an EDI file": (r"^[ \t]*>[ \t]*(head|freq|=)", parse_edi),
     "a Z-file": (r"^[ \t]*inverse coherent signal power", parse_zfile),
@@ -45,10 +47,11 @@ def read_mt(
     The result has `frequency` (Hz, falling), and `z` and `z_error` (n, 2, 2) in ohm, NaN where
     the file has no value. No rotation and no error floor are applied. A ModEM, Occam1D or AVG file
     gives the site `station`, by default its first; `sites` lists them all. `columns` names those
-    of a table, as in a run file.
+    of a table, as in a run file. The result may be changed, and then stand for a data file.
 
     >>> sounding = hpcinv.read_mt("site.edi")
     >>> phase = np.degrees(np.angle(sounding.z[:, 0, 1]))
+    >>> run = hpcinv.suggest(sounding.rows(sounding.frequency > 3))
     """
     return read_sounding(Path(path), Reading(columns, station=station))
 

@@ -45,6 +45,12 @@ class Sounding:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
+    def __repr__(self) -> str:
+        band = (
+            f"from {self.frequency.max(initial=0):g} to {self.frequency.min(initial=np.inf):g} Hz"
+        )
+        return f"<Sounding {self.name!r}: impedances at {len(self.frequency)} frequencies {band}>"
+
     @classmethod
     def blank(cls, frequency: Array) -> "Sounding":
         shape = (len(frequency), 2, 2)

@@ -64,6 +64,7 @@ def fitted_data(soundings: Soundings, path: Path) -> DataSet[TEMData]:
         soundings.track.distance(),
         soundings.location,
     )
+    data.places = soundings.track.places()
     data.observed = data.observed + primary_field(data)
     data.warnings = list(
         filter(None, [polarisation_warning(settings, soundings.values, soundings.error, geometry)])

@@ -23,7 +23,7 @@ def overlay_figure(
     for label, colour, dashes in zip(samples, style.PALETTE, ("-", "--"), strict=False):
         depth, values = samples[label]
         quantiles = middle_95(values)
-        low, median, high = style.on_axis(shown, quantiles)
+        low, median, high = shown.as_given(quantiles)
         axes.fill_betweenx(depth / unit, low, high, color=colour, alpha=0.25, linewidth=0)
         axes.plot(median, depth / unit, dashes, color=colour, label=f" {label}")
         widths.plot(

@@ -21,13 +21,25 @@ def shown(curve: Curve, values: Array) -> Array:
 
 
 def decay_figure(fit: Fit) -> Figure:
+    figure, axes = style.new_figure(count := panel_count(fit), 1, 2.6 + 2 * count, 6.5, sharex=True)
+    draw_fit(list(axes[:, 0]), fit)
+    style.legend_below(figure, axes[0, 0])
+    figure.align_ylabels()
+    return figure
+
+
+def panel_count(fit: Fit) -> int:
+    data = fit.data
+    return len({c.label for c in method_of(data.settings).curves(data, data.observed, data.error)})
+
+
+def draw_fit(panels: list[Axes], fit: Fit) -> None:
     data, method, error = fit.data, method_of(fit.data.settings), fit.typical_sigma
     sets = [method.curves(data, v, error) for v in (data.observed, fit.predicted, fit.replicated())]
     labels, names = (
         list(dict.fromkeys(getattr(c, key) for c in sets[0])) for key in ("label", "name")
     )
-    figure, axes = style.new_figure(len(labels), 1, 2.6 + 2 * len(labels), 6.5, sharex=True)
-    for label, (panel,) in zip(labels, axes, strict=True):
+    for label, panel in zip(labels, panels, strict=True):
         own = [curves for curves in zip(*sets, strict=True) if curves[0].label == label]
         for seen, predicted, noisy in own:
             colour = style.PALETTE[names.index(seen.name) % len(style.PALETTE)]
@@ -37,16 +49,13 @@ def decay_figure(fit: Fit) -> Figure:
         panel.set(xscale="log", yscale="log", ylabel=label, ylim=(sizes.min() / 2, 2 * sizes.max()))
         panel.grid(color="0.92", linewidth=0.5)
         style.plain_log_ticks(panel.yaxis)
-    first = axes[0, 0]
+    first = panels[0]
     if any((shown(seen, seen.values) < 0).any() for seen in sets[0]):
         first.plot([], [], "o", color="black", mfc="white", ms=3.5, label="negative")
     first.plot([], [], color="black", linewidth=0.9, label="median response")
     first.fill_between([], [], [], color="black", alpha=0.15, linewidth=0, label="95 % with noise")
-    axes[-1, 0].set_xlabel(method.axis_label)
-    style.plain_log_ticks(axes[-1, 0].xaxis)
-    style.legend_below(figure, first)
-    figure.align_ylabels()
-    return figure
+    panels[-1].set_xlabel(method.axis_label)
+    style.plain_log_ticks(panels[-1].xaxis)
 
 
 def _draw(axes: Axes, seen: Curve, predicted: Array, noisy: Array, colour: str) -> None:

@@ -86,21 +86,29 @@ def _draw_curve(
 
 
 def fit_figure(fit: Fit) -> Figure:
+    figure, axes = style.new_figure(count := panel_count(fit), 1, 1 + 2.1 * count, sharex=True)
+    draw_fit(list(axes[:, 0]), fit)
+    style.legend_below(figure, axes[0, 0])
+    figure.align_ylabels()
+    return figure
+
+
+def panel_count(fit: Fit) -> int:
+    return len(method_of(fit.data.settings).curves(fit.data, fit.data.observed, fit.data.error))
+
+
+def draw_fit(panels: list[Axes], fit: Fit) -> None:
     data, method = fit.data, method_of(fit.data.settings)
     error = fit.typical_sigma
     observed = method.curves(data, data.observed, error)
     predicted = method.curves(data, fit.predicted, error)
     noisy = method.curves(data, fit.replicated(), error)
-    figure, axes = style.new_figure(len(observed), 1, 1 + 2.1 * len(observed), sharex=True)
     companions, places = method.companion_curves(data), _positions(data)
-    for i, (panel,) in enumerate(axes):
+    for i, panel in enumerate(panels):
         seen = replace(observed[i], axis=places[i]) if method.channel_names(data) else observed[i]
         others = {name: curves[i] for name, curves in companions.items()}
         _draw_curve(panel, seen, predicted[i].values, noisy[i].values, others, method.log_axis)
-    _data_axis(axes[-1, 0], data)
-    style.legend_below(figure, axes[0, 0])
-    figure.align_ylabels()
-    return figure
+    _data_axis(panels[-1], data)
 
 
 def residual_figure(fit: Fit) -> Figure:

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from hpcinv.analysis.posterior import Posterior
 from hpcinv.base.arrays import Array, Arrays, histograms, quantiles
 from hpcinv.config.schema import LayersModel, Reference
-from hpcinv.physics.properties import LayerProperty, as_shown
+from hpcinv.physics.properties import PROPERTIES, LayerProperty, as_shown
 from hpcinv.report.figures import style
 
 VALUE_BINS = 120
@@ -21,49 +21,65 @@ def profile_figure(posterior: Posterior, name: str, summary: Arrays, investigate
     layered = "interface_depth" in posterior.variables
     ratios = [3, 1] if layered else [1]
     figure, (panels,) = style.new_figure(1, len(ratios), 5.8, sharey=True, width_ratios=ratios)
-    axes, values, depth = panels[0], posterior.pooled(name), posterior.depth
+    draw_profile(panels[0], posterior, name, summary, investigated, panels)
+    shown, unit = PROPERTIES[name], style.length_unit(posterior.depth[-1])[0]
+    if shown.isotropic_share:
+        is_on = posterior.pooled(name) != 0
+        _draw_switch(panels[1], is_on, posterior.depth / unit, 1 - shown.isotropic_share)
+    elif layered:
+        _draw_interfaces(panels[1], posterior, unit)
+    style.legend_below(figure, panels[0])
+    return figure
+
+
+def draw_profile(
+    axes: Axes,
+    posterior: Posterior,
+    name: str,
+    summary: Arrays,
+    investigated: float,
+    panels: Any = None,
+) -> None:
+    """The colour bar stands beside the `panels`, or else beside `axes`."""
+    values, depth = posterior.pooled(name), posterior.depth
     shown = as_shown(name, posterior.problem.max_depth)
     logarithmic = posterior.problem.run.results.depth_scale == "log"
     unit = style.depth_axis(axes, depth[0], depth[-1], logarithmic)
     mesh = _draw_density(axes, shown, values, depth / unit)
-    figure.colorbar(mesh, ax=panels, label="Probability density", extend="max", aspect=35, pad=0.02)
+    bar: dict[str, Any] = {
+        "label": "Probability density",
+        "extend": "max",
+        "aspect": 35,
+        "pad": 0.02,
+    }
+    axes.figure.colorbar(mesh, ax=axes if panels is None else panels, **bar)
     _draw_statistics(axes, shown, summary, depth / unit)
     draw_reference(axes, posterior.problem.run.reference, shown, depth, unit)
-    if shown.isotropic_share:
-        _draw_switch(panels[1], values != 0, depth / unit, 1 - shown.isotropic_share)
-    elif layered:
-        _draw_interfaces(panels[1], posterior, unit)
     if posterior.problem.fitted:
         level, bottom = investigated / unit, depth[-1] / unit
         axes.axhspan(level, bottom, color="white", alpha=0.45, linewidth=0, zorder=2.5)
-        look: dict[str, Any] = {
-            "color": style.PURPLE,
-            "linestyle": "-.",
-            "clip_on": False,
-            "zorder": 3,
-        }
+        look: dict[str, Any] = {"color": style.PURPLE, "ls": "-.", "clip_on": False, "zorder": 3}
         axes.axhline(level, label="depth of investigation", **look)
-    style.legend_below(figure, axes)
-    return figure
 
 
 def _draw_density(axes: Axes, shown: LayerProperty, values: Array, depth: Array) -> QuadMesh:
     low, high = quantiles(values, [0.002, 0.998])
     margin = 0.03 * (high.max() - low.min()) + 1e-6
-    edges = np.linspace(low.min() - margin, high.max() + margin, VALUE_BINS + 1)
+    bins = min(VALUE_BINS, max(len(values) // 3, 2))
+    edges = np.linspace(low.min() - margin, high.max() + margin, bins + 1)
     width = edges[1] - edges[0]
-    density = histograms(values, edges[0], width, VALUE_BINS) / (len(values) * width)
+    density = histograms(values, edges[0], width, bins) / (len(values) * width)
     density /= shown.shown_factor
     # The sharpest depths saturate, so that the broad ones still show.
     norm = PowerNorm(0.5, 0, np.quantile(density.max(axis=1), 0.7))
-    grid = style.on_axis(shown, edges), style.edges_of(depth)
+    grid = shown.as_given(edges), style.edges_of(depth)
     mesh = axes.pcolormesh(*grid, density, cmap="Blues", norm=norm, rasterized=True)
     style.property_axis(axes, shown, edges[0], edges[-1])
     return mesh
 
 
 def _draw_statistics(axes: Axes, shown: LayerProperty, summary: Arrays, depth: Array) -> None:
-    curves = {key: style.on_axis(shown, curve) for key, curve in summary.items()}
+    curves = {key: shown.as_given(curve) for key, curve in summary.items()}
     axes.plot(curves["median"], depth, color="black", label="median")
     axes.plot(curves["mean"], depth, color=style.ORANGE, label="mean")
     axes.plot(curves["mode"], depth, ".", color=style.GREEN, markersize=2, label="mode")

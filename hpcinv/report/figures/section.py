@@ -17,6 +17,7 @@ from hpcinv.physics.registry import method_of
 from hpcinv.physics.unknown import Unknown
 from hpcinv.report.figures import style
 from hpcinv.report.figures.decays import has_shared_axes
+from hpcinv.report.mapped import OF_DOUBT, OF_PROPERTY
 
 
 @dataclass(frozen=True)
@@ -46,12 +47,12 @@ class Section:
     ) -> None:
         if limits is None:
             limits = np.nanquantile(values, [0.005, 0.995]) + np.array([-1e-3, 1e-3])
-        norm = (LogNorm if shown.logarithmic else Normalize)(*style.on_axis(shown, limits))
+        norm = (LogNorm if shown.logarithmic else Normalize)(*shown.as_given(limits))
         label = f"{what}\n{shown.label}"
-        self.draw(axes, style.on_axis(shown, values), label, "RdYlBu", norm)
+        self.draw(axes, shown.as_given(values), label, OF_PROPERTY, norm)
 
     def draw_spread(self, axes: Axes, values: Array, label: str) -> None:
-        self.draw(axes, values, label, "magma_r", Normalize(0))
+        self.draw(axes, values, label, OF_DOUBT, Normalize(0))
 
     def draw_line(self, axes: Axes, depth: Array, look: str, label: str | None) -> None:
         scaled = np.maximum(depth, self._top) / style.length_unit(self.depth[-1])[0]
@@ -83,7 +84,7 @@ def section_figure(
     section.draw_line(mean, investigation, "k--", "depth of investigation")
     section.draw_line(spread, investigation, "w--", None)
     for i, depth in enumerate([] if interfaces is None else interfaces.T):
-        section.draw_line(mean, depth, "k.-", None if i else "reference interfaces")
+        section.draw_line(mean, depth, "r.-", None if i else "reference interfaces")
     section.label(spread)
     style.legend_below(figure, mean)
     return figure
@@ -153,9 +154,8 @@ def _draw_channels(panels: list[Axes], x: Array, fit: Fit) -> None:
             style.plain_log_ticks(axes.yaxis)
 
 
-def line_fit_figure(section: Section, fit: Fit) -> Figure:
+def draw_line_fit(panels: list[Axes], section: Section, fit: Fit) -> None:
     data, x = fit.data, section.distance / section.unit
-    figure, (*panels, misfit) = _stacked(len(data.series) + 1)
     if has_shared_axes(fit):
         curves = (
             method_of(data.settings).curves(data, v, data.error)
@@ -165,6 +165,13 @@ def line_fit_figure(section: Section, fit: Fit) -> Figure:
             _draw_gates(axes, x, seen, predicted.values)
     else:
         _draw_channels(panels, x, fit)
+
+
+def line_fit_figure(section: Section, fit: Fit) -> Figure:
+    data, x = fit.data, section.distance / section.unit
+    figure, (*panels, misfit) = _stacked(len(data.series) + 1)
+    draw_line_fit(panels, section, fit)
+    if not has_shared_axes(fit):
         style.legend_below(figure, panels[-1])
     chi2 = np.median(
         np.nanmean(((data.observed - fit.predicted) / data.error) ** 2, axis=2), axis=0

@@ -53,8 +53,11 @@ def new_figure(
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
 
-def legend_below(figure: Figure, axes: Axes) -> None:
-    handles, labels = axes.get_legend_handles_labels()
+def legend_below(figure: Figure, *panels: Axes) -> None:
+    entries = [
+        each for axes in panels for each in zip(*axes.get_legend_handles_labels(), strict=True)
+    ]
+    handles, labels = [handle for handle, _ in entries], [label for _, label in entries]
     # matplotlib hides a label that starts with an underscore, so users' labels carry a space
     labels = [label.strip() for label in labels]
     inches = sum(0.55 + 0.06 * len(label) for label in labels)  # with its mark and the gap
@@ -86,11 +89,6 @@ def length_unit(largest: float) -> tuple[float, str]:
     return (1000.0, "km") if largest >= 5000 else (1.0, "m")
 
 
-def on_axis(shown: LayerProperty, values: Array) -> Array:
-    """A property's values as they are plotted: resistivity in ohm m."""
-    return 10.0**values if shown.logarithmic else shown.shown_factor * values
-
-
 def width_label(shown: LayerProperty) -> str:
     return f"Width of 95 %\n({'decades' if shown.logarithmic else shown.unit})"
 
@@ -98,7 +96,7 @@ def width_label(shown: LayerProperty) -> str:
 def property_axis(axes: Axes, shown: LayerProperty, low: float, high: float) -> None:
     if shown.logarithmic:
         axes.set_xscale("log")
-    axes.set(xlabel=shown.label, xlim=tuple(on_axis(shown, np.array([low, high]))))
+    axes.set(xlabel=shown.label, xlim=tuple(shown.as_given(np.array([low, high]))))
     if shown.logarithmic:
         plain_log_ticks(axes.xaxis)
 

@@ -23,7 +23,7 @@ def layers_against_noise_figure(layers: Array, scales: Arrays) -> Figure:
 
 
 def interface_figure(depth: Array, vs: Array, shown: LayerProperty) -> Figure:
-    vs = style.on_axis(shown, vs)
+    vs = shown.as_given(vs)
     figure, ((axes, margin),) = style.new_figure(1, 2, 3.6, sharey=True, width_ratios=[3, 1])
     (top, bottom), (slow, fast) = (np.quantile(v, [0.002, 0.998]) for v in (depth, vs))
     top, bottom = 0.99 * top, 1.01 * bottom
