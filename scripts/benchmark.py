@@ -13,6 +13,7 @@ import tempfile
 from contextlib import chdir
 
 SUITES = ["real", "costly", "mt", "parallel", "seismic", "airborne", "tem", "cluster", "ending"]
+SUITES += ["survey"]
 
 
 def main() -> int:

@@ -20,6 +20,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from blind.derived import covered_shares
 from blind.soundings import FLAWS, KINDS, Sounding
 
 import hpcinv
@@ -36,6 +37,8 @@ class Result(NamedTuple):
     score: float
     converged: bool
     alarm: bool  # of the fit or the prior
+    sums: float  # the share of the derived sums whose intervals hold the truth
+    depths: float  # and of the depths to a threshold
 
 
 class Trial(NamedTuple):
@@ -63,7 +66,8 @@ def scored(ensemble: hpcinv.Ensemble, sounding: Sounding) -> Result:
     truth = np.log10(sounding.earth.at(sounding.depths))
     miss = np.maximum(low - truth, 0) + np.maximum(truth - high, 0)
     alarm = not (ensemble.checks["fit"].passed and ensemble.checks["prior"].passed)
-    return Result(np.mean(miss == 0), np.mean(high - low + 20 * miss), ensemble.converged, alarm)
+    figures = np.mean(miss == 0), np.mean(high - low + 20 * miss), ensemble.converged, alarm
+    return Result(*figures, *covered_shares(ensemble, sounding, own.name))
 
 
 def trial(seed: int, effort: float, number: int) -> Trial:
@@ -92,7 +96,8 @@ def summary(label: str, trials: list[Trial]) -> tuple[float, float]:
     print(
         f"{label:9}{len(trials):3} earths: covers {ours[:, 0].mean():.1%} (bare "
         f"{bare[:, 0].mean():.1%}), score {ratio:.2f} of the bare one's; {ours[:, 2].sum():.0f} "
-        f"converged; {ours[:, 3].sum():.0f} alarms (bare {bare[:, 3].sum():.0f})"
+        f"converged; {ours[:, 3].sum():.0f} alarms (bare {bare[:, 3].sum():.0f}); derived sums "
+        f"are covered in {ours[:, 4].mean():.1%}, and depths in {ours[:, 5].mean():.1%}"
     )
     return ours[:, 0].mean(), ratio
 
@@ -117,7 +122,9 @@ def main() -> int:
             summary(label, group)
     coverage, ratio = summary("all", trials)
     alarms = np.mean([t.ours.alarm for t in groups["clean"]])
-    met = COVERAGE[0] <= coverage <= COVERAGE[1] and ratio <= MOST_SCORE and alarms <= MOST_ALARMS
+    derived = np.mean([(t.ours.sums, t.ours.depths) for t in trials], axis=0)
+    met = derived.min() >= COVERAGE[0]
+    met &= COVERAGE[0] <= coverage <= COVERAGE[1] and ratio <= MOST_SCORE and alarms <= MOST_ALARMS
     print("The goals are met." if met else "A goal is MISSED.")
     return 0 if met else 1
 

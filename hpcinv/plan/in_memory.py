@@ -94,5 +94,5 @@ def _columns(values: Any, where: str) -> tuple[list[str], Sequence[list[Any]]]:
     for name, array in zip(names or [""] * len(arrays), arrays, strict=True):
         parts = {"_re": array.real, "_im": array.imag} if array.dtype.kind == "c" else {"": array}
         labels += [f"{name}{ending}" for ending in parts]
-        columns += [part.tolist("nan") for part in parts.values()]
+        columns += [["nan" if v is None else v for v in part.tolist()] for part in parts.values()]
     return labels if names else [], columns

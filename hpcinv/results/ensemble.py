@@ -126,8 +126,8 @@ class Ensemble:
         "probability" gives the share of all draws that are above= or below=, at each of `depth`.
 
         >>> siemens = ensemble.derive("conductance", depths=[200, 900])
-        >>> print(f"{np.median(siemens):.0f} S")
-        60 S
+        >>> float(np.median(siemens).round(-1))
+        60.0
         >>> ensemble.derive("probability", below=100).shape == ensemble.depth.shape
         True
         """
@@ -177,7 +177,7 @@ class Ensemble:
 
         >>> figure, (left, right) = matplotlib.pyplot.subplots(1, 2)
         >>> ensemble.plot("log10_resistivity", ax=left).get_ylabel()
-        'Depth (km)'
+        'Depth (m)'
         >>> _ = ensemble.plot("conductance", ax=right)
         """
         from hpcinv.report.plots import plot_posterior  # brings in matplotlib

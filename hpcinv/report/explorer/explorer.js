@@ -262,8 +262,8 @@
   await choose(lineStations()[0]);
 
   let isDue = false; // a dragged slider asks far more often than a large map can be drawn
-  for (const id of ["shown", "line", "depth"]) {
-    element(id).addEventListener("input", () => {
+  for (const [id, event] of [["shown", "change"], ["line", "change"], ["depth", "input"]]) {
+    element(id).addEventListener(event, () => {
       if (!isDue) requestAnimationFrame(() => { isDue = false; redraw(); });
       isDue = true;
     });

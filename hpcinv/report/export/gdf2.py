@@ -16,7 +16,8 @@ from hpcinv.report.export.text_rows import Field, text_blocks
 from hpcinv.storage.csv_file import as_text
 from hpcinv.storage.files import replacing, write_file
 
-NULL, NO_TEXT = -99999999, "*"
+NULL, NO_TEXT = -99999, "*"
+MOST_DECIMALS = 8
 
 
 def write(request: Request) -> list[Path]:
@@ -59,13 +60,13 @@ def _field(column: Column) -> tuple[Field, str, str]:
         words = [re.sub(r"[^!-~]|\"", "_", _ascii(as_text(t))) or NO_TEXT for t in column.values]
         width = 1 + max(map(len, words))
         return Field(np.array(words, object), f"%{width}s"), f"A{width}", NO_TEXT
-    values = np.nan_to_num(column.values.astype(float), nan=NULL)
-    if column.decimals is None:
-        values[values == NULL] = -9.9999e7
-        return Field(values, "%12.4E"), "E12.4", "-9.9999E+07"
-    width = 1 + max(len(f"{v:.{column.decimals}f}") for v in (NULL, values.min(), values.max()))
-    layout = f"F{width}.{column.decimals}" if column.decimals else f"I{width}"
-    return Field(values, f"%{width}.{column.decimals}f"), layout, f"{NULL:.{column.decimals}f}"
+    if (decimals := column.decimals) is None:  # some readers take the format E for text
+        least = abs(column.values[abs(column.values) > 0]).min(initial=1e4)
+        decimals = int(np.clip(4 - np.floor(np.log10(least)), 1, MOST_DECIMALS))
+    values = np.nan_to_num(column.values.astype(float), nan=NULL, posinf=NULL)
+    width = 1 + max(len(f"{v:.{decimals}f}") for v in (NULL, values.min(), values.max()))
+    layout = f"F{width}.{decimals}" if decimals else f"I{width}"
+    return Field(values, f"%{width}.{decimals}f"), layout, f"{NULL:.{decimals}f}"
 
 
 def _as_numbers(column: Column) -> Column | None:

@@ -24,7 +24,7 @@ def line_figure(survey: Soundings, name: str, rows: Array, limits: tuple[float, 
     section, misfits = LineSection(survey, name, rows), survey.misfits
     derived = [k for k in survey.run.derived if k.quantity != "probability"]
     derived = [keys for keys in derived if property_of(keys).name == name][:MOST_DERIVED]
-    ratios = [3, 2, *[1.2] * (len(derived) + len(misfits))]
+    ratios = [3.6, 1.8, *[1.2] * (len(derived) + len(misfits))]
     size = len(ratios), 1, 1 + 0.85 * sum(ratios)
     figure, axes = style.new_figure(*size, sharex=True, height_ratios=ratios)
     median, width, *curves = axes[:, 0]

@@ -49,7 +49,7 @@ class Chart:
         axes.set(xlabel=self.labels[0], ylabel=self.labels[1], title=title, facecolor="0.96")
         axes.set_aspect(self.aspect, adjustable="datalim")
         for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_locator(ticker.MaxNLocator(4))
+            axis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
             axis.set_major_formatter("{x:.10g}")
 
     def draw(self, axes: Axes, mapped: Mapped) -> None:
@@ -59,7 +59,8 @@ class Chart:
         faint = np.zeros_like(known) if mapped.faint is None else mapped.faint
         for chosen, share in ((known & faint, FAINT), (known & ~faint, 1)):
             values = np.clip(mapped.values[chosen & self.placed], *mapped.limits)
-            look = {"cmap": mapped.colours, "norm": norm, "linewidths": 0}
+            look = {"cmap": mapped.colours, "norm": norm, "edgecolors": "0.35"}
+            look["linewidths"] = 0.25 * (self.size > 8)  # so that a pale mark shows
             marks = self._mark(axes, chosen, c=values, s=share * self.size, **look)
         bar = axes.figure.colorbar(marks, ax=axes, label=mapped.unit, pad=0.02, aspect=18)
         if mapped.logarithmic:
