@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from hpcinv.analysis.soundings import Soundings
+from hpcinv.base.arrays import spread_over
 from hpcinv.base.phrases import rounded
 from hpcinv.physics.dataset import Remarks
 from hpcinv.report import mapped
@@ -18,7 +19,8 @@ from hpcinv.report.figures.terrain import property_limits
 from hpcinv.report.page import Page
 from hpcinv.survey.summary import verdict
 
-MOST_LINES, MOST_ROWS, MOST_WARNINGS = 20, 500, 5
+MOST_LINES, LINES_OF_MANY = 20, 3  # that are drawn: all up to the first number, else the second
+MOST_ROWS, MOST_WARNINGS = 500, 5
 
 
 def write_survey_report(
@@ -38,15 +40,7 @@ def write_survey_report(
     add_explorer(page, survey, curves, limits)
     if survey.has_map:
         _add_maps(page, survey)
-    for n, (line, rows) in enumerate(list(survey.lines.items())[:MOST_LINES], 1):
-        page.heading(f"Line {line}" if line else "Section")
-        for name in survey.properties:
-            figure = partial(line_figure, survey, name, rows, limits[name])
-            page.figure(
-                f"section_{n}_{name}", figure, f"Each station is inverted by itself. {CAPTION}"
-            )
-    if len(survey.lines) > MOST_LINES:
-        page.paragraph(f"The other {len(survey.lines) - MOST_LINES:,} lines are under Explore.")
+    _add_sections(page, survey, limits)
     _add_stations(page, survey)
     page.run_listing(survey.run)
     return page.write("report.html")
@@ -67,6 +61,20 @@ def _add_maps(page: Page, survey: Soundings) -> None:
     figure = partial(map_figure, survey, list(mapped.misfits(survey)), with_verdict=True)
     caption = "A doubted station has converged, but fits poorly or leans on the prior."
     page.figure("map_verdict", figure, caption)
+
+
+def _add_sections(page: Page, survey: Soundings, limits: dict[str, tuple[float, float]]) -> None:
+    lines = list(survey.lines.items())
+    chosen = spread_over(len(lines), len(lines) if len(lines) <= MOST_LINES else LINES_OF_MANY)
+    for n in chosen:
+        line, rows = lines[n]
+        page.heading(f"Line {line}" if line else "Section")
+        for name in survey.properties:
+            figure = partial(line_figure, survey, name, rows, limits[name])
+            caption = f"Each station is inverted by itself. {CAPTION}"
+            page.figure(f"section_{n + 1}_{name}", figure, caption)
+    if others := len(lines) - len(chosen):
+        page.paragraph(f"The other {others:,} lines are under Explore.")
 
 
 def _add_stations(page: Page, survey: Soundings) -> None:

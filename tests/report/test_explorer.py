@@ -121,10 +121,7 @@ def test_many_stations_are_a_raster_until_one_zooms_in():
     make_up_survey(Path("out"), Path("large"), 5000)
     assert main(["merge", "large"]) == 0
     survey = hpcinv.load("large")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("hpcinv.survey.report.MOST_LINES", 1)
-        page = survey.report()
-    with Reader(page) as reader:
+    with Reader(survey.report()) as reader:
         assert reader.trace("map", 0, "type") == "heatmap"
         x, y = survey["x"][4321] / 1000, survey["y"][4321] / 1000
         reader.click("map", x, y, f"Station {survey['line'][4321]}/")

@@ -108,7 +108,12 @@ def _overview(
         "profiles": profiles,
         "chances": chances,
         "numbers": [
-            _scale(f"{each.title}: {each.unit}", each.logarithmic, each.colours, each.limits)
+            _scale(
+                f"{each.title}, {each.unit[0].lower()}{each.unit[1:]}",
+                each.logarithmic,
+                each.colours,
+                each.limits,
+            )
             | {"key": each.name}
             for each in numbers
         ],

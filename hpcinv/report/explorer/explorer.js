@@ -241,7 +241,7 @@
     if (station !== state.station) return; // a later click has overtaken this one
     await Promise.all([drawMap(), drawSection(), drawProfile(), drawFit(block, place)]);
     const figures = survey.numbers.map((scale) => [scale.label, data[`${scale.key} value`][station]])
-      .filter(([, value]) => Number.isFinite(value)).map(([label, value]) => `${label} ${short(value)}.`);
+      .filter(([, value]) => Number.isFinite(value)).map(([label, value]) => `${label}: ${short(value)}.`);
     const verdict = `Station ${block.names[place]}: ${survey.verdicts[data.verdict[station]][0]}.`;
     element("station").textContent = `${[verdict, ...figures].join(" ")}\n${block.remarks[place]}`;
   }

@@ -63,6 +63,7 @@ def _field(column: Column) -> tuple[Field, str, str]:
     if (decimals := column.decimals) is None:  # some readers take the format E for text
         least = abs(column.values[abs(column.values) > 0]).min(initial=1e4)
         decimals = int(np.clip(4 - np.floor(np.log10(least)), 1, MOST_DECIMALS))
+    decimals = decimals or int(np.isnan(column.values).any())  # some refuse a gap in integers
     values = np.nan_to_num(column.values.astype(float), nan=NULL, posinf=NULL)
     width = 1 + max(len(f"{v:.{decimals}f}") for v in (NULL, values.min(), values.max()))
     layout = f"F{width}.{decimals}" if decimals else f"I{width}"
