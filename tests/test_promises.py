@@ -29,9 +29,17 @@ def run_file_keys():
 def interface():
     """A line for each argument, command-line option, and run-file key with its words."""
     solvers = [getattr(hpcinv.forward, name) for name in hpcinv.forward.__all__]
-    methods = [hpcinv.Ensemble.summary, hpcinv.Ensemble.report, hpcinv.Survey.report]
+    members = [*vars(hpcinv.Ensemble).items(), *vars(hpcinv.Survey).items()]
+    methods = [each for name, each in members if inspect.isfunction(each) and name[0] != "_"]
     yield from hpcinv.__all__
-    for function in (hpcinv.invert, hpcinv.load, hpcinv.read_mt, *solvers, *methods):
+    for function in (
+        hpcinv.invert,
+        hpcinv.load,
+        hpcinv.read_mt,
+        hpcinv.suggest,
+        *solvers,
+        *methods,
+    ):
         for place, argument in enumerate(inspect.signature(function).parameters.values()):
             where = "*" if argument.kind == argument.KEYWORD_ONLY else place
             yield f"{function.__qualname__} {where} {argument.replace(annotation=argument.empty)}"

@@ -199,8 +199,8 @@ class Ensemble:
 
         A data set whose noise is independent has its pointwise log-likelihood, for arviz.loo.
 
-        >>> list(ensemble.to_arviz().log_likelihood)
-        ['mt']
+        >>> list(ensemble.to_arviz().log_likelihood.dims)
+        ['chain', 'draw', 'mt_datum']
         """
         return as_inference_data(self._file, self._findings)
 

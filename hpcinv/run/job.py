@@ -54,9 +54,9 @@ def invert(
 
     Bad input raises InputError. Under mpirun every rank calls this, and gets the result.
 
-    >>> table = {"ab2_m": [2, 5, 10, 20, 50], "mn2_m": [0.5] * 5, "rhoa": [99, 87, 52, 17, 11]}
-    >>> run = {"data": [{"kind": "ves", "file": table}], "sampler": {"steps": 2000}}
-    >>> hpcinv.invert(run, seed=2, output="dc").posterior["n_layers"].shape
+    >>> table = {"period_s": [0.01, 0.1, 1], "rho_ohm_m": [95, 40, 15], "phase_deg": [55, 62, 54]}
+    >>> run = {"data": [{"file": table, "error_floor": 0.05}], "sampler": {"steps": 2000}}
+    >>> hpcinv.invert(run, seed=2, output="small").posterior["n_layers"].shape
     (4, 1600)
     """
     from hpcinv.run.loading import load

@@ -40,7 +40,8 @@ def written(path="hpcinv.toml"):
 def test_each_choice_is_written_with_its_reason(files):
     assert main(["init", "broadband.edi"]) == 0
     assert written() == hpcinv.suggest("broadband.edi") and main(["check"]) == 0
-    choices = [line for line in Path("hpcinv.toml").read_text().splitlines() if " = " in line][2:]
+    keys, derived = Path("hpcinv.toml").read_text().split("[[derived]]")
+    choices = [line for line in keys.splitlines() if " = " in line][2:] + derived.splitlines()[:1]
     assert len(choices) > 9 and all("  # " in line for line in choices)
     assert written()["model"]["depth_prior"] == written()["results"]["depth_scale"] == "log"
     assert not problem_of("hpcinv.toml").advice

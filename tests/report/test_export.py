@@ -111,6 +111,16 @@ def test_vtk_has_a_curtain_under_each_line():
     assert len(corners) == 2 * 3 * 2 and not np.ptp(corners[..., 1], axis=1).any()
 
 
+def test_a_scattered_array_gets_no_curtain():
+    import meshio
+
+    station_files(1)
+    Path("list.csv").write_text("name,x,y\na,0,0\nb,900,0\nc,0,900\nd,900,900\n")
+    run = {"data": [{"file": "stations/0.edi"}], "survey": {"stations": "list.csv"}}
+    mesh = meshio.read(*hpcinv.invert(run | {"sampler": TINY}).export("vtk", depths=[0, 50]))
+    assert list(mesh.cells_dict) == ["line"] and len(mesh.cells_dict["line"]) == 4
+
+
 def test_a_geotiff_is_blank_far_from_data():
     import rasterio
 
@@ -180,6 +190,7 @@ def test_users_text_stays_text():
     assert table["x"].tolist() == list(range(0, 900, 100))
 
 
+@pytest.mark.slow
 def test_a_section_and_a_single_sounding_are_exported_too():
     run = flown_run() | {"model": {"kind": "field", "max_depth": 40, "cells": 10}, "survey": None}
     run["data"][0]["line"] = 10

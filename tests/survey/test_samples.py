@@ -30,6 +30,7 @@ def test_derived_quantities_are_stored_and_hold_the_truth():
     assert (sum(path.stat().st_size for path in segments()) - 5000) / 8 < 20_000
 
 
+@pytest.mark.slow
 def test_the_kept_draws_are_those_of_the_station_alone():
     survey, run = flown_survey(), flown_run()
     station = survey.station(name := "10/501.5")
@@ -142,6 +143,24 @@ def test_other_models_keep_their_draws_too(model):
     )
     assert np.median(station.posterior["s"]) == pytest.approx(survey["s_median"][2], rel=0.3)
     assert station.report().exists()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("prior_only", [False, True])
+def test_seismic_stations_with_several_properties(prior_only):
+    Path("list.csv").write_text("name,longitude,latitude\na,179.9,10\nb,-179.9,10.1\n")
+    model = {"kind": "layers", "vp": "by_layer", "vp_vs": [1.6, 1.9], "anisotropy": [-5, 10]}
+    sampler = {"steps": 600, "chains": 2, "prior_only": prior_only}
+    moho = {"name": "moho", "quantity": "depth_to", "above": 4.1}
+    run = example("bodin-joint", model=model, sampler=sampler, derived=[moho])
+    survey = hpcinv.invert(run | {"survey": {"stations": "list.csv"}})
+    assert survey.report().exists() and (station := survey.station("b")).report().exists()
+    assert (station.posterior["layer_anisotropy"] == 0).any()
+    assert len(station.best_model()["vp_vs"]) == station.best_model()["n_layers"]
+    assert (
+        np.ptp(survey.plot("moho", ax=Figure().subplots()).get_xlim()) < 1
+    )  # across the date line
+    assert all(survey.export(to)[0].exists() for to in ("xyz", "gdf2", "geojson", "vtk", "geotiff"))
 
 
 def test_maps_have_equal_scales_and_sections_their_topography():

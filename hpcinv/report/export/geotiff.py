@@ -33,15 +33,14 @@ def write(request: Request) -> list[Path]:
     west, north = math.floor(low[0] / cell) * cell, math.ceil(high[1] / cell) * cell
     places = np.c_[north - plane[rows, 1], plane[rows, 0] - west] / cell
     nearest = _nearest(places, max(reach / cell, 0.75))
-    layout = {"height": nearest.shape[0], "width": nearest.shape[1], "count": 1, "dtype": "float32"}
-    layout |= {"crs": system.to_wkt(), "transform": rasterio.Affine(cell, 0, west, 0, -cell, north)}
+    grid = *nearest.shape[::-1], 1, system.to_wkt(), rasterio.Affine(cell, 0, west, 0, -cell, north)
     paths = []
     for column in request.flattened(request.results()):
         paths.append(request.folder / f"{column.name}.tif")
         with (
             replacing(paths[-1]) as temporary,
             rasterio.open(
-                temporary, "w", "GTiff", nodata=np.nan, compress="deflate", **layout
+                temporary, "w", "GTiff", *grid, "float32", np.nan, compress="deflate"
             ) as file,
         ):
             file.write(np.r_[column.values[rows], np.nan].astype(np.float32)[nearest], 1)

@@ -14,6 +14,7 @@ from hpcinv.report.export.request import Request
 from hpcinv.storage.files import replacing
 
 GAP = 5.0  # usual spacings along a line, beyond which the curtain is parted
+STRAIGHT = 0.2  # the width of a line of stations, at most, as a share of its length
 
 
 def write(request: Request) -> list[Path]:
@@ -53,8 +54,13 @@ _TYPES = {"f": np.float32, "i": np.int32, "b": np.uint8}
 
 
 def _are_joined(plane: Array, line: Array) -> Array:
-    """Whether each sounding but the last is joined to the next."""
+    """Whether each sounding but the last is joined to the next. A scattered array is no line."""
     steps, is_alike = np.hypot(*np.diff(plane, axis=0).T), line[1:] == line[:-1]
+    if (unnamed := line == "").sum() > 2:
+        length, width = np.linalg.svd(
+            plane[unnamed] - plane[unnamed].mean(axis=0), compute_uv=False
+        )
+        is_alike &= ~unnamed[1:] | (width < STRAIGHT * length)
     return is_alike & (steps <= GAP * np.median(steps[is_alike])) if is_alike.any() else is_alike
 
 

@@ -23,11 +23,11 @@ def write(request: Request) -> list[Path]:
     comments += ["Depths are below the ground", " ".join(column.name for column in columns)]
     fields = list(map(_field, columns))
     gaps = {field.spelling % MISSING for field in fields if field.values.dtype.kind == "f"}
+    gap = re.compile("|".join(rf"{re.escape(each)}(?=\s)" for each in gaps))
     with replacing(path) as temporary, temporary.open("w", encoding="utf-8") as file:
         file.writelines(f"/ {' '.join(comment.split())}\n" for comment in comments)
         for text in text_blocks(fields):
-            for gap in gaps:
-                text = text.replace(gap, "\t*")
+            text = gap.sub("\t*", text)
             file.write(text.replace("\n\t", "\n").removeprefix("\t").replace("\t", " "))
     return [path]
 
