@@ -43,7 +43,7 @@ def plot_posterior(posterior: Posterior, findings: Findings, name: str | None, a
             draw_profile(
                 ax, posterior, own, findings.profile(own), float(findings.investigated[own])
             )
-            ax.legend(loc="best", frameon=True)
+            _legend_above(ax, 4)
         elif name in derived:
             draw_derived(ax, posterior, derived[name])
         elif name in along and posterior.distance is not None:
@@ -73,6 +73,18 @@ def plot_soundings(
 
 def _by_any_name(properties: list[str]) -> dict[str, str]:
     return {key: name for name in properties for key in (name, PROPERTIES[name].reference_key)}
+
+
+def _legend_above(axes: Axes, columns: int) -> None:
+    handles, labels = axes.get_legend_handles_labels()
+    if handles:
+        place: dict[str, Any] = {
+            "loc": "lower center",
+            "bbox_to_anchor": (0.5, 1),
+            "ncols": columns,
+        }
+        look: dict[str, Any] = {"fontsize": 7, "columnspacing": 1, "borderaxespad": 0}
+        axes.legend(handles, [label.strip() for label in labels], **place, **look)
 
 
 def _new_axes(rows: int = 1, **options: Any) -> Any:
@@ -106,8 +118,7 @@ def _plot_fit(posterior: Posterior, found: Fit, ax: Any) -> Any:
         line = section.Section(posterior.distance, posterior.depth)
         section.draw_line_fit(panels, line, found)
         line.label(panels[-1])
-    if panels[0].get_legend_handles_labels()[0]:
-        panels[0].legend(loc="best")
+    _legend_above(panels[0], 3 if posterior.distance is not None else 2)
     return ax
 
 
