@@ -5,6 +5,7 @@ Data are written to temporary files, so that they pass through the same readers 
 
 import csv
 import os
+import re
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
@@ -22,6 +23,7 @@ class Staged:
 
     def __init__(self, source: Any, stack: ExitStack) -> None:
         self._stack, self._originals = stack, dict[str, Any]()
+        self._keys: dict[str, tuple[str, int]] = {}  # by file: its key, and its first row's line
         self.run = source
         if isinstance(source, Mapping) and "data" in source:
             self.run = {**source, "data": self._tables(source["data"])}
@@ -39,6 +41,14 @@ class Staged:
                 if isinstance(name, str) and name in self._originals
             }
         return run
+
+    def in_callers_terms(self, message: str) -> str:
+        """With a key in the place of each temporary file, and a row from 0 in that of its line."""
+        for path, (key, first) in self._keys.items():
+            for found in re.finditer(rf"{re.escape(path)}(, line (\d+))?", message):
+                row = int(found[2]) - first if first and found[2] else -1
+                message = message.replace(found[0], f"{key}, row {row}" if row >= 0 else key, 1)
+        return message
 
     def _tables(self, data: Any) -> Any:
         if isinstance(data, list | tuple):
@@ -60,17 +70,24 @@ class Staged:
         folder = Path(self._stack.enter_context(tempfile.TemporaryDirectory()))
         for method in METHODS.values():
             if path := method.write_object(values, folder):
+                self._keys[str(path)] = f"{where}.file", 0
                 return str(path)
         names, columns = _columns(values, where)
         with (folder / "arrays.csv").open("w", encoding="utf-8", newline="") as file:
             csv.writer(file).writerows([*[names] * bool(names), *zip(*columns, strict=True)])
+        self._keys[file.name] = f"{where}.file", 1 + bool(names)
         return file.name
 
 
 @contextmanager
 def staged(source: Any) -> Iterator[Staged]:
     with ExitStack() as stack:
-        yield Staged(source, stack)
+        held = Staged(source, stack)
+        try:
+            yield held
+        except InputError as error:
+            error.args = (held.in_callers_terms(str(error)),)
+            raise
 
 
 def _is_path(value: Any) -> bool:

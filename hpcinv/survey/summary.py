@@ -15,8 +15,9 @@ def verdict(survey: Mapping[str, Array]) -> tuple[str, bool]:
     if "trusted" in survey:
         text += f", and {survey['trusted'].sum():,} trusted"
     worst, faults = np.nanmax(np.r_[1, survey["max_rhat"]]), []
+    rhat = f" (largest R-hat {worst:.3f})" if worst > 1 else ""  # else too few draws to tell
     complaints = {
-        "converged": f"NOT CONVERGED (largest R-hat {worst:.3f}): allow more steps",
+        "converged": f"NOT CONVERGED{rhat}: allow more steps",
         "fit_passed": "with a POOR FIT: look at the errors and the noise model",
         "prior_passed": "that LEAN ON THE PRIOR: widen it",
     }

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ _BLANKS = {"", "*", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
 # A spreadsheet's #N/A or #REF! is a cell, not a comment.
 _SHEET_ERROR = r"#(N/A|DIV/0!|NAME\?|[A-Z]+!)"
 _COMMENT = re.compile(rf'\s*"?(?!{_SHEET_ERROR})(#+|%+|!+|/+)')
+_PATH_OR_NAME = re.compile(r'\s*(/+|"[#%!/]+)[^\s#%!/]')  # such as /data/a.edi or "#12"
 _MEANT_AS_NUMBER = re.compile(rf"(?!1/)[-+(\[<>~]*[.,]?\d|(?i:[+-]?inf(inity)?$)|{_SHEET_ERROR}")
 _RULE = ' \t\0,;"|=-_+`:'  # a line of these alone is blank
 LINES_THAT_VOTE = 200
@@ -24,6 +26,7 @@ class Line(NamedTuple):
     number: int
     cells: list[str]
     is_comment: bool
+    with_mark: Sequence[str] = ()  # the cells of a comment whose mark may begin a path or a name
 
 
 def is_blank(cell: str) -> bool:
@@ -74,11 +77,13 @@ def is_comment(line: str) -> bool:
 
 
 def split_line(path: Path, number: int, line: str, separator: str | None) -> Line:
-    if mark := _COMMENT.match(line):
-        line = line[mark.end() :]
-        separator = "|" if line.count("|") > 1 else separator  # as in Geopsy's headers
+    mark = _COMMENT.match(line)
     try:
-        return Line(number, _cells(line, separator), bool(mark))
+        if not mark:
+            return Line(number, _cells(line, separator), False)
+        with_mark = _cells(line, separator) if _PATH_OR_NAME.match(line) else []
+        separator = "|" if line.count("|") > 1 else separator  # as in Geopsy's headers
+        return Line(number, _cells(line[mark.end() :], separator), True, with_mark)
     except csv.Error as error:
         if mark:
             return Line(number, [], True)

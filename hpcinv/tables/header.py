@@ -16,7 +16,7 @@ def known_names(cells: Sequence[str], known: str) -> int:
 def header_among(lines: list[Line], row: list[str], known: str) -> int | None:
     """The line with the most known names, or else the last of words that suits a usual `row`."""
     scores, width = [], filled(row)
-    for i, (_, cells, _) in enumerate(lines):
+    for i, (_, cells, *_) in enumerate(lines):
         count, length = known_names(cells, known), filled(cells)
         if len(cells) < width or length < max(width - 1, 2):
             fits = count > max(length / 2, 1)  # a header all the same, whose fault must be named

@@ -66,7 +66,7 @@ def laid_out(
     if any(COMMA_NUMBER.fullmatch(cell) for row in cells for cell in row):
         table.comma_is_decimal = not table.doubtful_number(sure_of_commas=separator == ";")
     rows = set(numbers)
-    table.comments = {n: " ".join(cells) for n, cells, _ in lines if n not in rows}
+    table.comments = {n: " ".join(cells) for n, cells, *_ in lines if n not in rows}
     if cells:
         apply_reading(table, reading)
     return table, layout, separator

@@ -113,8 +113,15 @@ def text_layout(path: Path, lines: list[Line], known: str) -> Layout:
         return Layout([], [])
     header = lines[first := scores.index(max(scores))]
     names = header.cells[: filled(header.cells)]
-    rows = [row for row in lines[first:] if not (row.is_comment or row.cells == header.cells)]
+    below = [_as_row(line, len(names)) for line in lines[first:] if line.cells != header.cells]
+    rows = [row for row in below if not row.is_comment]
     return Layout(names, rows, len(names), len(names)).square_up(path)
+
+
+def _as_row(line: Line, width: int) -> Line:
+    """What begins like a comment is a row, if it may begin with a path or a name and fits."""
+    cells = list(line.with_mark)
+    return Line(line.number, cells, False) if len(cells) >= width >= filled(cells) > 1 else line
 
 
 def _usual_row(path: Path, lines: list[Line]) -> list[str]:

@@ -80,6 +80,16 @@ def test_arrays_of_no_use_are_named(values):
         short({"kind": "mt", "file": values})
 
 
+@pytest.mark.parametrize("has_names", [True, False])
+def test_a_bad_value_in_an_array_is_named_by_its_row(has_names):
+    mt_table([300], [100, 10])
+    data = table_forms()["dict" if has_names else "array"] | {"kind": "mt"}
+    (data["file"]["f"] if has_names else data["file"][:, 0])[3] = -1
+    for call in (short, lambda table: hpcinv.suggest({"data": [table]})):
+        with pytest.raises(hpcinv.InputError, match=r"^data\[0\].file, row 3: "):
+            call(data)
+
+
 def test_a_masked_value_is_missing():
     mt_table([300], [100, 10])
     columns = table_forms()["dict"]["file"]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import command, edi_text, example, rows, write_run
+from support import command, edi_text, example, mt_table, rows, write_run
 
 import hpcinv
 from hpcinv.base.stopping import request_stop
@@ -107,6 +107,21 @@ def test_a_table_of_seismic_stations_with_awkward_names():
     page = Path("out/report.html").read_text()
     assert "&lt;b&gt;$x_{$&lt;/b&gt;" in page and "<b>" not in page
     assert rows("out/survey.csv")[0]["name"] == "'=1+1"
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "mt.file,name\n{0},#1\n/ a remark, by hand\n#{0},left out\n//more\n{0},B\n",
+        'name,mt.file\n"#1",{0}\n"#a remark, by a spreadsheet",\n#2,{0}\nB,{0}\n',
+    ],
+)
+def test_a_path_or_a_quoted_name_does_not_begin_a_comment(table):
+    mt_table([300], [100, 10])
+    Path("stations.csv").write_text(table.format(Path("mt.csv").resolve()))
+    run = {"survey": {"stations": "stations.csv"}, "data": [{"kind": "mt", "file": "{name}"}]}
+    survey = hpcinv.invert(run | {"sampler": {"steps": 200, "chains": 2}})
+    assert sorted(survey["name"]) == ["#1", "B"] and not any(survey["failure"])
 
 
 @pytest.mark.parametrize("model", [{"kind": "layers"}, {"kind": "field", "cells": 20}])
