@@ -7,7 +7,7 @@ from hpcinv._native.layered cimport Cell, Layered, count
 from hpcinv._native.noise cimport Residuals
 from hpcinv._native.rng cimport Stream, below, coin, uniform
 from hpcinv._native.solver cimport Solver
-from hpcinv._native.target cimport Header, Target
+from hpcinv._native.target cimport Header
 
 import numpy as np
 
@@ -17,63 +17,34 @@ cdef enum:
 cdef double WORST_RECORDED = 30.0  # in log-likelihood, below the chain's
 
 
-cdef class SolverSwap(Excursion):
-    """The target has other solvers in it. Its length is one of so many `lengths`."""
+cdef class LayeredExcursion(Excursion):
+    """The target has other solvers in it. Its length is one of so many `lengths`.
 
-    cdef Target target
+    A record is a state cut off after MOST_LAYERS, and then its predicted data.
+    """
+
+    cdef readonly int cut
+    cdef Layered model
     cdef void** solvers[2]  # the true ones, and those of an excursion
+    cdef void** residuals[2]
+    cdef int* orders[2]
     cdef double[::1] lengths
     cdef double[:, ::1] chances  # by length: the excursions made, and the sum of their chances
     cdef int level
+    cdef float[:, ::1] records
 
-    def __init__(self, name, Target target not None, int lengths):
+    def __init__(self, name, Layered model not None, int lengths):
         super().__init__(name, 0.0)
-        self.target = target
-        self.solvers[0] = self.solvers[1] = target.solvers
+        self.model = model
+        self.solvers[0] = self.solvers[1] = model.solvers
+        self.residuals[0] = self.residuals[1] = model.residuals
+        self.orders[0] = self.orders[1] = model.order
         cdef double[::1] plan = np.zeros(<int>RECORDED + 1)
         self.memory["plan"] = plan.base
         self.plan = &plan[0]
         self.blocks.append(plan)
         self.lengths = self.memory["lengths"] = np.ones(lengths)
         self.chances = self.memory["chances"] = np.zeros((lengths, 2))
-
-    def use_solvers(self, solvers):
-        """One for each data set, of the size of its true one."""
-        sizes = [(<Solver>self.solvers[0][k]).size for k in range(self.target.data_sets)]
-        if [(<Solver?>solver).size for solver in solvers] != sizes:
-            raise ValueError("the solvers do not match the data")
-        self.solvers[1] = self.addresses(solvers)
-
-    cdef int draw_length(self, Stream* stream, bint tuning) noexcept nogil:
-        self.level = <int>self.plan[<int>CHOSEN]
-        if tuning and coin(stream):
-            self.level = below(stream, self.lengths.shape[0])
-        # A quarter are short, and get on where the surrogate is poor.
-        cdef double share = 0.1 if below(stream, 4) == 0 else 1.3
-        return 1 + <int>(self.lengths[self.level] * share * (0.5 + uniform(stream)))
-
-    cdef void note_chance(self, double chance) noexcept nogil:
-        self.chances[self.level, 0] += 1.0
-        self.chances[self.level, 1] += chance
-
-    cdef void approximate(self, bint on) noexcept nogil:
-        self.target.solvers = self.solvers[on]
-
-
-cdef class LayeredExcursion(SolverSwap):
-    """A record is a state cut off after MOST_LAYERS, and then its predicted data."""
-
-    cdef readonly int cut
-    cdef Layered model
-    cdef void** residuals[2]
-    cdef int* orders[2]
-    cdef float[:, ::1] records
-
-    def __init__(self, name, Layered model not None, int lengths):
-        super().__init__(name, model, lengths)
-        self.model = model
-        self.residuals[0] = self.residuals[1] = model.residuals
-        self.orders[0] = self.orders[1] = model.order
         cdef int cell_size = sizeof(Cell) // sizeof(double)
         self.cut = min(model.predicted_start, model.model_start + MOST_LAYERS * cell_size)
         self.keep_records(0)
@@ -95,6 +66,18 @@ cdef class LayeredExcursion(SolverSwap):
         self.orders[1] = <int*>self.reserve(len(order))
         for k in range(len(order)):
             self.orders[1][k] = order[k]
+
+    cdef int draw_length(self, Stream* stream, bint tuning) noexcept nogil:
+        self.level = <int>self.plan[<int>CHOSEN]
+        if tuning and coin(stream):
+            self.level = below(stream, self.lengths.shape[0])
+        # A quarter are short, and get on where the surrogate is poor.
+        cdef double share = 0.1 if below(stream, 4) == 0 else 1.3
+        return 1 + <int>(self.lengths[self.level] * share * (0.5 + uniform(stream)))
+
+    cdef void note_chance(self, double chance) noexcept nogil:
+        self.chances[self.level, 0] += 1.0
+        self.chances[self.level, 1] += chance
 
     cdef void approximate(self, bint on) noexcept nogil:
         self.model.solvers = self.solvers[on]

@@ -4,13 +4,8 @@ from hpcinv._native.chain import Move
 from hpcinv._native.layered import Layered
 from hpcinv._native.noise import Residuals
 from hpcinv._native.solver import Solver
-from hpcinv._native.target import Target
 
-class SolverSwap(Move):
-    def __init__(self, name: str, target: Target, lengths: int) -> None: ...
-    def use_solvers(self, solvers: Sequence[Solver]) -> None: ...
-
-class LayeredExcursion(SolverSwap):
+class LayeredExcursion(Move):
     cut: int
     def __init__(self, name: str, model: Layered, lengths: int) -> None: ...
     def keep_records(self, rows: int) -> None: ...

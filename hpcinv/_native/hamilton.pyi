@@ -15,3 +15,8 @@ class Hamiltonian(Move):
         axes: Array,
         curvature: Array,
     ) -> None: ...
+
+class LineHamiltonian(Move):
+    def __init__(
+        self, name: str, weight: float, force: Force, bounds: Array, axes: int
+    ) -> None: ...

@@ -91,8 +91,8 @@ class EarthModel(ABC):
         models = [noise.likelihood() for noise in self.noise]
         return Likelihood(solvers, residuals, models, self.declared, not self.problem.fitted)
 
-    def _scalar_moves(self, target: Target, blocks: int = 1) -> list[Move]:
-        emphasis = 3 if blocks > 1 else 1  # beside a section's steps, those of the noise are free
+    def _scalar_moves(self, target: Target, blocks: int = 1, emphasis: float = 1) -> list[Move]:
+        """The `emphasis` multiplies the weights of the noise's moves."""
         of_noise = [move for noise in self.noise for move in noise.moves(target, emphasis)]
         return self.declared.moves(target, blocks) + of_noise
 

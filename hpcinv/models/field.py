@@ -25,9 +25,9 @@ from hpcinv.models.descent import descend
 from hpcinv.models.field_prior import FieldPrior, field_prior
 from hpcinv.models.forces import adjoint_solvers, force_on
 from hpcinv.models.gauss_newton import GaussNewtonPCN, blocks
-from hpcinv.models.section_excursion import SectionExcursion
 from hpcinv.models.sensitivity import Sensitivity
 from hpcinv.models.state import draw_uniform
+from hpcinv.models.whole_line import WholeLine
 from hpcinv.physics.dataset import DataSet
 from hpcinv.physics.method import SensedRange
 from hpcinv.physics.properties import PROPERTIES, RESISTIVITY
@@ -36,8 +36,10 @@ from hpcinv.problem import Problem
 
 NAME = RESISTIVITY.name
 FIRST_SWEEPS = 600  # of the first burn-in, with Hamiltonian steps
-EXCURSION_SWEEPS = 4
-# Beside the long paths of an adjoint, the mean, sill and range are moved so much more often.
+# In a sweep, whose blocks have a weight of 100 each: the weight of paths of the whole line, and a
+# factor on that of the noise's moves. Each of those scores the whole line.
+LINE_WEIGHT, LINE_NOISE_EMPHASIS = 200, 1300
+# Beside the long paths of an adjoint, a sounding's mean, sill and range move so much more often.
 ADJOINT_HYPER_WEIGHTS = 1.5, 2.5, 6
 STORED_CELLS = 2**22  # of all draws, by default
 
@@ -140,14 +142,8 @@ class FieldOfCells(EarthModel):
         self, solvers: list[Solver], seed: np.random.SeedSequence, for_whole_run: bool = False
     ) -> Chain:
         field, sampler = Field(self.prior, self._likelihood(solvers)), self.problem.run.sampler
-        level, weight = self.prior.lateral.level(), (120 if self.is_section else 20) / self._blocks
         adjoints = adjoint_solvers(self.problem.fitted, field.cells) if self._is_hamiltonian else []
-        weights = weight * np.array(ADJOINT_HYPER_WEIGHTS if adjoints else (1, 1, 1))
-        hyper = [
-            HyperMove(f"prior {name}", weights[i], field, i, self.hyper[name], level)
-            for i, name in enumerate(HYPER_FIELDS)
-            if isinstance(self.hyper[name], tuple)
-        ]
+        hyper, line = self._hyper_moves(field, bool(adjoints)), None
         main: list[Move]
         if sampler.method == "fft_ma":
             count = sampler.redraw or max(1, field.modes // 15)
@@ -156,12 +152,28 @@ class FieldOfCells(EarthModel):
             sensitivity = Sensitivity(self.prior, self.declared, solvers, self.noise)
             parts = field, adjoints, self.noise, sensitivity.slots
             force = force_on(*parts) if self._is_hamiltonian else None
-            weighted = GaussNewtonPCN(field, sensitivity, hyper, force)
+            if force and adjoints and self.is_section:
+                line = WholeLine(LINE_WEIGHT / self._blocks, field, self.prior, force, self.hyper)
+            weighted = GaussNewtonPCN(field, sensitivity, hyper, force, line)
             main = [weighted, *weighted.hamiltonians]
-            length = min(self.problem.schedule.thin, EXCURSION_SWEEPS * self.sweep())
-            if for_whole_run and self.is_section and hyper and adjoints and length > self.sweep():
-                main.append(SectionExcursion(field, adjoints, length))
-        return self._chain(field, [*main, *hyper, *self._scalar_moves(field, self._blocks)], seed)
+        emphasis = (
+            3.0 if self._blocks > 1 else 1.0
+        )  # beside a section's steps, the noise's are free
+        if line:
+            emphasis = float(np.clip(LINE_NOISE_EMPHASIS / self._blocks, 3, 20))
+        scalars = self._scalar_moves(field, self._blocks, emphasis)
+        return self._chain(field, [*main, *hyper, *scalars], seed)
+
+    def _hyper_moves(self, field: Field, has_adjoint: bool) -> list[HyperMove]:
+        weights = np.array(ADJOINT_HYPER_WEIGHTS if has_adjoint else (1, 1, 1)) * 20
+        if self.is_section:
+            weights = np.full(3, 120 / self._blocks)
+        level = self.prior.lateral.level()
+        return [
+            HyperMove(f"prior {name}", weights[i], field, i, self.hyper[name], level)
+            for i, name in enumerate(HYPER_FIELDS)
+            if isinstance(self.hyper[name], tuple)
+        ]
 
     def improve_start(self, chain: Chain, solvers: list[Solver], rng: np.random.Generator) -> None:
         """Hamiltonian steps are slow to get in from afar."""

@@ -13,6 +13,7 @@ from hpcinv.base.errors import InputError
 from hpcinv.models.field_prior import FieldPrior
 from hpcinv.models.forces import teach_force
 from hpcinv.models.sensitivity import Sensitivity
+from hpcinv.models.whole_line import WholeLine
 
 RANGE_BANDS, SECTION_BANDS = 8, 3
 BLOCK_DEVIATES = 400
@@ -35,9 +36,17 @@ class GaussNewtonPCN(WeightedPCN):
     """The Hessian is averaged over the states met, which guards against the nonlinearity."""
 
     def __init__(
-        self, field: Field, sensitivity: Sensitivity, others: list[HyperMove], force: Force | None
+        self,
+        field: Field,
+        sensitivity: Sensitivity,
+        others: list[HyperMove],
+        force: Force | None,
+        line: WholeLine | None = None,
     ) -> None:
-        """With a `force`, most of its weight goes to Hamiltonian steps of the same masses."""
+        """With a `force`, most of its weight goes to Hamiltonian steps of the same masses.
+
+        `others` and `line` are taught what it learns.
+        """
         is_hamiltonian = force is not None
         self._starts, self._span = blocks(sensitivity.prior, is_hamiltonian)
         rows = sensitivity.prior.amplitudes
@@ -55,7 +64,7 @@ class GaussNewtonPCN(WeightedPCN):
         super().__init__(
             "Gauss-Newton pCN", weight, field, self._starts, self._span, len(self._bands)
         )
-        self._sensitivity, self._others = sensitivity, others
+        self._sensitivity, self._others, self._line = sensitivity, others, line
         self.memory["information"] = np.zeros((field.stations, field.modes + 1, field.modes + 1))
         self.memory["rounds"] = np.zeros(1)
         masses = self._starts, self._span, self.memory["axes"], self.memory["curvature"]
@@ -63,7 +72,7 @@ class GaussNewtonPCN(WeightedPCN):
         self._learnt = force.tables if force else {}
         if force:
             move = _native.hamilton.Hamiltonian("Hamiltonian", 100 - weight, force, *masses)
-            self.hamiltonians.append(move)
+            self.hamiltonians += [move, line.move] if line else [move]
 
     def retune(self) -> None:
         information, rounds = self.memory["information"], self.memory["rounds"]
@@ -91,6 +100,8 @@ class GaussNewtonPCN(WeightedPCN):
                 self.memory["axes"][i] = axes.T
         for other in self._others:
             self._teach(other, information.mean(axis=0))
+        if self._line:
+            self._line.weigh(information, share)
 
     def _teach(self, move: HyperMove, information: Array) -> None:
         """Have it hold the combinations that the data of a usual sounding bear on."""

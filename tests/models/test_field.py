@@ -17,19 +17,20 @@ from support import (
 )
 
 import hpcinv
-from hpcinv._native.chain import Chain, Plan
+from hpcinv._native.chain import Chain
 from hpcinv.analysis.mixing import rhat_and_ess
 from hpcinv.cli import main
-from hpcinv.models import field as field_model
 from hpcinv.models import model_of
 from hpcinv.models.geostatistics import correlation, degrees_of_freedom
 from hpcinv.models.lateral import correlated
 from hpcinv.models.state import LOG_LIKELIHOOD
 from hpcinv.physics.fdem.method import FDEM
 from hpcinv.physics.registry import solvers_of
+from hpcinv.sampling.replica import Replica
 
 DISTANCE = np.cumsum([0, 3, 20, 1, 9, 30, 12, 12, 150, 6, 25, 8.0])
 SAMPLED = {"mean": [1.5, 3], "sill": [0.05, 0.8], "range": [10, 40], "lateral_range": 60}
+WHOLE_LINE = "Hamiltonian, whole line"
 
 
 def uneven_line(prior, cells=20, **sampler):
@@ -125,6 +126,7 @@ def test_uncorrelated_uniform_prior():
         "Gauss-Newton pCN",
         "Hamiltonian",
         "Hamiltonian, learnt force",
+        WHOLE_LINE,
         "redraw deviates",
         "prior mean",
         "prior sill",
@@ -136,7 +138,7 @@ def test_tuned_moves_keep_the_prior_and_need_their_ratio(name, with_ratio, monke
     """Each is tuned on the data, and then applied to exact draws from the prior."""
     if name.endswith("learnt force"):
         monkeypatch.setattr(FDEM, "rough", lambda *_: None)
-    name = name.partition(",")[0]
+        name = "Hamiltonian"
     fft = name == "redraw deviates"
     run = uneven_line(
         SAMPLED | ({"range": 20} if fft else {}), 8, method="fft_ma" if fft else "pcn"
@@ -149,7 +151,8 @@ def test_tuned_moves_keep_the_prior_and_need_their_ratio(name, with_ratio, monke
     full.moves[0].retune()
     move, field = next(move for move in full.moves if move.name == name), full.target
     chain, moved, changed = Chain(field, [move], np.random.SeedSequence(1), 0, 1), [], 0
-    chain.tallies[0, 0] = 0.02 if name == "Hamiltonian" and "kernel" not in move.memory else 0.6
+    steps = {} if "kernel" in move.memory else {"Hamiltonian": 0.02, WHOLE_LINE: 0.05}
+    chain.tallies[0, 0] = steps.get(name, 0.6)
     for _ in range(2500):
         field.adopt(model.draw_state(chain, rng))
         for _ in range(15):
@@ -167,23 +170,42 @@ def test_tuned_moves_keep_the_prior_and_need_their_ratio(name, with_ratio, monke
     assert (min(test.pvalue for test in tests) > 1e-6) == (with_ratio or not changed)
 
 
+@pytest.mark.slow
+def test_paths_of_the_whole_line_alone_sample_the_prior_of_the_mean_sill_and_range():
+    """The data count for nothing, so the paths are long and meet the bounds."""
+    problem = problem_of(sampled_line())
+    problem.data[0].error[:] *= 1e6
+    replica = Replica(model_of(problem), solvers_of(problem.data), 0)
+    replica.start()
+    field, draws = replica.chain.target, np.empty((3000, len(replica.state)))
+    (move,) = (move for move in replica.chain.moves if move.name == WHOLE_LINE)
+    chain = Chain(field, [move], np.random.SeedSequence(1), 200, 5)
+    assert chain.advance(200 + 5 * len(draws), draws) == len(draws)
+    for column, key in zip(draws.T[field.model_start :], ("mean", "sill", "range"), strict=False):
+        assert (
+            stats.kstest(column, "uniform", (SAMPLED[key][0], np.ptp(SAMPLED[key]))).pvalue > 1e-4
+        )
+    assert draws[:, field.deviates_start : field.sums_start].var() == pytest.approx(1, abs=0.02)
+
+
 def sampled_line(**sampler):
     run = uneven_line(SAMPLED | {"lateral_range": 2}, 10, **sampler)
     run["data"][0]["rows"] = [1, 4]
     return run
 
 
+def tallies_of(run):
+    chain = tuned_replica(problem_of(run)).chain
+    chain.advance(chain.step + 4000)
+    return dict(zip((move.name for move in chain.moves), chain.tallies, strict=True))
+
+
 def test_a_path_under_the_adjoint_is_long_and_is_accepted(simd):
-    chain = tuned_replica(problem_of(sampled_line(steps=10**6, burn_in=2000, thin=20))).chain
-    chain.advance(chain.step + 1000)
-    tallies = dict(zip((move.name for move in chain.moves), chain.tallies, strict=True))
-    step, _, proposed, accepted, _ = tallies["Hamiltonian"]
-    assert step > 0.1 and accepted > 0.6 * proposed > 0
-    _, _, proposed, accepted, _ = tallies["excursion on a surrogate"]
-    assert accepted > 0.8 * proposed > 0
-    state = chain.target.state.copy()
-    assert chain.target.start(state)  # what is kept is the true response
-    np.testing.assert_allclose(chain.target.state, state, rtol=1e-9)
+    tallies = tallies_of(sampled_line(steps=10**6, burn_in=8000, thin=20))
+    for name, least in (("Hamiltonian", 0.6), (WHOLE_LINE, 0.5)):
+        step, _, proposed, accepted, _ = tallies[name]
+        assert step > 0.1 and accepted > least * proposed > 0
+    assert tallies[WHOLE_LINE][2] > 0.4 * tallies["Hamiltonian"][2]
 
 
 def mislead(monkeypatch, factor):
@@ -196,11 +218,10 @@ def mislead(monkeypatch, factor):
     monkeypatch.setattr(FDEM, "rough", rough)
 
 
-def test_a_section_gives_up_excursions_that_fail(monkeypatch):
-    mislead(monkeypatch, 1.2)
-    chain = tuned_replica(problem_of(sampled_line(steps=10**6, burn_in=2000, thin=20))).chain
-    (memory,) = (move.memory for move in chain.moves if "plan" in move.memory)
-    assert memory["chances"][0, 0] > 0 and not memory["plan"][Plan.STRIDE]
+def test_a_section_leaves_out_most_paths_of_a_line_that_fail(monkeypatch):
+    mislead(monkeypatch, 1.5)
+    tallies = tallies_of(sampled_line(steps=10**6, burn_in=4000, thin=20))
+    assert tallies[WHOLE_LINE][2] < 0.1 * tallies["Hamiltonian"][2]
 
 
 @pytest.mark.slow
@@ -208,13 +229,13 @@ def test_a_wrong_rough_solver_leaves_a_sections_posterior_as_it_is(monkeypatch):
     """It is off by a third of an error, which would shift the log-likelihood's mean."""
     run = sampled_line(steps=42_000, burn_in=2000, thin=20)
     with monkeypatch.context() as patch:
-        patch.setattr(field_model, "EXCURSION_SWEEPS", 0)
+        patch.setattr(FDEM, "rough", lambda *_: None)
         plain = hpcinv.invert(run, output="plain")
     mislead(monkeypatch, 1.017)
-    monkeypatch.setattr("hpcinv.models.section_excursion.LEAST_CHANCE", 0)
     found = [
         np.dstack(
             [each.sample_stats["log_likelihood"], each.posterior["log10_resistivity"][..., 0]]
+            + [each.posterior[f"prior_{name}"] for name in ("mean", "sill", "range")]
         )
         for each in (plain, hpcinv.invert(run))
     ]
