@@ -92,6 +92,7 @@ class _Master:
         self._keeper, self._replicas, self._maximum = keeper, replicas, maximum
         self._interval = keeper.problem.run.sampler.checkpoint_seconds
         self._saved_at, self._block = time.monotonic(), 1
+        self._longest_block = replicas.steps_to_fill(UNSAVED_BYTES)
 
     def run_to(self, goal: int) -> bool:
         """Whether every chain of the job got there. All are saved either way."""
@@ -106,7 +107,8 @@ class _Master:
             self._hear(self._maximum.beat(self._news()))
             votes = np.array([now - began, due or full, stop_requested()])
             seconds, save, stop = local.team.maximum(votes)
-            self._block = next_block(self._block, seconds, self._keeper.block_seconds)
+            timely = next_block(self._block, seconds, self._keeper.block_seconds)
+            self._block = min(timely, self._longest_block)  # or a fast core would hold more draws
             if save:
                 self._save()
         self._save()

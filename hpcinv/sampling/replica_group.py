@@ -30,6 +30,12 @@ class ReplicaGroup:
         self._ladder_is_tuned = isinstance(problem.temperatures, int)
         self._ladders = Ladders(layout, masters)
         self._marks = tuning_steps(self._burn_in)
+        self._thin = problem.schedule.thin
+
+    def steps_to_fill(self, size: int) -> int:
+        """In so many steps, no master of the team makes more than `size` bytes of raw draws."""
+        draw = sum(replica.state.nbytes for replica in self.replicas if not replica.rung)
+        return self._thin * max(1, size // int(self.team.maximum(np.array([max(draw, 1)]))[0]))
 
     def begin(self, stored: dict[int, list[Checkpoint]], origins: dict[int, Arrays]) -> bool:
         """Start each chain, or restore it from its last checkpoint. They may be at any steps.

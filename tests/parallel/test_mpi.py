@@ -8,6 +8,7 @@ import pytest
 from support import assert_same_samples, command, example, start, write_run
 
 import hpcinv
+from hpcinv.sampling.master import UNSAVED_BYTES
 
 SHORT = {"steps": 20_000, "chains": 5}
 
@@ -73,6 +74,8 @@ def test_sampling_ranks_stay_light():
     )
     log = command(program=("-c", code), ranks=2)
     assert log.count("light=True") == 2, log
+    sizes = [segment.stat().st_size for segment in Path("out/segments").glob("*.h5")]
+    assert UNSAVED_BYTES < max(sizes) < 1.2 * UNSAVED_BYTES
 
 
 @pytest.mark.parametrize("ranks", [None, 2])
