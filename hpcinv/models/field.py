@@ -156,18 +156,20 @@ class FieldOfCells(EarthModel):
                 line = WholeLine(LINE_WEIGHT / self._blocks, field, self.prior, force, self.hyper)
             weighted = GaussNewtonPCN(field, sensitivity, hyper, force, line)
             main = [weighted, *weighted.hamiltonians]
-        emphasis = (
-            3.0 if self._blocks > 1 else 1.0
-        )  # beside a section's steps, the noise's are free
-        if line:
-            emphasis = float(np.clip(LINE_NOISE_EMPHASIS / self._blocks, 3, 20))
-        scalars = self._scalar_moves(field, self._blocks, emphasis)
+        scalars = self._scalar_moves(field, self._blocks, self._noise_emphasis(line is not None))
         return self._chain(field, [*main, *hyper, *scalars], seed)
 
+    def _noise_emphasis(self, moves_whole_line: bool) -> float:
+        """Beside a section's steps, those of the noise cost next to nothing."""
+        if moves_whole_line:
+            return float(np.clip(LINE_NOISE_EMPHASIS / self._blocks, 3, 20))
+        return 3.0 if self._blocks > 1 else 1.0
+
     def _hyper_moves(self, field: Field, has_adjoint: bool) -> list[HyperMove]:
-        weights = np.array(ADJOINT_HYPER_WEIGHTS if has_adjoint else (1, 1, 1)) * 20
         if self.is_section:
             weights = np.full(3, 120 / self._blocks)
+        else:
+            weights = 20 * np.array(ADJOINT_HYPER_WEIGHTS if has_adjoint else (1, 1, 1))
         level = self.prior.lateral.level()
         return [
             HyperMove(f"prior {name}", weights[i], field, i, self.hyper[name], level)
